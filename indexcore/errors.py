@@ -1,0 +1,84 @@
+"""What can go wrong, in words meant for the user."""
+
+from collections.abc import Sequence
+
+from attrs import frozen
+
+PROBLEMS_SHOWN = 200
+
+
+class IndexcoreError(Exception):
+    """A refusal that the user can act on. Front doors show its message and no traceback."""
+
+    exit_status = 1
+
+
+class UsageError(IndexcoreError):
+    """The options given make no sense, whatever the ledger holds."""
+
+    exit_status = 2
+
+
+class NotFoundError(IndexcoreError):
+    """The ledger, index, day or position asked for does not exist."""
+
+
+class MissingDataError(IndexcoreError):
+    """A rule needs a fact that the ledger does not hold."""
+
+    exit_status = 3
+
+
+class RuleError(IndexcoreError):
+    """The facts are there, but the rules cannot be met with them."""
+
+
+class LedgerError(IndexcoreError):
+    """The ledger cannot be opened or written."""
+
+
+class DamagedLedgerError(LedgerError):
+    """A stored event is missing, or is not what was written."""
+
+
+@frozen
+class Problem:
+    """One fault in an input file. Rows are counted as an editor shows them, from 1."""
+
+    file: str
+    row: int | None
+    column: str | None
+    cause: str
+
+    def __str__(self) -> str:
+        row = f", row {self.row}" if self.row is not None else ""
+        column = f", column {self.column}" if self.column else ""
+        return f"{self.file}{row}{column}: {self.cause}"
+
+
+class InputError(IndexcoreError):
+    """Input was refused, and nothing was recorded. `total` counts problems that are not listed too."""
+
+    def __init__(self, problems: Sequence[Problem], total: int | None = None) -> None:
+        super().__init__(problems, total)
+        self.problems = tuple(problems)
+        self.total = len(self.problems) if total is None else total
+
+    def __str__(self) -> str:
+        shown = [f"  {problem}" for problem in self.problems[:PROBLEMS_SHOWN]]
+        if self.total > len(shown):
+            shown.append(f"  ... and {self.total - len(shown):,} more")
+        count = "1 problem" if self.total == 1 else f"{self.total:,} problems"
+        return "\n".join([f"{count}; nothing was recorded:", *shown])
+
+
+def did_you_mean(word: str, choices: Sequence[str]) -> str:
+    """The end of a message about an unknown word: the nearest choice, or else all of them."""
+    from difflib import get_close_matches
+
+    folded = {choice.lower(): choice for choice in choices}
+    if near := get_close_matches(word.lower(), folded, n=1):
+        return f"did you mean {folded[near[0]]!r}?"
+    if not choices:
+        return "there are none."
+    return f"choose from {', '.join(choices[:20])}{', ...' if len(choices) > 20 else '.'}"

@@ -1,0 +1,1 @@
+"""Plain data: facts, events and state, with the arithmetic that needs nothing else."""

@@ -1,0 +1,91 @@
+"""Input events: what the ledger was told."""
+
+import datetime as dt
+from typing import Any
+
+from attrs import field, frozen
+
+from indexcore.model.arrays import Floats, pack_integers, unpack_integers
+from indexcore.model.topics import topic
+
+
+@frozen
+class Origins:
+    """Where each row of an event came from: its file's place in `InputsChanged.files`, and its row."""
+
+    files: bytes
+    rows: bytes
+
+    @classmethod
+    def of(cls, files: Any, rows: Any) -> "Origins":
+        return cls(pack_integers(files), pack_integers(rows))
+
+    def at(self, i: int) -> tuple[int, int]:
+        return int(unpack_integers(self.files)[i]), int(unpack_integers(self.rows)[i])
+
+
+@topic("input.facts")
+@frozen
+class FactsRecorded:
+    """Whole rows of one part of one table. They replace the rows with their keys, or withdraw them."""
+
+    table: str
+    facts: tuple[Any, ...]
+    origins: Origins
+    withdrawn: bool = False
+
+
+def _bits(columns: dict[str, Floats]) -> list[tuple[str, bytes]]:
+    return [(name, values.tobytes()) for name, values in columns.items()]
+
+
+@topic("input.prices")
+@frozen
+class PricesRecorded:
+    """Whole price rows of one day, in columns. NaN is a blank cell; a wholly blank column is left out."""
+
+    day: dt.date
+    securities: bytes  # pack_codes, in order of code
+    columns: dict[str, Floats] = field(eq=_bits)
+    origins: Origins
+    withdrawn: bool = False
+
+
+@frozen
+class SourceFile:
+    name: str
+    sha256: str
+
+
+@frozen
+class TableChange:
+    """What one import did to one table: enough to tell which indices to look at again, and from when."""
+
+    table: str
+    parts: tuple[str, ...]
+    new: int
+    corrected: int
+    withdrawn: int
+    reaches_back_to: dt.date  # no day before this one can be affected
+    indices: tuple[str, ...] = ()  # for tables whose rows belong to an index
+    securities: bytes = b""  # for prices: pack_codes of those touched
+
+
+@topic("input.changed")
+@frozen
+class InputsChanged:
+    """Closes an import or a revert. `parts` lists every part of every table so far."""
+
+    files: tuple[SourceFile, ...]
+    changes: tuple[TableChange, ...]
+    parts: dict[str, tuple[str, ...]]
+
+
+@topic("input.calendar")
+@frozen
+class CalendarRecorded:
+    """A calendar library's sessions, copied so that its later releases cannot change history."""
+
+    calendar: str
+    source: str
+    years: dict[str, bytes]  # a bit a day from 1 January, most significant first; 1 is open

@@ -1,0 +1,94 @@
+"""The input tables: their records, their keys, and how the ledger divides them by date."""
+
+import datetime as dt
+from collections.abc import Callable
+from functools import cached_property
+from operator import attrgetter
+from typing import Any, Generic, Literal, TypeVar, get_args
+
+import attrs
+
+from indexcore.model import facts
+
+F = TypeVar("F", bound=facts.Fact)
+Key = tuple[Any, ...]
+WHOLE = "all"
+
+
+@attrs.frozen(eq=False)
+class Schema(Generic[F]):
+    """Large tables are stored by month or year, so that a day's work reads only its own part."""
+
+    name: str
+    record: type[F]
+    key: tuple[str, ...]
+    dated_by: str | None = "date"
+    divided_by: Literal["month", "year"] | None = None
+
+    @cached_property
+    def columns(self) -> tuple[str, ...]:
+        """The key, then the values."""
+        names = (field.name for field in attrs.fields(self.record))
+        return (*self.key, *(name for name in names if name not in self.key))
+
+    @cached_property
+    def required(self) -> tuple[str, ...]:
+        return tuple(field.name for field in attrs.fields(self.record) if field.default is attrs.NOTHING)
+
+    @cached_property
+    def types(self) -> dict[str, type]:
+        """Each column's type when it is not blank, in the order of the record's fields."""
+        return {field.name: (get_args(field.type) or (field.type,))[0] for field in attrs.fields(self.record)}
+
+    @cached_property
+    def key_of(self) -> Callable[[F], Key]:
+        get = attrgetter(*self.key)
+        return get if len(self.key) > 1 else lambda fact: (get(fact),)
+
+    def order_of(self, fact: F) -> Key:
+        """The key, with blanks made comparable."""
+        return tuple("" if part is None else part for part in self.key_of(fact))
+
+    def date_of(self, fact: F) -> dt.date | None:
+        day: dt.date | None = getattr(fact, self.dated_by) if self.dated_by else None
+        return day
+
+    def part_of(self, day: dt.date | None) -> str:
+        if day is None or self.divided_by is None:
+            return WHOLE
+        return f"{day.year:04}" if self.divided_by == "year" else f"{day.year:04}-{day.month:02}"
+
+
+SECURITIES = Schema("securities", facts.Security, ("security",), dated_by=None)
+PRICES = Schema("prices", facts.Price, ("date", "security"), divided_by="month")
+FX = Schema("fx", facts.FxRate, ("date", "base", "quote", "fix"), divided_by="year")
+SHARES = Schema("shares", facts.ShareCount, ("date", "security"), divided_by="year")
+ACTIONS = Schema("actions", facts.Action, ("ex_date", "security", "action", "id"), "ex_date", "year")
+MEMBERSHIPS = Schema("memberships", facts.Membership, ("date", "list", "security"), divided_by="year")
+ATTRIBUTES = Schema("attributes", facts.Attribute, ("date", "security", "attribute"), divided_by="year")
+COMPOSITIONS = Schema("compositions", facts.Component, ("index", "date", "security"), divided_by="year")
+BONDS = Schema("bonds", facts.Bond, ("security",), dated_by=None)
+AMOUNTS = Schema("amounts", facts.Amount, ("date", "security"), divided_by="year")
+CALENDARS = Schema("calendars", facts.CalendarDay, ("date", "calendar"))
+DECISIONS = Schema("decisions", facts.Decision, ("index", "date", "decision", "security"))
+ALIASES = Schema("aliases", facts.Alias, ("date", "alias"))
+TAXES = Schema("taxes", facts.Tax, ("date", "country"))
+
+_ALL: tuple[Schema[Any], ...] = (
+    SECURITIES,
+    PRICES,
+    FX,
+    SHARES,
+    ACTIONS,
+    MEMBERSHIPS,
+    ATTRIBUTES,
+    COMPOSITIONS,
+    BONDS,
+    AMOUNTS,
+    CALENDARS,
+    DECISIONS,
+    ALIASES,
+    TAXES,
+)
+SCHEMAS = {schema.name: schema for schema in _ALL}
+PRICE_COLUMNS = PRICES.columns[len(PRICES.key) :]

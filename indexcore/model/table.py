@@ -1,0 +1,71 @@
+"""What a query returns."""
+
+import datetime as dt
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from attrs import frozen
+
+if TYPE_CHECKING:
+    import polars
+
+Cell: TypeAlias = str | float | int | bool | dt.date | dt.datetime | None
+Row: TypeAlias = tuple[Cell, ...]
+NOTEBOOK_ROWS = 60
+
+
+@frozen(repr=False)
+class Table:
+    """Rows under named columns. Iterating gives each row as a dict.
+
+    `notes` say what the table is; `warnings` say why it may not be relied on; `position` is the
+    ledger position that it answers for.
+    """
+
+    columns: tuple[str, ...]
+    rows: Sequence[Row]
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    position: int | None = None
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        return (dict(zip(self.columns, row, strict=True)) for row in self.rows)
+
+    def __repr__(self) -> str:
+        return f"<Table of {len(self)} rows: {', '.join(self.columns)}>"
+
+    def column(self, name: str) -> list[Any]:
+        """One column's values, in row order."""
+        at = self.columns.index(name)
+        return [row[at] for row in self.rows]
+
+    def to_polars(self) -> "polars.DataFrame":
+        """The rows as a polars DataFrame."""
+        import polars
+
+        return polars.DataFrame({name: self.column(name) for name in self.columns}, strict=False)
+
+    def to_pandas(self) -> Any:
+        """The rows as a pandas DataFrame, with dates as `datetime64`."""
+        import pandas
+
+        frame = pandas.DataFrame(list(self.rows), columns=list(self.columns))
+        for name in self.columns:
+            if any(isinstance(cell, dt.date) for cell in self.column(name)):
+                frame[name] = pandas.to_datetime(frame[name])
+        return frame
+
+    def _repr_html_(self) -> str:
+        from html import escape
+
+        def line(tag: str, cells: Sequence[Cell]) -> str:
+            texts = ("" if cell is None else escape(str(cell)) for cell in cells)
+            return f"<tr>{''.join(f'<{tag}>{text}</{tag}>' for text in texts)}</tr>"
+
+        body = "".join(line("td", row) for row in self.rows[:NOTEBOOK_ROWS])
+        more = [f"The first {NOTEBOOK_ROWS} of {len(self):,} rows."] if len(self) > NOTEBOOK_ROWS else []
+        remarks = "".join(f"<p>{escape(text)}</p>" for text in (*more, *self.notes, *self.warnings))
+        return f"<table><thead>{line('th', self.columns)}</thead><tbody>{body}</tbody></table>{remarks}"

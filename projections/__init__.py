@@ -1,0 +1,1 @@
+"""Queries: each is one function from an index's record to a table."""

@@ -1,0 +1,1 @@
+"""Rulebooks, and the building blocks that they are made of."""
