@@ -1,0 +1,1 @@
+"""The ledger on disk: hash-chained events in an `eventsourcing` application."""

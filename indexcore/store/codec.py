@@ -1,0 +1,89 @@
+"""Events to MessagePack and back, by way of cattrs."""
+
+import datetime as dt
+from functools import lru_cache
+from operator import attrgetter
+from typing import Any
+
+import msgpack
+import numpy as np
+from cattrs import Converter
+
+from indexcore.errors import LedgerError
+from indexcore.model.arrays import Floats
+from indexcore.model.inputs import FactsRecorded, Origins
+from indexcore.model.schema import SCHEMAS
+from indexcore.model.topics import BY_CLASS, BY_NAME, Topic
+
+_date = lru_cache(maxsize=None)(dt.date.fromisoformat)
+
+
+def _unstructure_facts(event: FactsRecorded) -> dict[str, Any]:
+    """Rows are stored as columns, which is smaller and several times quicker to read."""
+    columns = {}
+    for name, kind in SCHEMAS[event.table].types.items():
+        values = list(map(attrgetter(name), event.facts))
+        columns[name] = [day and day.isoformat() for day in values] if kind is dt.date else values
+    origins = _converter.unstructure(event.origins)
+    return {"table": event.table, "columns": columns, "origins": origins, "withdrawn": event.withdrawn}
+
+
+def _structure_facts(fields: dict[str, Any], _: type) -> FactsRecorded:
+    schema, stored = SCHEMAS[fields["table"]], fields["columns"]
+    blank = [None] * len(stored[schema.key[0]])  # for a column newer than the event
+    columns = [
+        [text and _date(text) for text in stored.get(name, blank)]
+        if kind is dt.date
+        else stored.get(name, blank)
+        for name, kind in schema.types.items()
+    ]
+    origins = _converter.structure(fields["origins"], Origins)
+    return FactsRecorded(schema.name, tuple(map(schema.record, *columns)), origins, fields["withdrawn"])
+
+
+_converter = Converter(detailed_validation=False)
+_converter.register_unstructure_hook(dt.date, lambda day: day.isoformat())
+_converter.register_structure_hook(dt.date, lambda text, _: _date(text))
+_converter.register_unstructure_hook(dt.datetime, lambda time: time.isoformat())
+_converter.register_structure_hook(dt.datetime, lambda text, _: dt.datetime.fromisoformat(text))
+_converter.register_unstructure_hook_func(
+    lambda t: t == Floats, lambda a: a.astype("<f8", copy=False).tobytes()
+)
+_converter.register_structure_hook_func(lambda t: t == Floats, lambda data, _: np.frombuffer(data, "<f8"))
+_converter.register_unstructure_hook_func(lambda t: t == tuple[str, ...], list)
+_converter.register_structure_hook_func(lambda t: t == tuple[str, ...], lambda items, _: tuple(items))
+_converter.register_unstructure_hook(FactsRecorded, _unstructure_facts)
+_converter.register_structure_hook(FactsRecorded, _structure_facts)
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, np.generic):
+        return value.item()
+    raise TypeError(f"an event cannot hold a {type(value).__name__}")
+
+
+def encode(event: object) -> tuple[Topic, bytes]:
+    payload: bytes = msgpack.packb(_converter.unstructure(event), default=_plain)
+    return BY_CLASS[type(event)], payload
+
+
+def decode(name: str, version: int, payload: bytes | memoryview) -> Any:
+    topic = BY_NAME.get(name) or _find(name)
+    if topic is None or version > topic.version:
+        raise LedgerError(f"A newer indexcore wrote this ledger's {name} events. Upgrade to read them.")
+    fields = msgpack.unpackb(payload)
+    for upcast in topic.upcasters[version - 1 :]:
+        fields = upcast(fields)
+    return _converter.structure(fields, topic.event_class)
+
+
+def _find(name: str) -> Topic | None:
+    """Topics are registered as their modules load, and a short command loads few of them."""
+    import importlib
+    import pkgutil
+
+    from indexcore import model
+
+    for module in pkgutil.iter_modules(model.__path__, f"{model.__name__}."):
+        importlib.import_module(module.name)
+    return BY_NAME.get(name)

@@ -1,0 +1,95 @@
+"""The ledger as it stood at one position."""
+
+from bisect import bisect_right
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar, cast
+
+from indexcore.errors import DamagedLedgerError
+from indexcore.store import streams
+from indexcore.store.chain import GENESIS, Entry
+from indexcore.store.database import Database, explained
+
+T = TypeVar("T")
+
+
+class Reader:
+    """Sees whole commits up to `position` and nothing later, whatever is written meanwhile."""
+
+    def __init__(self, database: Database | None, location: str, position: int) -> None:
+        self.database = database
+        self.location = location
+        self.position = position
+        self._versions: dict[str, int] = {}
+        self._derived: dict[Hashable, Any] = {}
+
+    def version(self, stream: str) -> int:
+        """How many events the stream held. Its versions run from 1."""
+        if stream not in self._versions:
+            newest = self._select(stream, desc=True, limit=1)
+            count = newest[0].originator_version if newest else 0
+            if newest and newest[0].position > self.position:
+                versions = range(1, count + 1)
+                count = bisect_right(
+                    versions, self.position, key=lambda v: self._stored(stream, v, v)[0].position
+                )
+            self._versions[stream] = count
+        return self._versions[stream]
+
+    def entries(self, stream: str, first: int = 1, last: int | None = None) -> list[Entry]:
+        end = self.version(stream)
+        return self._stored(stream, first, end if last is None else min(last, end))
+
+    def entry(self, stream: str, version: int) -> Entry:
+        found = self.entries(stream, version, version)
+        if not found:
+            raise _missing(stream, version)
+        return found[0]
+
+    def last(self, stream: str) -> Entry | None:
+        version = self.version(stream)
+        return self.entry(stream, version) if version else None
+
+    @property
+    def head_hash(self) -> bytes:
+        return (
+            self._stored(streams.COMMITS, self.position, self.position)[0].hash if self.position else GENESIS
+        )
+
+    def snapshot(self, stream: str, version: int) -> Entry | None:
+        """The newest sound snapshot at or before `version`. Snapshots can be rebuilt, so damage is no error."""
+        if self.database is None or self.database.snapshots is None:
+            return None
+        usable = min(version, Reader.version(self, stream))
+        try:
+            with explained(self.location):
+                found = next(self.database.snapshots.get(stream, lte=usable, desc=True, limit=1), None)
+        except DamagedLedgerError:
+            return None
+        return cast(Entry | None, found)
+
+    def remember(self, key: Hashable, build: Callable[[], T]) -> T:
+        """Keep what was built from this reader, such as the decoded market, for as long as it lives."""
+        if key not in self._derived:
+            self._derived[key] = build()
+        return cast(T, self._derived[key])
+
+    def _stored(self, stream: str, first: int, last: int) -> list[Entry]:
+        if last < first:
+            return []
+        found = self._select(stream, gt=first - 1, lte=last)
+        if len(found) != last - first + 1:
+            present = {entry.originator_version for entry in found}
+            raise _missing(stream, next(v for v in range(first, last + 1) if v not in present))
+        return found
+
+    def _select(self, stream: str, **bounds: Any) -> list[Entry]:
+        if self.database is None:
+            return []
+        with explained(self.location):
+            return cast(list[Entry], list(self.database.events.get(stream, **bounds)))
+
+
+def _missing(stream: str, version: int) -> DamagedLedgerError:
+    return DamagedLedgerError(
+        f"The ledger is damaged: event {version} of {stream} is missing. Restore it from an export."
+    )
