@@ -1,0 +1,66 @@
+"""What every part of the application object shares: the store, and how arguments are read."""
+
+import datetime as dt
+import os
+from typing import Self, TypeAlias
+
+from indexcore.errors import UsageError
+from indexcore.store.reader import Reader
+from indexcore.store.store import Store
+
+DEFAULT_LOCATION = "indexcore.db"
+DateLike: TypeAlias = dt.date | str
+TimeLike: TypeAlias = dt.datetime | str
+PathLike: TypeAlias = str | os.PathLike[str]
+
+
+class LedgerBase:
+    def __init__(self, location: PathLike | None = None) -> None:
+        """Open the ledger at a path or URL: by default `$INDEXCORE_LEDGER`, else `indexcore.db`.
+
+        The first thing recorded creates it. `":memory:"` gives a ledger that is never saved.
+        """
+        self._store = Store(os.fspath(location or os.environ.get("INDEXCORE_LEDGER") or DEFAULT_LOCATION))
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Release the database's connections."""
+        self._store.close()
+
+    @property
+    def position(self) -> int:
+        """The latest position: the number of commits so far."""
+        return self._store.position()
+
+    def _reader(self, at_position: int | None = None, known_at: TimeLike | None = None) -> Reader:
+        return self._store.reader(at_position, None if known_at is None else as_time(known_at))
+
+
+def as_date(value: DateLike) -> dt.date:
+    if isinstance(value, dt.datetime):
+        return value.date()
+    try:
+        return value if isinstance(value, dt.date) else dt.date.fromisoformat(value)
+    except (TypeError, ValueError):
+        raise UsageError(f"{value!r} is not a date. Write it as 2025-03-28.") from None
+
+
+def as_optional_date(value: DateLike | None) -> dt.date | None:
+    return None if value is None else as_date(value)
+
+
+def as_time(value: TimeLike) -> dt.datetime:
+    """A moment with no offset is local time, and a bare date is the end of that day."""
+    try:
+        text = value if isinstance(value, str) else value.isoformat()
+        moment = dt.datetime.fromisoformat(text)
+        if len(text) <= len("2025-03-28"):
+            moment = dt.datetime.combine(moment, dt.time.max)
+        return moment if moment.tzinfo else moment.astimezone()
+    except (AttributeError, ValueError, OverflowError, OSError):
+        raise UsageError(f"{value!r} is not a time. Write it as 2025-03-28T16:30:00+08:00.") from None

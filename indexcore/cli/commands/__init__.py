@@ -1,0 +1,1 @@
+"""A module for each command, named after it and loaded only when it runs. Each defines `command`."""

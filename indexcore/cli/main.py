@@ -1,0 +1,67 @@
+"""The root of the command line: finds commands, and turns refusals into messages and exit statuses."""
+
+import importlib
+import os
+import pkgutil
+import sys
+from typing import Any
+
+import click
+
+from indexcore.cli import commands
+from indexcore.cli.options import ledger_option
+from indexcore.errors import IndexcoreError
+from indexcore.version import VERSION
+
+
+def _modules() -> dict[str, str]:
+    """`import` is a keyword, so its module is `import_`."""
+    return {module.name.rstrip("_"): module.name for module in pkgutil.iter_modules(commands.__path__)}
+
+
+class Commands(click.Group):
+    """The modules of `commands`, and a command for each installed projection."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted(_modules())
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if module := _modules().get(cmd_name):
+            command: click.Command = importlib.import_module(f"{commands.__name__}.{module}").command
+            return command
+        return None
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except IndexcoreError as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(error.exit_status)
+
+
+@click.group(
+    "indexcore",
+    cls=Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@ledger_option
+@click.version_option(VERSION)
+def cli() -> None:
+    """Calculate benchmark indices as their rulebooks say, and keep every fact and result in a ledger.
+
+    Try `indexcore demo`. With your own data: `import` the tables, `define` an index, `calc` it,
+    then ask for its `levels`.
+
+    Exit status: 0 done, 1 refused input or failed audit, 2 wrong usage, 3 calc stopped early for
+    missing data.
+    """
+
+
+def main() -> None:
+    # The same bytes on every platform, and no crash on a Chinese name in a legacy locale.
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    # Nothing here uses BLAS, and starting its threads is a good part of a short command.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    cli()

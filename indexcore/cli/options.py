@@ -1,0 +1,88 @@
+"""Options that many commands share."""
+
+import datetime as dt
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+from indexcore.errors import UsageError
+
+if TYPE_CHECKING:
+    from indexcore.api.ledger import Ledger
+
+C = TypeVar("C", bound=Callable[..., Any])
+FORMATS = ("table", "csv", "json", "parquet", "xlsx")
+_LOCATION = "indexcore.ledger"
+
+
+class _Date(click.ParamType[dt.date]):
+    name = "date"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> dt.date:
+        from indexcore.api.base import as_date
+
+        try:
+            return as_date(value)
+        except UsageError as error:
+            self.fail(str(error), param, ctx)
+
+
+DATE = _Date()
+
+
+def _keep_location(ctx: click.Context, _: click.Parameter, location: str | None) -> None:
+    if location is not None:
+        ctx.meta[_LOCATION] = location
+
+
+def ledger_option(command: C) -> C:
+    """`--ledger`, which may stand before or after the command's name."""
+    return click.option(
+        "--ledger",
+        metavar="PATH_OR_URL",
+        expose_value=False,
+        callback=_keep_location,
+        help="The ledger.  [default: $INDEXCORE_LEDGER, else indexcore.db]",
+    )(command)
+
+
+def given_location() -> str | None:
+    location: str | None = click.get_current_context().meta.get(_LOCATION)
+    return location
+
+
+def open_ledger() -> "Ledger":
+    """The ledger that the options name. It is closed when the command ends."""
+    from indexcore.api.ledger import Ledger
+
+    return click.get_current_context().with_resource(Ledger(given_location()))
+
+
+def as_of_options(command: C) -> C:
+    """Passes `at_position` and `known_at`."""
+    position = click.option("--at-position", type=int, metavar="N", help="Answer as of this ledger position.")
+    time = click.option(
+        "--known-at", metavar="TIMESTAMP", help="Answer as of this time (local, unless it has an offset)."
+    )
+    return position(time(command))
+
+
+def output_options(command: C) -> C:
+    """Passes `form` and `output`, for `output.show`."""
+    form = click.option(
+        "--format",
+        "form",
+        type=click.Choice(FORMATS, case_sensitive=False),
+        help="[default: the ending of --output, else table]",
+    )
+    output = click.option(
+        "--output", type=click.Path(dir_okay=False), help="Write to this file, not to stdout."
+    )
+    return form(output(command))
+
+
+def report_option(command: C) -> C:
+    """Passes `form`, for commands that report what they did."""
+    choice = click.Choice(["table", "json"], case_sensitive=False)
+    return click.option("--format", "form", type=choice, default="table", show_default=True)(command)

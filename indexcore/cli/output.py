@@ -1,0 +1,74 @@
+"""Data goes to stdout or a file; notes, warnings and progress go to stderr."""
+
+import sys
+import time
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+import click
+
+from indexcore import formats
+from indexcore.cli.options import FORMATS
+from indexcore.errors import IndexcoreError, UsageError
+from indexcore.model.progress import Progress
+from indexcore.model.table import Table
+
+QUIET_SECONDS = 0.5
+SECONDS_BETWEEN_LINES = 5.0
+
+
+def show(table: Table, form: str | None = None, output: str | None = None) -> None:
+    if form is None:
+        ending = Path(output).suffix.lstrip(".").lower() if output else ""
+        form = ending if ending in FORMATS else "table"
+    if output is None and form in formats.BINARY and sys.stdout.isatty():
+        raise UsageError(f"{form} is not text: give --output FILE.")
+    content = formats.render(table, form)
+    if output is None:
+        click.echo(content, nl=False)
+    else:
+        try:
+            Path(output).write_bytes(content)
+        except OSError as error:
+            raise IndexcoreError(f"Cannot write {output}: {error.strerror}.") from error
+    for note in table.notes:
+        click.echo(formats.printable(note), err=True)
+    warn(table.warnings)
+
+
+def show_object(fields: Mapping[str, Any]) -> None:
+    click.echo(formats.to_json(fields))
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        click.echo(f"Warning: {formats.printable(warning)}", err=True)
+
+
+@contextmanager
+def progress() -> Iterator[Progress]:
+    """Nothing for short work; then a bar on a terminal, or a line every few seconds in a log."""
+    on_terminal = sys.stderr.isatty()
+    due = time.monotonic() + (QUIET_SECONDS if on_terminal else SECONDS_BETWEEN_LINES)
+    bar: Any = None
+
+    def report(task: str, done: int, whole: int) -> None:
+        nonlocal due, bar
+        if time.monotonic() < due:
+            return
+        if not on_terminal:
+            click.echo(f"{formats.printable(task)}: {done / max(whole, 1):.0%}", err=True)
+            due = time.monotonic() + SECONDS_BETWEEN_LINES
+            return
+        from rich import console, markup
+        from rich import progress as bars
+
+        if bar is None:
+            bar = stack.enter_context(bars.Progress(console=console.Console(stderr=True), transient=True))
+            bar.add_task("")
+        bar.update(bar.task_ids[0], description=markup.escape(task), completed=done, total=whole)
+
+    with ExitStack() as stack:
+        yield report

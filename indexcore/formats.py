@@ -1,0 +1,120 @@
+"""Tables as text, CSV, JSON, Parquet and Excel: the same bytes at every front door."""
+
+import csv
+import datetime as dt
+import io
+import json
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from indexcore.errors import IndexcoreError
+from indexcore.model.table import Cell, Table
+
+BINARY = ("parquet", "xlsx")
+SHEET_ROWS = 1_048_575
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
+
+def render(table: Table, form: str) -> bytes:
+    if form == "parquet":
+        buffer = io.BytesIO()
+        table.to_polars().write_parquet(buffer)
+        return buffer.getvalue()
+    if form == "xlsx":
+        return to_workbook({"table": table})
+    if form == "json":
+        return (to_json(list(table)) + "\n").encode()
+    return (to_csv(table) if form == "csv" else to_text(table)).encode()
+
+
+def to_json(value: Any) -> str:
+    return json.dumps(value, default=lambda day: day.isoformat(), ensure_ascii=False, allow_nan=False)
+
+
+def to_csv(table: Table) -> str:
+    """Numbers keep full precision. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(_csv_cell, table.columns))
+    writer.writerows(map(_csv_cell, row) for row in table.rows)
+    return text.getvalue()
+
+
+def _csv_cell(cell: Cell) -> Cell:
+    if isinstance(cell, str):
+        return f"'{cell}" if cell.startswith(_FORMULA_STARTS) else cell
+    if isinstance(cell, bool):
+        return "true" if cell else "false"
+    return cell.isoformat() if isinstance(cell, dt.date) else cell
+
+
+def to_workbook(sheets: Mapping[str, Table]) -> bytes:
+    """A sheet a table. Text is written as text, never as a formula or a link."""
+    import xlsxwriter
+
+    buffer = io.BytesIO()
+    options = {"strings_to_formulas": False, "strings_to_urls": False, "default_date_format": "yyyy-mm-dd"}
+    with xlsxwriter.Workbook(buffer, {"in_memory": True, **options}) as book:
+        bold = book.add_format({"bold": True})
+        for name, table in sheets.items():
+            if len(table) > SHEET_ROWS:
+                raise IndexcoreError(f"{len(table):,} rows do not fit on a sheet. Use CSV or Parquet.")
+            sheet = book.add_worksheet(name)
+            sheet.add_write_handler(str, lambda to, row, column, *rest: to.write_string(row, column, *rest))
+            sheet.write_row(0, 0, table.columns, bold)
+            for at, row in enumerate(table.rows, 1):
+                sheet.write_row(at, 0, [c.isoformat() if isinstance(c, dt.datetime) else c for c in row])
+            sheet.freeze_panes(1, 0)
+            sheet.autofit()
+    return buffer.getvalue()
+
+
+def printable(text: str) -> str:
+    """Users' text must not steer a terminal."""
+    return _CONTROL.sub(" ", text)
+
+
+def to_text(table: Table) -> str:
+    """Aligned columns for reading. Numbers are shortened, and nothing is cut or wrapped."""
+    if not table.rows:
+        return f"{'  '.join(table.columns)}\n(no rows)\n"
+    columns = [_aligned(name, table.column(name)) for name in table.columns]
+    return "".join("  ".join(line).rstrip() + "\n" for line in zip(*columns, strict=True))
+
+
+def _aligned(name: str, cells: list[Cell]) -> list[str]:
+    numbers = [cell for cell in cells if isinstance(cell, int | float) and not isinstance(cell, bool)]
+    decimals = _decimals(numbers)
+    texts = [printable(name), *(_text_cell(cell, decimals) for cell in cells)]
+    widths = [_width(text) for text in texts]
+    widest = max(widths)
+    gaps = (" " * (widest - width) for width in widths)
+    lines = [gap + text if numbers else text + gap for text, gap in zip(texts, gaps, strict=True)]
+    return [lines[0], "-" * widest, *lines[1:]]
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    from rich.cells import cell_len
+
+    return cell_len(text)
+
+
+def _decimals(numbers: list[float]) -> int:
+    """As few as show the column exactly, up to six; fewer for large numbers."""
+    largest = max(map(abs, numbers), default=0)
+    most = 0 if largest >= 1e9 else 2 if largest >= 1e6 else 4 if largest >= 100 else 6
+    return next((d for d in range(most) if all(round(number, d) == number for number in numbers)), most)
+
+
+def _text_cell(cell: Cell, decimals: int) -> str:
+    if cell is None:
+        return ""
+    if isinstance(cell, bool):
+        return "yes" if cell else "no"
+    if isinstance(cell, int | float):
+        return f"{cell:,.{decimals}f}"
+    return cell.isoformat() if isinstance(cell, dt.date) else printable(cell)

@@ -1,0 +1,75 @@
+"""The rows in force of every table but prices, decoded a part at a time as they are needed."""
+
+import datetime as dt
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from sortedcontainers import SortedDict
+
+from indexcore.model.inputs import FactsRecorded
+from indexcore.model.schema import F, Key, Schema
+from indexcore.store import catalogue, streams
+from indexcore.store.reader import Reader
+
+
+class Facts:
+    def __init__(self, reader: Reader) -> None:
+        self._reader = reader
+        self._parts = catalogue.parts(reader)
+        self._rows: dict[tuple[str, str], dict[Key, Any]] = {}
+        self._days: dict[tuple[str, str], SortedDict[dt.date, list[Any]]] = {}
+
+    def parts(self, schema: Schema[Any]) -> tuple[str, ...]:
+        return self._parts.get(schema.name, ())
+
+    def part(self, schema: Schema[F], part: str) -> dict[Key, F]:
+        """The rows in force in one part, by key."""
+        if (schema.name, part) not in self._rows:
+            rows: dict[Key, F] = {}
+            if part in self.parts(schema):
+                for entry in self._reader.entries(streams.table(schema.name, part)):
+                    _fold(rows, schema, entry.event)
+            self._rows[schema.name, part] = rows
+        return self._rows[schema.name, part]
+
+    def all(self, schema: Schema[F]) -> Iterator[F]:
+        """Every row in force: in order of date where the table has one, then of key."""
+        for part in self.parts(schema):
+            if schema.dated_by is None:
+                yield from sorted(self.part(schema, part).values(), key=schema.order_of)
+            else:
+                for rows in self.days(schema, part).values():
+                    yield from rows
+
+    def days(self, schema: Schema[F], part: str) -> "SortedDict[dt.date, list[F]]":
+        """One part's rows by date. Each day's are in order of key, so the order of imports never shows."""
+        if (schema.name, part) not in self._days:
+            assert schema.dated_by is not None
+            days: dict[dt.date, list[F]] = {}
+            for row in self.part(schema, part).values():
+                days.setdefault(getattr(row, schema.dated_by), []).append(row)
+            order = schema.key_of if set(schema.key) <= set(schema.required) else schema.order_of
+            for rows in days.values():
+                rows.sort(key=order)
+            self._days[schema.name, part] = SortedDict(days)
+        return self._days[schema.name, part]
+
+    def between(self, schema: Schema[F], after: dt.date, until: dt.date) -> Sequence[F]:
+        """The rows dated later than `after`, up to and including `until`."""
+        found: list[F] = []
+        if parts := self.parts(schema):
+            first, last = schema.part_of(after), schema.part_of(until)
+            for part in (first,) if first == last else (p for p in parts if first <= p <= last):
+                days = self.days(schema, part)
+                for day in days.irange(after, until, inclusive=(False, True)):
+                    found += days[day]
+        return found
+
+
+def _fold(rows: dict[Key, F], schema: Schema[F], event: FactsRecorded) -> None:
+    keys = map(schema.key_of, event.facts)
+    if event.withdrawn:
+        for key in keys:
+            rows.pop(key, None)
+    else:
+        rows.update(zip(keys, event.facts, strict=True))
