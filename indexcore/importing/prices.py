@@ -1,0 +1,154 @@
+"""Compares imported prices with those in force, a day at a time and in columns."""
+
+import datetime as dt
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from attrs import frozen
+
+from indexcore.errors import Problem
+from indexcore.importing.batch import Batch
+from indexcore.importing.facts import two_values
+from indexcore.importing.report import Counts
+from indexcore.market.prices import Codes, Prices
+from indexcore.model.arrays import Flags, Floats, Integers, pack_codes
+from indexcore.model.inputs import Origins, PricesRecorded
+from indexcore.model.schema import PRICE_COLUMNS
+from indexcore.readers.cells import Places
+from indexcore.readers.problems import Findings
+
+
+def _joined(arrays: Sequence[Any]) -> Any:
+    return arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
+
+
+def _ranked(batches: Sequence[Batch], name: str) -> tuple[list[Any], Places]:
+    """A column's distinct values in order, and each row's place among them."""
+    values = sorted({value for batch in batches for value in batch.cells[name].values})
+    rank = {value: i for i, value in enumerate(values)}
+    kind = np.uint16 if len(values) <= 2**16 else np.int32  # numpy sorts 16 bits in linear time
+    columns = (batch.cells[name] for batch in batches)
+    return values, _joined([np.array([rank[v] for v in c.values], kind)[c.picks] for c in columns])
+
+
+@frozen(eq=False)
+class Day:
+    """One day's rows, in order of code: those in force, and those that the import would leave."""
+
+    day: dt.date
+    codes: Codes
+    before: dict[str, Floats]
+    after: dict[str, Floats]
+    rows: Integers  # their places among the import's prices
+
+    @property
+    def known(self) -> Flags:
+        return ~np.logical_and.reduce([np.isnan(values) for values in self.before.values()])
+
+    @property
+    def changed(self) -> Flags:
+        changed: Flags = np.logical_or.reduce([differ(self.before[n], self.after[n]) for n in PRICE_COLUMNS])
+        return changed
+
+    def count(self) -> Counts:
+        known, changed = self.known, self.changed
+        return Counts(int((~known).sum()), int((known & changed).sum()), int((known & ~changed).sum()))
+
+
+def differ(these: Floats, those: Floats) -> Flags:
+    different: Flags = (these != those) & ~(np.isnan(these) & np.isnan(those))
+    return different
+
+
+class ImportedPrices:
+    """The price rows of all the import's files, end to end."""
+
+    def __init__(self, batches: Sequence[Batch], findings: Findings) -> None:
+        self._batches = batches
+        self._findings = findings
+        self._starts = np.cumsum([0, *map(len, batches)])
+        self.days, self._day_of = _ranked(batches, "date")
+        codes, self._code_of = _ranked(batches, "security")
+        self._codes = np.array(codes, object)
+        self._files = np.array([batch.file for batch in batches])
+        self._rows = _joined([batch.rows for batch in batches])
+        self._given = {name: np.array([name in b.numbers for b in batches]) for name in PRICE_COLUMNS}
+        self._numbers = {
+            name: _joined(
+                [b.numbers[name] if name in b.numbers else np.full(len(b), np.nan) for b in batches]
+            )
+            for name, given in self._given.items()
+            if given.any()
+        }
+
+    def by_day(self, known: Prices) -> Iterator[Day]:
+        order = np.argsort(self._day_of, kind="stable")
+        ends = np.cumsum(np.bincount(self._day_of, minlength=len(self.days)))
+        for day, rows in zip(self.days, np.split(order, ends[:-1]), strict=True):
+            yield self._day(day, rows[np.argsort(self._code_of[rows], kind="stable")], known)
+
+    def _day(self, day: dt.date, rows: Integers, known: Prices) -> Day:
+        ranks = self._code_of[rows]
+        firsts = np.flatnonzero(np.concatenate([[True], ranks[1:] != ranks[:-1]]))
+        codes = tuple(self._codes[ranks[firsts]].tolist())
+        before = {name: known.on(name, codes, day) for name in PRICE_COLUMNS}
+        after, batches = dict(before), self._batch_of(rows)
+        for name, column in self._numbers.items():
+            values, given = column[rows], self._given[name][batches]
+            if len(firsts) < len(rows):
+                values, given = self._one_each(name, rows, firsts), np.logical_or.reduceat(given, firsts)
+            after[name] = np.where(given, values, before[name])
+        return Day(day, codes, before, after, rows[firsts])
+
+    def _one_each(self, name: str, rows: Integers, firsts: Integers) -> Floats:
+        """A key may come twice, as when files overlap, but not with two values."""
+        values = self._numbers[name][rows]
+        lowest: Floats = np.fmin.reduceat(values, firsts)
+        ends = np.append(firsts[1:], len(rows))
+        clashes = np.flatnonzero(np.fmax.reduceat(values, firsts) > lowest)
+
+        def problem(n: int) -> Problem:
+            span = slice(firsts[clashes[n]], ends[clashes[n]])
+            first, second = sorted(rows[span][[np.nanargmin(values[span]), np.nanargmax(values[span])]])
+            column = self._numbers[name]
+            return self.problem(second, name, two_values(column[second], column[first], self.place(first)))
+
+        self._findings.refuse_each(len(clashes), problem)
+        return lowest
+
+    def _batch_of(self, rows: Any) -> Any:
+        return np.searchsorted(self._starts, rows, "right") - 1
+
+    def problem(self, row: int, column: str | None, cause: str) -> Problem:
+        at = self._batch_of(row)
+        problem: Problem = self._batches[at].problem(row - self._starts[at], column, cause)
+        return problem
+
+    def place(self, row: int) -> str:
+        at = self._batch_of(row)
+        place: str = self._batches[at].place(row - self._starts[at])
+        return place
+
+    def origins(self, rows: Integers) -> Origins:
+        return Origins.of(self._files[self._batch_of(rows)], self._rows[rows])
+
+
+class Packer:
+    """Makes events. Most days list the same securities as the day before, so those are packed once."""
+
+    def __init__(self) -> None:
+        self._codes: Codes = ()
+        self._packed = b""
+
+    def event(
+        self, day: dt.date, codes: Codes, columns: dict[str, Floats], chosen: Flags, origins: Origins
+    ) -> PricesRecorded:
+        """The chosen rows. With no columns, they are withdrawn."""
+        if not chosen.all():
+            codes = tuple(codes[i] for i in np.flatnonzero(chosen).tolist())
+        if codes != self._codes:
+            self._codes, self._packed = codes, pack_codes(codes)
+        taken = {name: values[chosen] for name, values in columns.items()}
+        filled = {name: values for name, values in taken.items() if not np.isnan(values).all()}
+        return PricesRecorded(day, self._packed, filled, origins, withdrawn=not columns)

@@ -1,0 +1,72 @@
+"""What an import or a revert did."""
+
+from collections.abc import Mapping
+
+from attrs import astuple, fields, frozen
+
+from indexcore.model.table import Table
+
+
+@frozen
+class Counts:
+    """Rows by what became of them."""
+
+    new: int = 0
+    corrected: int = 0
+    known: int = 0
+    withdrawn: int = 0
+
+    def __add__(self, other: "Counts") -> "Counts":
+        return Counts(
+            self.new + other.new,
+            self.corrected + other.corrected,
+            self.known + other.known,
+            self.withdrawn + other.withdrawn,
+        )
+
+
+@frozen
+class ImportReport:
+    """`position` is the ledger's after the import; it has not moved if nothing was recorded.
+
+    `effect` is what a dry run would do to each index.
+    """
+
+    position: int
+    tables: Mapping[str, Counts]
+    files: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    recorded: bool = False
+    effect: Table | None = None
+
+    @property
+    def total(self) -> Counts:
+        """The counts of all tables together."""
+        return sum(self.tables.values(), Counts())
+
+    def to_table(self) -> Table:
+        """The counts, a row a table."""
+        columns = ("table", *(field.name for field in fields(Counts)))
+        return Table(columns, [(name, *astuple(counts)) for name, counts in self.tables.items()])
+
+    def to_dict(self) -> dict[str, object]:
+        """The report as plain data, for JSON."""
+        names = [field.name for field in fields(Counts)]
+        return {
+            "position": self.position,
+            "recorded": self.recorded,
+            **dict(zip(names, astuple(self.total), strict=True)),
+            "tables": {row.pop("table"): row for row in self.to_table()},
+            "warnings": list(self.warnings),
+            **({} if self.effect is None else {"effect": list(self.effect)}),
+        }
+
+    @property
+    def summary(self) -> str:
+        """One line, as the log shows it."""
+        changes = [
+            f"{name}: " + ", ".join(f"{n:,} {word}" for word, n in counts.items() if n and word != "known")
+            for counts in self.to_table()
+            if (name := counts.pop("table")) and counts["new"] + counts["corrected"] + counts["withdrawn"]
+        ]
+        return "; ".join(changes) or "nothing new"

@@ -1,0 +1,1 @@
+"""Files as people have them, into columns of dates, numbers and codes. Readers know no ledger."""

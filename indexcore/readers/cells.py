@@ -1,0 +1,68 @@
+"""A column of cells, each distinct value held once, so that it is parsed once."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from attrs import frozen
+from numpy.typing import NDArray
+
+from indexcore.model.arrays import Flags, Floats
+
+Places: TypeAlias = NDArray[np.int32]
+
+
+@frozen(eq=False)
+class Cells:
+    """Row i holds `values[picks[i]]`.
+
+    Numbers that can be read in one way only need not be among the values: they are in `plain`,
+    which is NaN for the other rows, and their pick is that of a blank.
+    """
+
+    values: Sequence[Any]
+    picks: Places
+    plain: Floats | None = None
+
+    @classmethod
+    def of(cls, cells: Sequence[Any]) -> "Cells":
+        if not set(map(type, cells)) <= {str, type(None)}:
+            # True equals 1, and a list has no hash, so only text is pooled.
+            return cls(cells, np.arange(len(cells), dtype=np.int32))
+        places = {cell: place for place, cell in enumerate(dict.fromkeys(cells))}
+        return cls(list(places), np.fromiter(map(places.__getitem__, cells), np.int32, len(cells)))
+
+    @classmethod
+    def repeated(cls, value: Any, count: int) -> "Cells":
+        return cls([value], np.zeros(count, np.int32))
+
+    def __len__(self) -> int:
+        return len(self.picks)
+
+    def __getitem__(self, i: int) -> Any:
+        if self.plain is not None and not np.isnan(self.plain[i]):
+            return float(self.plain[i])
+        return self.values[self.picks[i]]
+
+    def to_list(self) -> list[Any]:
+        cells = list(map(self.values.__getitem__, self.picks.tolist()))
+        if self.plain is None:
+            return cells
+        return [n if n == n else cell for n, cell in zip(self.plain.tolist(), cells, strict=True)]
+
+    def with_values(self, values: Sequence[Any]) -> "Cells":
+        return Cells(values, self.picks, self.plain)
+
+    def where(self, flags: Iterable[bool]) -> Flags:
+        """The rows whose value is flagged, given a flag for each of `values`."""
+        rows: Flags = np.fromiter(flags, bool, len(self.values))[self.picks]
+        return rows if self.plain is None else rows & np.isnan(self.plain)
+
+    def take(self, rows: NDArray[Any]) -> "Cells":
+        """Only these rows, and only the values that they hold."""
+        picks = self.picks[rows]
+        used = np.zeros(len(self.values), bool)
+        used[picks] = True
+        values = [self.values[i] for i in np.flatnonzero(used).tolist()]
+        places = np.cumsum(used, dtype=np.int32) - 1
+        return Cells(values, places[picks], None if self.plain is None else self.plain[rows])

@@ -1,0 +1,5 @@
+"""Bytes to text."""
+
+
+def decode(content: bytes) -> str:
+    return content.decode("utf-8-sig")
