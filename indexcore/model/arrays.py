@@ -28,6 +28,11 @@ def column() -> Any:
     return field(eq=np.ndarray.tobytes)
 
 
+def columns() -> Any:
+    """An attrs field that holds arrays by name."""
+    return field(factory=dict, eq=lambda named: [(name, values.tobytes()) for name, values in named.items()])
+
+
 def total(values: Floats) -> float:
     """The sum from first to last. Unlike `sum` or `dot`, its order is the same on every CPU."""
     return float(np.add.accumulate(values)[-1]) if len(values) else 0.0

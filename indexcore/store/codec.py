@@ -15,6 +15,7 @@ from indexcore.model.inputs import FactsRecorded, Origins
 from indexcore.model.schema import SCHEMAS
 from indexcore.model.topics import BY_CLASS, BY_NAME, Topic
 
+_PLAIN = (dict[str, float], dict[str, Any])  # MessagePack holds these as they are
 _date = lru_cache(maxsize=None)(dt.date.fromisoformat)
 
 
@@ -52,6 +53,8 @@ _converter.register_unstructure_hook_func(
 _converter.register_structure_hook_func(lambda t: t == Floats, lambda data, _: np.frombuffer(data, "<f8"))
 _converter.register_unstructure_hook_func(lambda t: t == tuple[str, ...], list)
 _converter.register_structure_hook_func(lambda t: t == tuple[str, ...], lambda items, _: tuple(items))
+_converter.register_unstructure_hook_func(lambda t: t in _PLAIN, lambda mapping: mapping)
+_converter.register_structure_hook_func(lambda t: t in _PLAIN, lambda mapping, _: mapping)
 _converter.register_unstructure_hook(FactsRecorded, _unstructure_facts)
 _converter.register_structure_hook(FactsRecorded, _structure_facts)
 

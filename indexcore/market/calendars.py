@@ -1,0 +1,80 @@
+"""Which days a market is open: the user's rows, over the sessions that the ledger has recorded."""
+
+import datetime as dt
+
+from attrs import evolve
+
+from indexcore.errors import MissingDataError
+from indexcore.market import sessions
+from indexcore.market.facts import Facts
+from indexcore.model.inputs import CalendarRecorded
+from indexcore.model.schema import CALENDARS
+from indexcore.store import streams
+from indexcore.store.reader import Reader
+
+WEEKDAYS = "WEEKDAYS"
+# These are open when all the calendars that they follow are, unless a row says otherwise.
+FOLLOWS = {"XSHE": ("XSHG",), "CONNECT-NORTH": ("XSHG", "XHKG"), "CONNECT-SOUTH": ("XSHG", "XHKG")}
+
+
+class Calendars:
+    """`unrecorded` collects what had to be read from a library; whoever records results records that too."""
+
+    def __init__(self, reader: Reader, facts: Facts) -> None:
+        self._reader = reader
+        self._rows = {(row.calendar, row.date): row.open for row in facts.all(CALENDARS)}
+        self._years_with_rows = {(name, day.year) for name, day in self._rows}
+        self._years: dict[str, dict[int, bytes]] = {}
+        self.unrecorded: list[CalendarRecorded] = []
+
+    def is_open(self, name: str, day: dt.date) -> bool:
+        name = name.upper()
+        if (given := self._rows.get((name, day))) is not None:
+            return given
+        if name == WEEKDAYS:
+            return day.weekday() < 5
+        if name in FOLLOWS:
+            return all(self.is_open(other, day) for other in FOLLOWS[name])
+        if not self.covers(name, day.year):
+            raise MissingDataError(
+                f"The calendar {name} is not known for {day.year}. Import that year's holidays as a "
+                f"`calendars` table, with the columns date,calendar,open and rows like "
+                f"{day.year}-01-01,{name},false. Its other weekdays then count as open."
+            )
+        if (bits := self._recorded(name).get(day.year)) is None:
+            return day.weekday() < 5
+        byte, bit = divmod(day.toordinal() - dt.date(day.year, 1, 1).toordinal(), 8)
+        return bool(bits[byte] & 0x80 >> bit)
+
+    def covers(self, name: str, year: int) -> bool:
+        """Whether the year is known, after reading it from a library if need be."""
+        name = name.upper()
+        if name == WEEKDAYS or name in FOLLOWS:
+            return all(self.covers(other, year) for other in FOLLOWS.get(name, ()))
+        years = self._recorded(name)
+        if year not in years and not self._left_to_rows(name, year):
+            self._read_library(name, year)
+        return year in years or (name, year) in self._years_with_rows
+
+    def _left_to_rows(self, name: str, year: int) -> bool:
+        """A year past the library's end that the user has filled in stays theirs when the library catches up."""
+        years = self._recorded(name)
+        return (name, year) in self._years_with_rows and bool(years) and year > min(years)
+
+    def _read_library(self, name: str, wanted: int) -> None:
+        if found := sessions.from_library(name, wanted):
+            years = self._recorded(name)
+            new = {
+                year: bits
+                for year, bits in found.years.items()
+                if int(year) not in years and not self._left_to_rows(name, int(year))
+            }
+            if new:
+                years.update((int(year), bits) for year, bits in new.items())
+                self.unrecorded.append(evolve(found, years=new))
+
+    def _recorded(self, name: str) -> dict[int, bytes]:
+        if name not in self._years:
+            entries = reversed(self._reader.entries(streams.calendar(name)))
+            self._years[name] = {int(y): bits for entry in entries for y, bits in entry.event.years.items()}
+        return self._years[name]

@@ -1,0 +1,128 @@
+"""Prices and share counts carried through corporate actions, under one provider's conventions."""
+
+import datetime as dt
+from collections.abc import Iterator
+from itertools import groupby
+from math import inf, isnan, nan, prod
+
+import numpy as np
+
+from indexcore.errors import MissingDataError
+from indexcore.market.market import Market
+from indexcore.market.prices import NEVER, Codes
+from indexcore.model.adjustment import Adjustment, adjust
+from indexcore.model.arrays import Floats, floats, round_all_half_up, round_half_up
+from indexcore.model.basis import Conventions
+from indexcore.model.facts import PRICE_ACTIONS, Action
+from indexcore.model.schema import ACTIONS, SHARES
+
+DAY = dt.timedelta(days=1)
+_COUNT_CHANGES = ("split", "bonus", "rights", "buyback")
+
+
+class Equities:
+    """Answers for any day. Rules reach it through a view that keeps them from looking ahead."""
+
+    def __init__(self, market: Market, conventions: Conventions) -> None:
+        self._market, self._conventions = market, conventions
+        self._k: dict[tuple[str, dt.date], float] = {}
+        self._counted: tuple[Codes, dt.date, Floats, Floats] = ((), dt.date.max, np.empty(0), np.empty(0))
+
+    def rate(self, base: str, quote: str, day: dt.date) -> float:
+        if base == quote:
+            return 1.0
+        rate = self._market.rates(self._conventions.fix).rate(base, quote, day)
+        return round_half_up(rate, self._conventions.fx_decimals)
+
+    def cash(self, action: Action) -> float:
+        """The action's amount in its security's currency, at the last rate before the ex-date."""
+        if not action.amount or action.currency is None:
+            return action.amount or 0.0
+        own = self._market.security(action.security).currency
+        return action.amount * self.rate(action.currency, own, action.ex_date - DAY)
+
+    def closes(self, securities: Codes, day: dt.date) -> Floats:
+        """The day's closes, or else the last ones carried across any ex-dates. NaN if there is none yet."""
+        found, ordinals = self._market.prices.latest("close", securities, day)
+        closes = round_all_half_up(found, self._conventions.price_decimals)
+        for i in np.flatnonzero((ordinals != day.toordinal()) & (ordinals != NEVER)):
+            for actions in self._ex_dates(securities[i], dt.date.fromordinal(int(ordinals[i])), day):
+                closes[i] = self.carried(adjust(float(closes[i]), actions, self.cash, self._conventions))
+        return closes
+
+    def carried(self, adjustment: Adjustment) -> float:
+        return round_half_up(adjustment.ex_price - adjustment.dividend, self._conventions.price_decimals)
+
+    def adjustment(self, security: str, price: float, after: dt.date, day: dt.date) -> Adjustment:
+        """What the ex-dates in (`after`, `day`] make of a price from before them."""
+        whole = Adjustment(price, price)
+        for actions in self._ex_dates(security, after, day):
+            whole = whole.then(adjust(whole.ex_price, actions, self.cash, self._conventions))
+        return whole
+
+    def price_factor(self, security: str, after: dt.date, day: dt.date) -> float:
+        """The product of ex-price / previous close over the ex-dates in (`after`, `day`]."""
+        steps = (self._on_ex_date(actions) for actions in self._ex_dates(security, after, day))
+        return prod((step.ex_price / step.previous for step in steps), start=1.0)
+
+    def k(self, security: str, after: dt.date, day: dt.date) -> float:
+        """What the ex-dates in (`after`, `day`] multiply a holding by."""
+        k = 1.0
+        for actions in self._ex_dates(security, after, day):
+            if counted := [action for action in actions if action.action in _COUNT_CHANGES]:
+                key = (security, counted[0].ex_date)
+                if key not in self._k:
+                    self._k[key] = self._multiplier(counted)
+                k *= self._k[key]
+        return k
+
+    def share_count(self, security: str, day: dt.date) -> tuple[float, float]:
+        """Shares in issue and free float. Either is NaN if no row has given it yet."""
+        shares = free_float = nan
+        for row in self._market.shares.back_from(security, day):
+            if isnan(shares) and row.shares is not None:
+                shares = row.shares if row.date == day else row.shares * self.k(security, row.date, day)
+            if isnan(free_float) and row.free_float is not None:
+                free_float = row.free_float
+            if not isnan(shares + free_float):
+                break
+        return shares, free_float
+
+    def share_counts(self, securities: Codes, day: dt.date) -> tuple[Floats, Floats]:
+        """Asked again for a later day, it looks only at the securities that have had news."""
+        asked, since, shares, free_float = self._counted
+        if asked == securities and since <= day:
+            rows = (
+                self._market.facts.between(SHARES, since, day),
+                self._market.facts.between(ACTIONS, since, day),
+            )
+            if news := {row.security for row in rows[0]} | {row.security for row in rows[1]}:
+                shares, free_float = shares.copy(), free_float.copy()
+                for i in (i for i, security in enumerate(securities) if security in news):
+                    shares[i], free_float[i] = self.share_count(securities[i], day)
+        else:
+            counts = [self.share_count(security, day) for security in securities]
+            shares, free_float = floats(c[0] for c in counts), floats(c[1] for c in counts)
+        self._counted = (securities, day, shares, free_float)
+        return shares, free_float
+
+    def _multiplier(self, actions: list[Action]) -> float:
+        """Only an offer needs a price, to tell whether holders take it up."""
+        offers = ("rights", "buyback") if self._conventions.buybacks else ("rights",)
+        if any(action.action in offers for action in actions):
+            return self._on_ex_date(actions).k
+        return adjust(inf, actions, lambda _: 0.0, Conventions()).k
+
+    def _on_ex_date(self, actions: list[Action]) -> Adjustment:
+        security, ex_date = actions[0].security, actions[0].ex_date
+        close = float(self.closes((security,), ex_date - DAY)[0])
+        if isnan(close):
+            raise MissingDataError(
+                f"{security} has no close before its {actions[0].action} of {ex_date}. "
+                "Import one, or a `shares` row from that day or later."
+            )
+        return adjust(close, actions, self.cash, self._conventions)
+
+    def _ex_dates(self, security: str, after: dt.date, day: dt.date) -> Iterator[list[Action]]:
+        actions = (a for a in self._market.actions.between(security, after, day) if a.action in PRICE_ACTIONS)
+        return (list(group) for _, group in groupby(actions, lambda action: action.ex_date))

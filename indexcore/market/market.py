@@ -1,0 +1,66 @@
+"""Every fact in force at one position, decoded once and shared by all indices."""
+
+from functools import cached_property
+
+from indexcore.errors import MissingDataError
+from indexcore.market.calendars import Calendars
+from indexcore.market.facts import Facts
+from indexcore.market.fx import Rates
+from indexcore.market.prices import Prices
+from indexcore.market.timelines import MemberList, Timelines
+from indexcore.model import schema
+from indexcore.model.facts import Decision, Security
+from indexcore.store.reader import Reader
+
+
+class Market:
+    def __init__(self, reader: Reader) -> None:
+        self.facts = facts = Facts(reader)
+        self.prices = Prices(reader)
+        self.calendars = Calendars(reader, facts)
+        self.actions = Timelines(facts, schema.ACTIONS, "security")
+        self.shares = Timelines(facts, schema.SHARES, "security")
+        self.attributes = Timelines(facts, schema.ATTRIBUTES, "security", "attribute")
+        self.amounts = Timelines(facts, schema.AMOUNTS, "security")
+        self.compositions = Timelines(facts, schema.COMPOSITIONS, "index")
+        self.taxes = Timelines(facts, schema.TAXES, "country")
+        self._rates: dict[str | None, Rates] = {}
+        self._lists: dict[str, MemberList] = {}
+
+    @classmethod
+    def of(cls, reader: Reader) -> "Market":
+        return reader.remember(cls, lambda: cls(reader))
+
+    @cached_property
+    def securities(self) -> dict[str, Security]:
+        return {row.security: row for row in self.facts.all(schema.SECURITIES)}
+
+    @cached_property
+    def companies(self) -> dict[str, list[Security]]:
+        found: dict[str, list[Security]] = {}
+        for row in self.securities.values():
+            if row.company:
+                found.setdefault(row.company, []).append(row)
+        return found
+
+    @cached_property
+    def decisions(self) -> dict[str, list[Decision]]:
+        found: dict[str, list[Decision]] = {}
+        for row in self.facts.all(schema.DECISIONS):
+            found.setdefault(row.index, []).append(row)
+        return found
+
+    def security(self, code: str) -> Security:
+        if (found := self.securities.get(code)) is None:
+            raise MissingDataError(f"{code} is not in `securities`. Import its currency and exchange.")
+        return found
+
+    def rates(self, fix: str | None) -> Rates:
+        if fix not in self._rates:
+            self._rates[fix] = Rates(self.facts.all(schema.FX), fix)
+        return self._rates[fix]
+
+    def member_list(self, name: str) -> MemberList:
+        if name not in self._lists:
+            self._lists[name] = MemberList(self.facts, name)
+        return self._lists[name]

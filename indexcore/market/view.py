@@ -1,0 +1,182 @@
+"""The market as a rule sees it: read-only, and blind to facts dated after its day."""
+
+import datetime as dt
+from collections.abc import Sequence
+from itertools import takewhile
+from typing import TypeVar
+
+import numpy as np
+from attrs import Factory, define
+
+from indexcore.errors import MissingDataError, RuleError
+from indexcore.market.equities import Equities
+from indexcore.market.market import Market
+from indexcore.market.prices import Codes
+from indexcore.model import facts, schema
+from indexcore.model.adjustment import Adjustment
+from indexcore.model.arrays import Floats, Integers, floats
+
+F = TypeVar("F", bound=facts.Fact)
+_NAMED = 8
+
+
+@define
+class Scope:
+    """What the views of one index have in common."""
+
+    market: Market
+    equities: Equities
+    index: str
+    horizon: dt.date | None = None  # in a pro forma, the last day that has prices
+    priced: set[Codes] = Factory(set)  # whose prices were read: a correction to any other changes nothing
+
+
+class MarketView:
+    """Days that are left out mean `day`. Only calendars and a committee's schedule can be seen ahead."""
+
+    def __init__(self, scope: Scope, day: dt.date, carry: bool = False) -> None:
+        self._scope, self._market, self._equities = scope, scope.market, scope.equities
+        self.day = day
+        self.carry = carry  # whether the user lets a market with no prices at all be carried
+
+    def observed(self, day: dt.date) -> dt.date:
+        """`day` itself; but a pro forma takes the last day with prices for one that is still to come."""
+        return min(self._past(day), self._scope.horizon or day)
+
+    def is_open(self, calendar: str, day: dt.date) -> bool:
+        return self._market.calendars.is_open(calendar, day)
+
+    def rows(self, table: schema.Schema[F], after: dt.date) -> Sequence[F]:
+        """A table's rows dated after `after`, up to today."""
+        return self._market.facts.between(table, after, self.day)
+
+    def security(self, code: str) -> facts.Security:
+        return self._market.security(code)
+
+    def securities(self) -> Sequence[facts.Security]:
+        return list(self._market.securities.values())
+
+    def share_classes(self, code: str) -> Sequence[facts.Security]:
+        """Every line of the security's company, itself included."""
+        security = self.security(code)
+        return self._market.companies[security.company] if security.company else [security]
+
+    def bonds(self) -> Sequence[facts.Bond]:
+        return list(self._market.facts.all(schema.BONDS))
+
+    def amount(self, bond: str, on: dt.date | None = None) -> float | None:
+        row = self._market.amounts.latest(bond, self._past(on))
+        return row.amount if row else None
+
+    def members(self, name: str, on: dt.date | None = None) -> frozenset[str]:
+        return self._market.member_list(name).on(self._past(on))
+
+    def has_list(self, name: str, on: dt.date | None = None) -> bool:
+        return self._market.member_list(name).begins_by(self._past(on))
+
+    def attribute(self, security: str, name: str, on: dt.date | None = None) -> str | None:
+        row = self._market.attributes.latest((security, name), self._past(on))
+        return row.value if row else None
+
+    def actions(self, security: str, after: dt.date = dt.date.min) -> list[facts.Action]:
+        return self._market.actions.between(security, after, self.day)
+
+    def is_delisted(self, security: str) -> bool:
+        """Whether it has been delisted, taken over or converted by today."""
+        return any(a.action in facts.EXITS for a in self._market.actions.back_from(security, self.day))
+
+    def composition(self) -> list[facts.Component]:
+        """The index's latest basket in `compositions`."""
+        rows = self._market.compositions.back_from(self._scope.index, self.day)
+        last = next(rows, None)
+        return [last, *takewhile(lambda row: row.date == last.date, rows)][::-1] if last else []
+
+    def decisions(self, after: dt.date) -> list[facts.Decision]:
+        return [d for d in self._market.decisions.get(self._scope.index, ()) if after < d.date <= self.day]
+
+    def moved_days(self, decision: str) -> dict[dt.date, dt.date]:
+        """Where `cutoff` or `effective` decisions move those days, by the scheduled effective day."""
+        rows = self._market.decisions.get(self._scope.index, ())
+        return {d.date: dt.date.fromisoformat(d.value) for d in rows if d.decision == decision and d.value}
+
+    def tax(self, country: str) -> float | None:
+        row = self._market.taxes.latest(country, self.day)
+        return row.rate if row else None
+
+    def rate(self, base: str, quote: str, on: dt.date | None = None) -> float:
+        """How much of `quote` one `base` buys, at the index's own fix."""
+        return self._equities.rate(base, quote, self._past(on))
+
+    def rates(self, securities: Codes, quote: str, on: dt.date | None = None) -> Floats:
+        """Each security's currency in `quote`."""
+        currencies = [self.security(code).currency for code in securities]
+        rates = {currency: self.rate(currency, quote, on) for currency in sorted(set(currencies))}
+        return floats(map(rates.__getitem__, currencies))
+
+    def quoted(self, column: str, securities: Codes, on: dt.date | None = None) -> Floats:
+        """A column of `prices` as it was given on that very day. NaN where it was not."""
+        return self._market.prices.on(column, self._priced(securities), self._past(on))
+
+    def latest(
+        self, column: str, securities: Codes, on: dt.date | None = None, after: dt.date = dt.date.min
+    ) -> tuple[Floats, Integers]:
+        """The last prices as they were given, and their days as ordinals: NaN and 0 where there is none."""
+        return self._market.prices.latest(column, self._priced(securities), self._past(on), after)
+
+    def window(
+        self, column: str, securities: Codes, first: dt.date, last: dt.date
+    ) -> tuple[list[dt.date], Floats]:
+        """The days on which one of them has this price, and a row of prices for each day."""
+        return self._market.prices.window(column, self._priced(securities), first, self._past(last))
+
+    def closes(self, securities: Codes, on: dt.date | None = None) -> Floats:
+        """Closes, or else the last ones carried across any ex-dates. Each security must have had one."""
+        day = self._past(on)
+        closes = self._equities.closes(self._priced(securities), day)
+        return _required(closes, securities, f"close on or before {day}", "prices")
+
+    def fixing_prices(self, securities: Codes, on: dt.date) -> Floats:
+        """An earlier day's closes, brought through the ex-dates since then to match today's share counts."""
+        factors = floats(self._equities.price_factor(code, on, self.day) for code in securities)
+        return self.closes(securities, on) * factors
+
+    def adjustment(self, security: str, price: float, after: dt.date) -> Adjustment:
+        """What the ex-dates since `after` make of a price of that day."""
+        return self._equities.adjustment(security, price, after, self.day)
+
+    def cash(self, action: facts.Action) -> float:
+        """The action's amount in its security's currency."""
+        return self._equities.cash(action)
+
+    def k(self, security: str, after: dt.date) -> float:
+        """What the ex-dates since `after` multiply a holding by."""
+        return self._equities.k(self._priced((security,))[0], after, self.day)
+
+    def share_counts(
+        self, securities: Codes, on: dt.date | None = None, *, required: bool = True
+    ) -> tuple[Floats, Floats]:
+        """Shares in issue and free float. Unless they are `required`, unknown ones are NaN."""
+        day = self._past(on)
+        shares, free_float = self._equities.share_counts(self._priced(securities), day)
+        if required:
+            _required(shares, securities, f"share count on {day}", "shares")
+            _required(free_float, securities, f"free float on {day}", "shares")
+        return shares, free_float
+
+    def _priced(self, securities: Codes) -> Codes:
+        self._scope.priced.add(securities)
+        return securities
+
+    def _past(self, day: dt.date | None) -> dt.date:
+        if day is not None and day > self.day:
+            raise RuleError(f"The rules for {self.day} ask for facts of {day}, which is later.")
+        return day or self.day
+
+
+def _required(values: Floats, securities: Codes, what: str, table: str) -> Floats:
+    if lacking := [securities[i] for i in np.flatnonzero(np.isnan(values))]:
+        more = f" and {len(lacking) - _NAMED} more" if len(lacking) > _NAMED else ""
+        raise MissingDataError(
+            f"There is no {what} for {', '.join(lacking[:_NAMED])}{more}. Import it in `{table}`."
+        )
+    return values

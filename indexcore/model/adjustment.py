@@ -1,0 +1,96 @@
+"""What a security's corporate actions do to its price and its share count."""
+
+from collections.abc import Callable, Sequence
+
+from attrs import evolve, frozen
+
+from indexcore.errors import RuleError
+from indexcore.model.arrays import round_half_up
+from indexcore.model.basis import Conventions
+from indexcore.model.facts import DISTRIBUTIONS, Action
+
+
+@frozen
+class Distribution:
+    """Shares of another security, for each share held after the actions."""
+
+    security: str
+    ratio: float
+    price: float  # estimated, in the parent's currency
+
+
+@frozen
+class Adjustment:
+    """`dividend` and `distributions` are for each share held after the actions."""
+
+    previous: float
+    ex_price: float
+    k: float = 1.0
+    dividend: float = 0.0
+    distributions: tuple[Distribution, ...] = ()
+    applied: tuple[Action, ...] = ()
+    ignored: tuple[Action, ...] = ()  # rights and buybacks that nobody would take up, or that do not count
+
+    @property
+    def distributed(self) -> float:
+        return sum(d.ratio * d.price for d in self.distributions)
+
+    def then(self, later: "Adjustment") -> "Adjustment":
+        """This ex-date and a later one, as one."""
+        earlier = tuple(evolve(d, ratio=d.ratio / later.k) for d in self.distributions)
+        return Adjustment(
+            self.previous,
+            later.ex_price,
+            self.k * later.k,
+            self.dividend / later.k + later.dividend,
+            earlier + later.distributions,
+            self.applied + later.applied,
+            self.ignored + later.ignored,
+        )
+
+
+def adjust(
+    close: float, actions: Sequence[Action], cash: Callable[[Action], float], conventions: Conventions
+) -> Adjustment:
+    """One ex-date. Every term is for a share held before it; `cash` is an amount in the security's currency."""
+    new_shares, split, paid_in, dividend = 0.0, 1.0, 0.0, 0.0
+    received: list[Distribution] = []
+    applied, ignored = [], []
+    for action in actions:
+        ratio, amount = action.ratio or 0.0, cash(action)
+        match action.action:
+            case "dividend":
+                dividend += amount
+            case "special_dividend" | "capital_repayment":
+                paid_in -= amount
+            case "split":
+                split *= ratio
+            case "bonus":
+                new_shares += ratio
+            case "rights" if amount < close:
+                new_shares, paid_in = new_shares + ratio, paid_in + ratio * amount
+            case "buyback" if conventions.buybacks and amount > close:
+                new_shares, paid_in = new_shares - ratio, paid_in - ratio * amount
+            case kind if kind in DISTRIBUTIONS and action.other_security:
+                price = 0.0 if conventions.spin_offs_enter_at_zero else amount
+                paid_in -= ratio * price
+                received.append(Distribution(action.other_security, ratio, price))
+            case _:
+                ignored.append(action)
+                continue
+        applied.append(action)
+    k = (1 + new_shares) * split
+    if k <= 0 or (close > 0 and close + paid_in - dividend <= 0):
+        raise RuleError(
+            f"The actions of {actions[0].security} on {actions[0].ex_date} take out as much as its last "
+            f"price of {close:g}, or more. Check their ratios and amounts, which are for one share."
+        )
+    return Adjustment(
+        close,
+        round_half_up((close + paid_in) / k, conventions.price_decimals),
+        k,
+        dividend / k,
+        tuple(evolve(d, ratio=d.ratio / k) for d in received),
+        tuple(applied),
+        tuple(ignored),
+    )

@@ -1,0 +1,52 @@
+"""How an index turns prices into levels. It is fixed at the base date."""
+
+from attrs import frozen
+
+PRICE, TOTAL, NET = "price", "total", "net"
+VARIANTS = (PRICE, TOTAL, NET)
+
+
+@frozen(cache_hash=True)
+class Conventions:
+    """All that differs between providers' arithmetic. `None` decimals mean no rounding."""
+
+    fix: str | None = None
+    buybacks: bool = False
+    acquirer_gains_shares: bool = False
+    spin_offs_enter_at_zero: bool = False
+    spin_offs_stay: bool = False
+    income_at_close: bool = False  # added to the closing value, rather than taken from the opening value
+    divisor_is_base_value: bool = False  # level = value / divisor x base value
+    price_decimals: int | None = None
+    fx_decimals: int | None = None
+    divisor_decimals: int | None = None
+    level_decimals: int | None = None
+
+
+@frozen
+class Hours:
+    """When live levels are calculated, as `HH:MM` in an IANA time zone."""
+
+    zone: str
+    opens: str
+    closes: str
+
+
+@frozen
+class Basis:
+    base_value: float
+    currency: str
+    other_currencies: tuple[str, ...] = ()
+    variants: tuple[str, ...] = VARIANTS
+    conventions: Conventions = Conventions()
+    hours: Hours | None = None
+    priced_by: str = "close"  # the column of `prices` that values a constituent
+
+    @property
+    def series(self) -> list[tuple[str, str]]:
+        """Each variant and currency, in the order in which levels are published."""
+        return [(v, c) for v in self.variants for c in (self.currency, *self.other_currencies)]
+
+    @property
+    def scale(self) -> float:
+        return self.base_value if self.conventions.divisor_is_base_value else 1.0

@@ -1,0 +1,79 @@
+"""What an index holds, in columns."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from attrs import frozen
+
+from indexcore.model.arrays import Floats, Integers, column
+
+
+@frozen
+class Basket:
+    """A row a security, in order of code. Where index shares are given, they stand in `shares`."""
+
+    securities: tuple[str, ...]
+    currencies: tuple[str, ...]
+    shares: Floats = column()
+    free_float: Floats = column()
+    factor: Floats = column()
+
+    @classmethod
+    def empty(cls) -> Self:
+        return cls((), (), np.empty(0), np.empty(0), np.empty(0))
+
+    def __contains__(self, security: object) -> bool:
+        return security in self.place
+
+    def __len__(self) -> int:
+        return len(self.securities)
+
+    @cached_property
+    def place(self) -> dict[str, int]:
+        return {security: i for i, security in enumerate(self.securities)}
+
+    @cached_property
+    def index_shares(self) -> Floats:
+        return self.shares * self.free_float * self.factor
+
+    @cached_property
+    def currencies_held(self) -> tuple[str, ...]:
+        return tuple(sorted(set(self.currencies)))
+
+    @cached_property
+    def _currency_places(self) -> Integers:
+        return np.array([self.currencies_held.index(c) for c in self.currencies], np.int64)
+
+    def places(self, securities: Sequence[str]) -> list[int]:
+        return list(map(self.place.__getitem__, securities))
+
+    def values(self, prices: Floats, rates: Mapping[str, float]) -> Floats:
+        """Index shares x price x FX, for each security."""
+        local = self.index_shares * prices
+        if len(self.currencies_held) == 1:
+            return local * rates[self.currencies_held[0]]
+        return local * self.fx(rates)
+
+    def fx(self, rates: Mapping[str, float]) -> Floats:
+        return np.array([rates[currency] for currency in self.currencies_held]).take(self._currency_places)
+
+    def take(self, places: Sequence[int]) -> "Basket":
+        rows = np.array(places, np.int64)
+        return Basket(
+            tuple(self.securities[i] for i in places),
+            tuple(self.currencies[i] for i in places),
+            self.shares[rows],
+            self.free_float[rows],
+            self.factor[rows],
+        )
+
+    def followed_by(self, other: "Basket") -> "Basket":
+        return Basket(
+            self.securities + other.securities,
+            self.currencies + other.currencies,
+            np.concatenate([self.shares, other.shares]),
+            np.concatenate([self.free_float, other.free_float]),
+            np.concatenate([self.factor, other.factor]),
+        )

@@ -1,0 +1,63 @@
+"""What an index is: its rulebook, its start, and the figures that the rules use."""
+
+import datetime as dt
+from typing import Any
+
+from attrs import Factory, frozen
+
+from indexcore.model.topics import topic
+
+
+@frozen
+class Amendment:
+    """Parameters that replace earlier ones from the open of a day."""
+
+    start: dt.date
+    parameters: dict[str, Any]
+
+
+@topic("index.defined")
+@frozen
+class Definition:
+    """`parameters` holds the rulebook's own figures too, so that a release that changes one rewrites nothing."""
+
+    id: str
+    rulebook: str
+    name: str
+    base_date: dt.date
+    base_value: float
+    parameters: dict[str, Any]
+    amendments: tuple[Amendment, ...] = ()
+    currency: str | None = None
+    calendar: str | None = None
+    identifiers: dict[str, str] = Factory(dict)
+    live_date: dt.date | None = None
+    end_date: dt.date | None = None
+
+    def parameters_on(self, day: dt.date) -> dict[str, Any]:
+        found = dict(self.parameters)
+        for amendment in self.amendments:
+            if amendment.start <= day:
+                found |= amendment.parameters
+        return found
+
+    def first_difference(self, other: "Definition") -> dt.date | None:
+        """The first day that the two may calculate differently."""
+        if self._terms() != other._terms():
+            return dt.date.min
+        starts = [amendment.start for amendment in (*self.amendments, *other.amendments)]
+        days = [day for day in starts if self.parameters_on(day) != other.parameters_on(day)]
+        if self.end_date != other.end_date:
+            days += [end + dt.timedelta(days=1) for end in (self.end_date, other.end_date) if end]
+        return min(days, default=None)
+
+    def _terms(self) -> tuple[object, ...]:
+        return (self.rulebook, self.base_date, self.base_value, self.currency, self.calendar, self.parameters)
+
+
+@topic("index.listed")
+@frozen
+class Listed:
+    """Enters an index in the ledger's list of them."""
+
+    id: str

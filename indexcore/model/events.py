@@ -1,0 +1,217 @@
+"""Derived events: what the rules decided. Arrays and `figures` have an entry for each of `securities`."""
+
+import datetime as dt
+from typing import Any
+
+from attrs import Factory, field, frozen
+
+from indexcore.model.arrays import Floats, column, columns
+from indexcore.model.basis import Basis
+from indexcore.model.basket import Basket
+from indexcore.model.state import IndexState
+from indexcore.model.topics import BY_CLASS, topic
+
+
+@frozen
+class Event:
+    """`rule` is the rulebook and its clause. `reason` is for people, so rewording it fails no audit."""
+
+    day: dt.date
+    rule: str
+    reason: str = field(eq=False)
+
+    @property
+    def type(self) -> str:
+        return BY_CLASS[type(self)].name.removeprefix("index.")
+
+
+@topic("index.started")
+@frozen
+class Started(Event):
+    basis: Basis
+
+
+@frozen
+class Entrants:
+    """Securities with the prices and rates at which they come in."""
+
+    basket: Basket
+    prices: Floats = column()
+    rates: dict[str, float]
+
+
+@topic("index.added")
+@frozen
+class Added(Event):
+    entrants: Entrants
+    figures: dict[str, Floats] = columns()
+    parent: str | None = None  # of a spun-off share
+
+    @property
+    def securities(self) -> tuple[str, ...]:
+        return self.entrants.basket.securities
+
+
+@topic("index.removed")
+@frozen
+class Removed(Event):
+    securities: tuple[str, ...]
+
+
+@topic("index.share_class_switched")
+@frozen
+class ShareClassSwitched(Event):
+    """One line of a company gives way to another. `leaves` may have been delisted already."""
+
+    leaves: str
+    entrants: Entrants
+    figures: dict[str, Floats] = columns()
+
+    @property
+    def securities(self) -> tuple[str, ...]:
+        return self.entrants.basket.securities
+
+
+@topic("index.shares_updated")
+@frozen
+class SharesUpdated(Event):
+    securities: tuple[str, ...]
+    shares: Floats = column()
+    free_float: Floats = column()
+    figures: dict[str, Floats] = columns()
+
+
+@topic("index.factor_updated")
+@frozen
+class FactorUpdated(Event):
+    securities: tuple[str, ...]
+    factor: Floats = column()
+    figures: dict[str, Floats] = columns()
+
+
+@topic("index.price_adjusted")
+@frozen
+class PriceAdjusted(Event):
+    """New opening prices, and shares multiplied by `k`. The divisor makes up for any change of value."""
+
+    securities: tuple[str, ...]
+    prices: Floats = column()
+    k: Floats = column()
+    figures: dict[str, Floats] = columns()
+
+
+@topic("index.revalued")
+@frozen
+class Revalued(Event):
+    """A gain or loss at the open that the divisor does not make up for: every variant moves with it."""
+
+    securities: tuple[str, ...]
+    prices: Floats = column()
+    figures: dict[str, Floats] = columns()
+
+
+@topic("index.dividend")
+@frozen
+class DividendsDue(Event):
+    """Ordinary dividends for each of today's shares, in the security's currency."""
+
+    securities: tuple[str, ...]
+    gross: Floats = column()
+    net: Floats = column()
+
+
+@topic("index.cash")
+@frozen
+class CashMoved(Event):
+    """Cash that the index receives, or reinvests if it is negative. With no `securities` there is one amount."""
+
+    securities: tuple[str, ...]
+    amounts: Floats = column()
+
+
+@topic("index.spin_off_retained")
+@frozen
+class SpinOffRetained(Event):
+    securities: tuple[str, ...]
+
+
+@topic("index.divisor_changed")
+@frozen
+class DivisorChanged(Event):
+    divisor: float
+    previous: float
+    value_before: float
+    value_after: float
+
+
+@frozen
+class Candidate:
+    """`figures` are numbers, text or `None`, never NaN. `weight` is given where the review fixes one."""
+
+    security: str
+    selected: bool
+    rule: str
+    reason: str = field(eq=False)
+    figures: dict[str, Any] = Factory(dict)
+    weight: float | None = None
+
+
+@topic("index.reviewed")
+@frozen
+class Reviewed(Event):
+    """Why each candidate is in or out. The events that follow it make the changes."""
+
+    dates: dict[str, dt.date]  # the days whose data it used, such as `cut-off`
+    candidates: tuple[Candidate, ...]
+    reserves: tuple[str, ...] = ()
+
+
+@topic("index.noted")
+@frozen
+class Noted(Event):
+    """Something that the rules took into account, and that changes no holding."""
+
+    securities: tuple[str, ...] = ()
+
+
+@topic("index.warning")
+@frozen
+class Warned(Event):
+    """The rules were followed, but a person should look."""
+
+    securities: tuple[str, ...] = ()
+
+
+@topic("index.carried")
+@frozen
+class MarketCarried(Event):
+    """An open exchange had no closes, and the user chose to go on with the last ones."""
+
+    exchange: str
+
+
+@topic("index.closed")
+@frozen
+class Closed(Event):
+    """The last event of each day. `prices` are in the basket's order, `published` in that of `Basis.series`."""
+
+    prices: Floats = column()
+    carried: tuple[str, ...]  # those that had no price of their own
+    rates: dict[str, float]
+    conversions: dict[str, float]  # the index's currency in each of its others
+    divisor: float
+    levels: dict[str, float]
+    published: tuple[float, ...]
+    indicators: dict[str, float]
+
+    @property
+    def has_prices(self) -> bool:
+        return len(self.carried) < len(self.prices)
+
+
+@topic("index.restated")
+@frozen
+class Restated(Event):
+    """The days from this one on are replaced. The index goes back to `state`, or to before its base date."""
+
+    state: IndexState | None

@@ -1,0 +1,117 @@
+"""The one way in which an index's state changes: by applying an event."""
+
+from collections.abc import Iterable, Sequence
+from functools import reduce
+
+import numpy as np
+from attrs import evolve as replace
+
+from indexcore.model import events as e
+from indexcore.model.arrays import Floats, total
+from indexcore.model.state import IndexState, SpunOff
+
+
+def evolve(state: IndexState | None, event: e.Event) -> IndexState | None:
+    """`None` is an index before its base date."""
+    if isinstance(event, e.Restated):
+        return event.state
+    if isinstance(event, e.Started):
+        return IndexState(event.basis)
+    assert state is not None
+    return apply(state, event)
+
+
+def apply_all(state: IndexState, events: Iterable[e.Event]) -> IndexState:
+    return reduce(apply, events, state)
+
+
+def apply(state: IndexState, event: e.Event) -> IndexState:
+    basket = state.basket
+    match event:
+        case e.Closed():
+            return _close(state, event)
+        case e.Added():
+            joined = _join(state, event.entrants)
+            if event.parent is None:
+                return joined
+            children = dict.fromkeys(event.securities, SpunOff(event.parent, event.day))
+            return replace(joined, spun_off=state.spun_off | children)
+        case e.Removed():
+            return _without(state, event.securities)
+        case e.ShareClassSwitched():
+            return _join(_without(state, (event.leaves,)), event.entrants)
+        case e.SharesUpdated():
+            at = basket.places(event.securities)
+            shares, free_float = (
+                _put(basket.shares, at, event.shares),
+                _put(basket.free_float, at, event.free_float),
+            )
+            return replace(state, basket=replace(basket, shares=shares, free_float=free_float))
+        case e.FactorUpdated():
+            factor = _put(basket.factor, basket.places(event.securities), event.factor)
+            return replace(state, basket=replace(basket, factor=factor))
+        case e.PriceAdjusted():
+            at = basket.places(event.securities)
+            basket = replace(basket, shares=_put(basket.shares, at, basket.shares[at] * event.k))
+            return replace(state, basket=basket, prices=_put(state.prices, at, event.prices))
+        case e.Revalued():
+            after = replace(state, prices=_put(state.prices, basket.places(event.securities), event.prices))
+            ratio = after.value / state.value
+            return replace(after, levels={variant: level * ratio for variant, level in state.levels.items()})
+        case e.DividendsDue():
+            amounts = zip(event.gross.tolist(), event.net.tolist(), strict=True)
+            return replace(state, dividends=dict(zip(event.securities, amounts, strict=True)))
+        case e.CashMoved():
+            return replace(state, cash=state.cash + total(event.amounts))
+        case e.SpinOffRetained():
+            return replace(state, spun_off=_settled(state, event.securities))
+        case e.DivisorChanged():
+            return replace(state, divisor=event.divisor)
+        case e.Reviewed():
+            return replace(state, reviewed=event.day, reserves=event.reserves)
+    return state
+
+
+def _close(state: IndexState, event: e.Closed) -> IndexState:
+    """Spelled out because it runs every day, and `replace` takes three times as long."""
+    return IndexState(
+        basis=state.basis,
+        day=event.day,
+        basket=state.basket,
+        prices=event.prices,
+        rates=event.rates,
+        divisor=state.divisor,
+        levels=event.levels,
+        base_conversions=state.base_conversions if state.day else event.conversions,
+        cash=state.cash,
+        spun_off=state.spun_off,
+        reviewed=state.reviewed,
+        reserves=state.reserves,
+    )
+
+
+def _put(values: Floats, places: Sequence[int], new: Floats) -> Floats:
+    changed = values.copy()
+    changed[list(places)] = new
+    return changed
+
+
+def _join(state: IndexState, entrants: e.Entrants) -> IndexState:
+    both = state.basket.followed_by(entrants.basket)
+    if len(both.place) != len(both):
+        raise ValueError(f"one of {entrants.basket.securities} is a constituent already")
+    order = both.places(sorted(both.securities))
+    prices = np.concatenate([state.prices, entrants.prices])[order]
+    return replace(state, basket=both.take(order), prices=prices, rates=entrants.rates | state.rates)
+
+
+def _without(state: IndexState, securities: Sequence[str]) -> IndexState:
+    gone = set(securities)
+    kept = [i for i, security in enumerate(state.basket.securities) if security not in gone]
+    return replace(
+        state, basket=state.basket.take(kept), prices=state.prices[kept], spun_off=_settled(state, securities)
+    )
+
+
+def _settled(state: IndexState, securities: Sequence[str]) -> dict[str, SpunOff]:
+    return {child: origin for child, origin in state.spun_off.items() if child not in securities}

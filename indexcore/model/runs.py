@@ -1,0 +1,37 @@
+"""The record of one calculation of one index."""
+
+import datetime as dt
+
+from attrs import frozen
+
+from indexcore.model.basis import Basis
+from indexcore.model.topics import topic
+
+
+@frozen
+class Segment:
+    """Versions of an index's stream that hold consecutive days of its history."""
+
+    first_day: dt.date
+    first: int
+    last: int
+
+
+@topic("index.calculated")
+@frozen
+class Run:
+    """What the index's history is after this calculation, and what it was calculated from."""
+
+    segments: tuple[Segment, ...]  # the history in force; events outside them were restated
+    last_day: dt.date | None
+    basis: Basis
+    revision: int  # rises by one with each restatement
+    restated_from: dt.date | None
+    events: int  # the length of the index's stream afterwards
+    inputs: int  # how many imports it knew
+    definition: int  # the version of the definition
+    rules: int  # the version of the rulebook's code
+    tables: tuple[str, ...]  # those that the rulebook reads
+    priced: bytes  # pack_codes of every security whose prices the rules have looked at
+    carried: tuple[dt.date, ...]  # days on which the user let a missing market be carried
+    stopped: str | None  # why it ended early

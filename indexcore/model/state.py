@@ -1,0 +1,59 @@
+"""The index aggregate: all that the rules may remember from one day to the next."""
+
+import datetime as dt
+
+import numpy as np
+from attrs import Factory, field, frozen
+
+from indexcore.model.arrays import Floats, total
+from indexcore.model.basis import Basis
+from indexcore.model.basket import Basket
+from indexcore.model.topics import topic
+
+
+@frozen
+class SpunOff:
+    """A share that came from a constituent, and whose place in the index is not settled yet."""
+
+    parent: str
+    on: dt.date
+
+
+@topic("index.state")
+@frozen
+class IndexState:
+    """Between an open and its close, `day`, `rates` and `levels` are still those of the close before."""
+
+    basis: Basis
+    day: dt.date | None = None  # the last close
+    basket: Basket = Factory(Basket.empty)
+    prices: Floats = field(factory=lambda: np.empty(0), eq=np.ndarray.tobytes)
+    rates: dict[str, float] = Factory(dict)  # what a unit of each currency is in the index's
+    divisor: float = 0.0
+    levels: dict[str, float] = Factory(dict)  # by variant, in the index's currency, unrounded
+    base_conversions: dict[str, float] = Factory(dict)  # the index's currency in each other, on the base date
+    cash: float = 0.0
+    dividends: dict[str, tuple[float, float]] = Factory(dict)  # today's, a share: gross and net
+    spun_off: dict[str, SpunOff] = Factory(dict)
+    reviewed: dt.date | None = None  # the effective day of the last review
+    reserves: tuple[str, ...] = ()  # those next in line at that review, best first
+
+    @property
+    def values(self) -> Floats:
+        return self.basket.values(self.prices, self.rates)
+
+    @property
+    def value(self) -> float:
+        """What the divisor divides: the constituents and any cash."""
+        return total(self.values) + self.cash
+
+    @property
+    def weights(self) -> Floats:
+        values = self.values
+        return values / (total(values) or 1.0)
+
+    def price(self, security: str) -> float:
+        return float(self.prices[self.basket.place[security]])
+
+    def index_shares(self, security: str) -> float:
+        return float(self.basket.index_shares[self.basket.place[security]])

@@ -1,0 +1,53 @@
+"""From an open state and prices to levels: the same for a close, a tick and an explanation."""
+
+from collections.abc import Mapping
+
+from indexcore.errors import RuleError
+from indexcore.model.arrays import Floats, round_half_up, total
+from indexcore.model.basis import NET, PRICE
+from indexcore.model.state import IndexState
+
+
+def levels_at(opened: IndexState, prices: Floats, rates: Mapping[str, float]) -> dict[str, float]:
+    """Each variant's unrounded level in the index's currency.
+
+    The first variant is value / divisor. Where that is `price`, the others chain on values with their income.
+    """
+    basis = opened.basis
+    if opened.day is None:
+        return dict.fromkeys(basis.variants, basis.base_value)
+    value = total(opened.basket.values(prices, rates)) + opened.cash
+    first, *others = basis.variants
+    levels = {first: value / opened.divisor * basis.scale}
+    opening = opened.value if others else 0.0
+    for variant in others:
+        if basis.conventions.income_at_close:
+            growth = (value + income(opened, variant, rates)) / opening
+        elif (invested := opening - income(opened, variant, opened.rates)) > 0:
+            growth = value / invested
+        else:
+            raise RuleError("The day's dividends are worth as much as the whole index. Check their amounts.")
+        levels[variant] = opened.levels[variant] * growth
+    return levels
+
+
+def income(opened: IndexState, variant: str, rates: Mapping[str, float]) -> float:
+    """Today's ordinary dividends on the index shares, in the index's currency."""
+    amount = 0.0
+    if variant != PRICE:
+        for security, (gross, net) in opened.dividends.items():
+            rate = rates[opened.basket.currencies[opened.basket.place[security]]]
+            amount += (net if variant == NET else gross) * opened.index_shares(security) * rate
+    return amount
+
+
+def published(
+    opened: IndexState, levels: Mapping[str, float], conversions: Mapping[str, float]
+) -> tuple[float, ...]:
+    """Every variant in every currency, in the order of `Basis.series`, rounded as the provider does."""
+    basis, base = opened.basis, opened.base_conversions if opened.day else conversions
+    moves = [1.0, *(conversions[currency] / base[currency] for currency in basis.other_currencies)]
+    decimals = basis.conventions.level_decimals
+    return tuple(
+        [round_half_up(levels[variant] * move, decimals) for variant in basis.variants for move in moves]
+    )
