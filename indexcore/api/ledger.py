@@ -1,8 +1,9 @@
 """The application object. The command line and the HTTP server are thin faces of it."""
 
+from indexcore.api.archive import Archiving
 from indexcore.api.base import LedgerBase
 from indexcore.api.inputs import Inputs
 
 
-class Ledger(Inputs, LedgerBase):
+class Ledger(Archiving, Inputs, LedgerBase):
     """A ledger of market facts and of the indices calculated from them."""

@@ -11,7 +11,8 @@ from typing import Any
 from attrs import define
 from eventsourcing.persistence import Mapper, StoredEvent
 
-from indexcore.errors import DamagedLedgerError
+from indexcore.errors import DamagedLedgerError, IndexcoreError, LedgerError
+from indexcore.model.commits import FORMAT, Committed
 from indexcore.store import codec
 
 GENESIS = bytes(32)
@@ -34,7 +35,12 @@ class Entry:
     def event(self) -> Any:
         if self.decoded is None:
             _, _, version = _HEADER.unpack_from(self.state, 32)
-            self.decoded = codec.decode(self.topic, version, self.payload)
+            try:
+                self.decoded = codec.decode(self.topic, version, self.payload)
+            except IndexcoreError:
+                raise
+            except Exception as error:  # whoever can change a payload can seal it again too
+                raise damaged(f"{describe(self)} cannot be decoded") from error
         return self.decoded
 
     @property
@@ -50,8 +56,8 @@ class Entry:
         return self.state[32:64]
 
 
-def _digest(stream: object, version: object, topic: object, body: bytes | memoryview) -> bytes:
-    digest = sha256(f"{stream}\0{version}\0{topic}\0".encode())
+def _digest(stream: str, version: int, topic: str, body: bytes | memoryview) -> bytes:
+    digest = sha256(f"{stream}\0{version}\0{topic}\0".encode(errors="surrogatepass"))
     digest.update(body)
     return digest.digest()
 
@@ -62,24 +68,63 @@ def seal(stream: str, version: int, position: int, event: object, previous_hash:
     return Entry(stream, version, position, topic.name, _digest(stream, version, topic.name, body) + body)
 
 
-def unseal(stored: StoredEvent) -> Entry:
-    """Every read checks the event's own hash, so no answer rests on damaged bytes."""
+def is_sealed(stored: StoredEvent) -> bool:
+    """SQLite lets any column hold any type."""
     stream, version, topic, state = (
         stored.originator_id,
         stored.originator_version,
         stored.topic,
         stored.state,
     )
+    return (
+        isinstance(stream, str)
+        and isinstance(version, int)
+        and isinstance(topic, str)
+        and isinstance(state, bytes)
+        and len(state) >= _PAYLOAD
+        and _digest(stream, version, topic, memoryview(state)[32:]) == state[:32]
+    )
+
+
+def unseal(stored: StoredEvent, *, checked: bool = False) -> Entry:
+    """Every read checks the event's own hash, so no answer rests on damaged bytes."""
+    if not checked and not is_sealed(stored):
+        raise damaged(f"{describe(stored)} does not match its hash")
+    position = _HEADER.unpack_from(stored.state, 32)[1]
+    return Entry(str(stored.originator_id), stored.originator_version, position, stored.topic, stored.state)
+
+
+def commit_of(entry: Entry) -> Committed:
+    """The event that ends a commit, if this release can read the ledger that it belongs to."""
+    commit = entry.event
     if (
-        not isinstance(state, bytes)
-        or len(state) < _PAYLOAD
-        or _digest(stream, version, topic, memoryview(state)[32:]) != state[:32]
+        not isinstance(commit, Committed)
+        or entry.position != entry.originator_version
+        or not commit.time.tzinfo
     ):
-        raise DamagedLedgerError(
-            f"The ledger is damaged: event {version} of {stream} ({topic}) does not match its hash. "
-            "Restore it from an export."
+        raise damaged(f"{describe(entry)} is not a commit")
+    if commit.format > FORMAT:
+        raise LedgerError(
+            f"The ledger has format {commit.format}, and this indexcore reads up to {FORMAT}. "
+            "Upgrade indexcore. The ledger was left as it is."
         )
-    return Entry(str(stream), version, _HEADER.unpack_from(state, 32)[1], topic, state)
+    return commit
+
+
+def describe(event: StoredEvent | Entry) -> str:
+    """Names an event in a message. A damaged row's names may be of any length, and may steer a terminal."""
+    version, stream, topic = (
+        repr(part)[:100].strip("'") for part in (event.originator_version, event.originator_id, event.topic)
+    )
+    return f"event {version} of {stream} ({topic})"
+
+
+def damage_message(what: str) -> str:
+    return f"The ledger is damaged: {what}. Restore it from an export."
+
+
+def damaged(what: str) -> DamagedLedgerError:
+    return DamagedLedgerError(damage_message(what))
 
 
 class EntryMapper(Mapper[str]):

@@ -1,76 +1,87 @@
-"""Opens the `eventsourcing` application at a location, and turns its failures into plain messages."""
+"""The `eventsourcing` application that holds a ledger, and its failures as plain messages."""
 
 import sqlite3
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
-from pathlib import Path
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 from eventsourcing.application import Application
-from eventsourcing.persistence import Mapper, PersistenceError
+from eventsourcing.domain import EventSourcingError
+from eventsourcing.persistence import Mapper, Notification
 from eventsourcing.utils import Environment, EnvType
 
 from indexcore.errors import LedgerError
-from indexcore.store.chain import EntryMapper
+from indexcore.store.chain import Entry, EntryMapper, damaged
 
-MEMORY = ":memory:"
 LOCK_TIMEOUT_SECONDS = 120
+PAGE = 100  # events read at a time; one may hold a day's closes
 
 
-class Database(Application[str]):
-    name = "indexcore"
-    log_section_size = 2000
+class Database(Application[str], ABC):
+    """Opening one writes nothing. Its abstract methods are what the library has no call for."""
 
     def construct_env(self, name: str, env: EnvType | None = None) -> Environment:
         """Unlike the library's, this ignores the process's environment: only the location counts."""
-        return Environment(
-            name, {"IS_SNAPSHOTTING_ENABLED": "y", "ORIGINATOR_ID_TYPE": "text", **(env or {})}
-        )
+        fixed = {"IS_SNAPSHOTTING_ENABLED": "y", "ORIGINATOR_ID_TYPE": "text", "CREATE_TABLE": "no"}
+        return Environment("indexcore", {**fixed, **(env or {})})
 
     def construct_mapper(self) -> Mapper[str]:
         return EntryMapper(self.construct_transcoder())
 
+    def stored_events(self, location: str) -> Iterator[Notification]:
+        """The notification log, a page at a time. Only the order of its ids counts: they may have gaps."""
+        after = None
+        while True:
+            with reading(location):
+                page = self.recorder.select_notifications(after, PAGE, inclusive_of_start=False)
+            yield from page
+            if len(page) < PAGE or page[-1].id is None:
+                return
+            after = page[-1].id
 
-def connect(location: str, *, create: bool) -> Database | None:
-    """The database at `location`; `None` if there is none yet and `create` is false."""
-    if location == MEMORY:
-        return Database({"PERSISTENCE_MODULE": "eventsourcing.popo"})
-    path = Path(location).expanduser().absolute()
-    with explained(location):
-        if not _holds_a_ledger(path) and not create:
-            return None
-        if not path.parent.is_dir():
-            raise LedgerError(f"Cannot create the ledger {location}: its folder does not exist.")
-        return Database(
-            {
-                "PERSISTENCE_MODULE": "eventsourcing.sqlite",
-                "SQLITE_DBNAME": path.as_uri(),
-                "SQLITE_LOCK_TIMEOUT": str(LOCK_TIMEOUT_SECONDS),
-            }
-        )
+    @abstractmethod
+    def prepare_to_write(self) -> None:
+        """Create the tables that are missing."""
 
+    @abstractmethod
+    def load(self, entries: Iterable[Entry]) -> None:
+        """Insert more events than fit in memory, in one transaction."""
 
-def _holds_a_ledger(path: Path) -> bool:
-    """Looks before the library does, which would add its tables to anyone's database."""
-    if not path.exists() or (path.is_file() and path.stat().st_size == 0):
-        return False
-    refusal = LedgerError(f"{path.name} is not an indexcore ledger. It was left as it is.")
-    if not path.is_file():
-        raise refusal
-    with closing(sqlite3.connect(f"{path.as_uri()}?mode=rw", uri=True, timeout=LOCK_TIMEOUT_SECONDS)) as db:
-        try:
-            tables = {name for (name,) in db.execute("SELECT name FROM sqlite_master WHERE type = 'table'")}
-        except sqlite3.DatabaseError as error:
-            if error.sqlite_errorcode == sqlite3.SQLITE_NOTADB:
-                raise refusal from None
-            raise
-    if tables and "stored_events" not in tables:
-        raise refusal
-    return bool(tables)
+    @abstractmethod
+    def discard_snapshots(self) -> None: ...
+
+    def structural_fault(self) -> str | None:
+        """What the database's own check of its pages and indexes finds, if it has one."""
+        return None
 
 
 @contextmanager
 def explained(location: str) -> Iterator[None]:
     try:
         yield
-    except (PersistenceError, sqlite3.Error, OSError) as error:
-        raise LedgerError(f"The ledger {location} cannot be used: {error}.") from error
+    except (EventSourcingError, sqlite3.Error, OSError) as error:
+        raise _explain(location, error) from error
+
+
+@contextmanager
+def reading(location: str) -> Iterator[None]:
+    """The library trips over a row with a column missing, a null state or text that is no UTF-8."""
+    try:
+        with explained(location):
+            yield
+    except (IndexError, KeyError, TypeError, UnicodeError, MemoryError) as error:
+        raise damaged("a row of its table is not in the form of an event") from error
+
+
+def _explain(location: str, error: Exception) -> LedgerError:
+    cause = error.__cause__ or error
+    code = getattr(cause, "sqlite_errorcode", 0) & 0xFF
+    said = " ".join(str(getattr(cause, "strerror", None) or error).split()).rstrip(".")
+    if code == sqlite3.SQLITE_CORRUPT or said.startswith("Could not decode to UTF-8"):
+        return damaged(f"SQLite says: {said[:80]!r}")
+    hints = {
+        sqlite3.SQLITE_BUSY: f" Another program has held it for {LOCK_TIMEOUT_SECONDS} seconds.",
+        sqlite3.SQLITE_FULL: " Make room and run the command again.",
+        sqlite3.SQLITE_IOERR: " If the disk is full, make room and run the command again.",
+    }
+    return LedgerError(f"The ledger {location} cannot be used: {said}.{hints.get(code, '')}")

@@ -1,13 +1,15 @@
 """The ledger as it stood at one position."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any, TypeVar, cast
 
-from indexcore.errors import DamagedLedgerError
+from eventsourcing.persistence import StoredEvent
+
+from indexcore.errors import DamagedLedgerError, LedgerError
 from indexcore.store import streams
-from indexcore.store.chain import GENESIS, Entry
-from indexcore.store.database import Database, explained
+from indexcore.store.chain import GENESIS, Entry, damaged, is_sealed, unseal
+from indexcore.store.database import Database, reading
 
 T = TypeVar("T")
 
@@ -57,20 +59,38 @@ class Reader:
 
     def snapshot(self, stream: str, version: int) -> Entry | None:
         """The newest sound snapshot at or before `version`. Snapshots can be rebuilt, so damage is no error."""
-        if self.database is None or self.database.snapshots is None:
-            return None
         usable = min(version, Reader.version(self, stream))
+        while found := self.stored_snapshots(stream, lte=usable, desc=True, limit=1):
+            if is_sealed(found[0]) and not self.snapshot_fault(entry := unseal(found[0], checked=True)):
+                return entry
+            usable = found[0].originator_version - 1
+        return None
+
+    def stored_snapshots(self, stream: str, **bounds: Any) -> Sequence[StoredEvent]:
+        """Unchecked rows; none if their table is gone or cannot be read."""
+        if self.database is None or self.database.snapshots is None:
+            return []
         try:
-            with explained(self.location):
-                found = next(self.database.snapshots.get(stream, lte=usable, desc=True, limit=1), None)
-        except DamagedLedgerError:
-            return None
-        return cast(Entry | None, found)
+            with reading(self.location):
+                return self.database.snapshots.recorder.select_events(stream, **{"gt": 0, **bounds})
+        except LedgerError:
+            return []
+
+    def snapshot_fault(self, snapshot: Entry) -> str | None:
+        """Why a snapshot that matches its own hash still cannot be used."""
+        version = snapshot.originator_version
+        if snapshot.previous_hash != self._stored(snapshot.originator_id, version, version)[0].hash:
+            return "it was taken from another history"
+        try:
+            _ = snapshot.event
+        except LedgerError:
+            return "it cannot be decoded"
+        return None
 
     def remember(self, key: Hashable, build: Callable[[], T]) -> T:
         """Keep what was built from this reader, such as the decoded market, for as long as it lives."""
         if key not in self._derived:
-            self._derived[key] = build()
+            return cast(T, self._derived.setdefault(key, build()))  # threads share the first one built
         return cast(T, self._derived[key])
 
     def _stored(self, stream: str, first: int, last: int) -> list[Entry]:
@@ -85,11 +105,9 @@ class Reader:
     def _select(self, stream: str, **bounds: Any) -> list[Entry]:
         if self.database is None:
             return []
-        with explained(self.location):
+        with reading(self.location):
             return cast(list[Entry], list(self.database.events.get(stream, **bounds)))
 
 
 def _missing(stream: str, version: int) -> DamagedLedgerError:
-    return DamagedLedgerError(
-        f"The ledger is damaged: event {version} of {stream} is missing. Restore it from an export."
-    )
+    return damaged(f"event {version} of {stream} is missing")

@@ -7,18 +7,19 @@ import random
 import threading
 import time
 from bisect import bisect_right
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from typing import TypeVar
 
-from eventsourcing.persistence import IntegrityError, PersistenceError
+from eventsourcing.persistence import IntegrityError
 
 from indexcore.errors import LedgerError, NotFoundError, UsageError
 from indexcore.model.commits import FORMAT, Committed
 from indexcore.store import streams
-from indexcore.store.chain import Entry, seal, unseal
-from indexcore.store.database import Database, connect, explained
+from indexcore.store.chain import Entry, commit_of, damaged, seal, unseal
+from indexcore.store.database import Database, explained, reading
 from indexcore.store.draft import Draft
+from indexcore.store.location import Location
 from indexcore.store.reader import Reader
 from indexcore.version import VERSION
 
@@ -31,38 +32,61 @@ class OvertakenError(LedgerError):
 
 
 class Store:
-    """One ledger. Its database is created by the first commit, so a refused import leaves no file."""
+    """One ledger. Its database is created by the first commit, so a refused import leaves no file.
+
+    Threads may share a store. Another process opens its own, from `address`.
+    """
 
     def __init__(self, location: str) -> None:
-        self.location = location
+        self._location = Location.of(location)
         self._database: Database | None = None
+        self._prepared = False
         self._latest: Reader | None = None
         self._connecting = threading.Lock()
+        # A thread that waits in the library's pool for its turn to write holds up all readers.
+        self._writing = threading.Lock()
+
+    @property
+    def location(self) -> str:
+        """For messages: it holds no password."""
+        return self._location.name
+
+    @property
+    def address(self) -> str:
+        """Opens this ledger from any folder. It may hold a password, so it is never shown."""
+        return self._location.address
 
     def database(self, *, create: bool = False) -> Database | None:
         with self._connecting:
             if self._database is None:
-                self._database = connect(self.location, create=create)
+                database = self._location.connect(create=create)
+                if database is not None and create:
+                    self._prepare(database)  # before another thread can look for its tables
+                self._database = database
             return self._database
 
     def close(self) -> None:
-        if self._database is not None:
-            self._database.close()
-        self._database = self._latest = None
+        with self._writing, self._connecting:
+            if self._database is not None:
+                self._database.close()
+            self._database = self._latest = None
+            self._prepared = False
+
+    def absent(self) -> NotFoundError:
+        return NotFoundError(f"There is no ledger at {self.location} yet. Start with `import` or `demo`.")
 
     def position(self) -> int:
         """The number of commits. Positions run from 1 without gaps, on every database."""
         database = self.database()
         if database is None:
             return 0
-        with explained(self.location):
+        with reading(self.location):
             newest = database.recorder.select_events(streams.COMMITS, desc=True, limit=1)
-        if newest and (written := unseal(newest[0]).event.format) > FORMAT:
-            raise LedgerError(
-                f"{self.location} has ledger format {written}, and this indexcore reads up to {FORMAT}. "
-                "Upgrade indexcore. The ledger was left as it is."
-            )
-        return newest[0].originator_version if newest else 0
+        if not newest:
+            return 0
+        head = unseal(newest[0])
+        commit_of(head)
+        return head.position
 
     def reader(self, at_position: int | None = None, known_at: dt.datetime | None = None) -> Reader:
         """The ledger as it stands, or as it stood at a position or a moment."""
@@ -70,7 +94,7 @@ class Store:
             raise UsageError("Give a position or a time, not both.")
         head = self.position()
         if head == 0:
-            raise NotFoundError(f"There is no ledger at {self.location} yet. Start with `import` or `demo`.")
+            raise self.absent()
         if known_at is not None:
             at_position = self._position_at(known_at, head)
         position = head if at_position is None else at_position
@@ -101,33 +125,89 @@ class Store:
         """
         if not draft.pending:
             return draft.position
+        with self._writing:
+            database = self._writable()
+            for _ in range(ATTEMPTS):
+                head = Reader(database, self.location, self.position())
+                if _overtaken(draft, head):
+                    break
+                names = tuple(map(_storable, files))
+                what = (_storable(summary), names, len(draft.pending), VERSION)
+                sealed = _seal_all(draft, Committed(FORMAT, kind, _now(head), _user(), *what), head)
+                if self._insert(database, sealed):
+                    self._put_snapshots(database, draft, sealed)
+                    return head.position + 1
+        raise OvertakenError("Other writers kept changing the ledger. Nothing was recorded; try again.")
+
+    def require_empty(self) -> None:
+        if (database := self.database()) is not None:
+            with reading(self.location):
+                if database.recorder.max_notification_id() is not None:
+                    raise self._occupied()
+
+    def load(self, entries: Iterable[Entry]) -> None:
+        """Fill an empty ledger with a whole chain, in one transaction."""
+        with self._writing, explained(self.location):
+            try:
+                self._writable().load(entries)
+            except IntegrityError:
+                raise self._occupied() from None
+
+    def discard_snapshots(self) -> None:
+        """No answer changes: states are then rebuilt from their events."""
+        if self.position():
+            with self._writing, explained(self.location):
+                self._writable().discard_snapshots()
+
+    def _occupied(self) -> LedgerError:
+        return LedgerError(f"The ledger {self.location} is not empty. Restore into a new one, with --ledger.")
+
+    def _writable(self) -> Database:
         database = self.database(create=True)
         assert database is not None
-        for _ in range(ATTEMPTS):
-            head = Reader(database, self.location, self.position())
-            if head.position != draft.position and any(
-                head.version(stream) != version for stream, version in draft.relied_on.items()
-            ):
-                break
-            commit = Committed(
-                FORMAT, kind, _now(head), _user(), summary, tuple(files), len(draft.pending), VERSION
-            )
-            sealed = _seal_all(draft, commit, head)
+        self._prepare(database)
+        return database
+
+    def _prepare(self, database: Database) -> None:
+        if not self._prepared:
             with explained(self.location):
-                try:
-                    database.events.put(sealed)
-                except IntegrityError:
-                    continue
-            _put_snapshots(database, draft, sealed)
-            return head.position + 1
-        raise OvertakenError("Other writers kept changing the ledger. Nothing was recorded; try again.")
+                database.prepare_to_write()
+            self._prepared = True
+
+    def _insert(self, database: Database, sealed: Sequence[Entry]) -> bool:
+        """False if another writer took the position first."""
+        with explained(self.location), suppress(IntegrityError):
+            database.recorder.insert_events([database.mapper.to_stored_event(entry) for entry in sealed])
+            return True
+        position = sealed[-1].position
+        if self.position() < position:
+            raise damaged(f"it holds events of position {position}, but not their commit")
+        # The library sends a commit to PostgreSQL again if the answer was lost, so the winner may be us.
+        return Reader(database, self.location, position).head_hash == sealed[-1].hash
+
+    def _put_snapshots(self, database: Database, draft: Draft, sealed: Sequence[Entry]) -> None:
+        """Each names the hash of the event that it follows. The commit stands whether or not they are saved."""
+        if not draft.snapshots or database.snapshots is None:
+            return
+        hashes = {(entry.originator_id, entry.originator_version): entry.hash for entry in sealed}
+        position = sealed[-1].position
+        with suppress(LedgerError), explained(self.location):
+            database.snapshots.put(
+                [seal(s, v, position, state, hashes[s, v]) for s, v, state in draft.snapshots]
+            )
 
     def _position_at(self, moment: dt.datetime, head: int) -> int:
         reader = Reader(self._database, self.location, head)
         aware = moment if moment.tzinfo else moment.astimezone()
         return bisect_right(
-            range(1, head + 1), aware, key=lambda p: reader.entry(streams.COMMITS, p).event.time
+            range(1, head + 1), aware, key=lambda p: commit_of(reader.entry(streams.COMMITS, p)).time
         )
+
+
+def _overtaken(draft: Draft, head: Reader) -> bool:
+    return head.position != draft.position and any(
+        head.version(stream) != version for stream, version in draft.relied_on.items()
+    )
 
 
 def _seal_all(draft: Draft, commit: Committed, head: Reader) -> list[Entry]:
@@ -136,16 +216,6 @@ def _seal_all(draft: Draft, commit: Committed, head: Reader) -> list[Entry]:
         sealed.append(seal(entry.originator_id, entry.originator_version, position, entry.event, previous))
         previous = sealed[-1].hash
     return [*sealed, seal(streams.COMMITS, position, position, commit, previous)]
-
-
-def _put_snapshots(database: Database, draft: Draft, sealed: Sequence[Entry]) -> None:
-    """Each names the hash of the event that it follows. The commit stands whether or not they are saved."""
-    if not draft.snapshots or database.snapshots is None:
-        return
-    hashes = {(entry.originator_id, entry.originator_version): entry.hash for entry in sealed}
-    position = sealed[-1].position
-    with suppress(PersistenceError):
-        database.snapshots.put([seal(s, v, position, state, hashes[s, v]) for s, v, state in draft.snapshots])
 
 
 def _now(head: Reader) -> dt.datetime:
@@ -159,6 +229,11 @@ def _now(head: Reader) -> dt.datetime:
 
 def _user() -> str:
     try:
-        return os.environ.get("INDEXCORE_USER") or getpass.getuser()
+        return _storable(os.environ.get("INDEXCORE_USER") or getpass.getuser())
     except (KeyError, OSError):
         return "unknown"
+
+
+def _storable(text: str) -> str:
+    """The name of a file or a user may hold bytes that are no UTF-8."""
+    return text.encode(errors="backslashreplace").decode()

@@ -1,0 +1,23 @@
+from typing import Any
+
+import click
+
+from indexcore.cli import options, output
+from indexcore.cli.archives import report
+
+
+@click.command("export")
+@click.argument("file")
+@click.option("--overwrite", is_flag=True, help="Replace FILE if it is an older export.")
+@options.as_of_options
+@options.report_option
+@options.ledger_option
+def command(file: str, form: str, **chosen: Any) -> None:
+    """Write the whole ledger to one portable file, for an auditor or as a backup.
+
+    FILE is gzipped JSON lines, so ledger.jsonl.gz is a good name. The hash chain is verified on
+    the way, and the file appears only when it is whole. Others may go on writing meanwhile.
+    """
+    with output.progress() as progress:
+        archive = options.open_ledger().export(file, progress=progress, **chosen)
+    report(archive, "Exported", "to", form)

@@ -1,0 +1,21 @@
+from typing import Any
+
+import click
+
+from indexcore.cli import options, output
+
+
+@click.command("log")
+@click.option("--last", type=click.IntRange(min=1), metavar="N", help="Only the newest N commits.")
+@click.option("--files", is_flag=True, help="A row for each file read, with its SHA-256.")
+@options.as_of_options
+@options.output_options
+@options.ledger_option
+def command(form: str | None, **chosen: Any) -> None:
+    """Show what was recorded, when, by whom and from which files.
+
+    Each row is one commit. Give its position to --at-position, or its hash to `audit --expect`.
+    The user is $INDEXCORE_USER, else the login name.
+    """
+    target = chosen.pop("output")
+    output.show(options.open_ledger().log(**chosen), form, target)

@@ -1,0 +1,20 @@
+import click
+
+from indexcore.cli import options, output
+from indexcore.cli.archives import report
+
+
+@click.command("restore")
+@click.argument("file")
+@click.option("--expect", metavar="HASH", help="Refuse the export unless one of its positions has this hash.")
+@options.report_option
+@options.ledger_option
+def command(file: str, expect: str | None, form: str) -> None:
+    """Rebuild a ledger from an export, with the same positions and hashes.
+
+    The ledger must be new or empty, in SQLite or PostgreSQL. A damaged or cut file is refused,
+    and nothing is restored.
+    """
+    with output.progress() as progress:
+        archive = options.open_ledger().restore(file, expect=expect, progress=progress)
+    report(archive, "Restored", "from", form)

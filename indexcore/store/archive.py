@@ -1,0 +1,215 @@
+"""The export file: gzipped JSON lines, a header and then every stored event in order."""
+
+import gzip
+import json
+import os
+import zlib
+from base64 import b64decode, b64encode
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import IO, Any
+from uuid import uuid4
+
+from attrs import frozen
+from eventsourcing.persistence import StoredEvent
+
+from indexcore.errors import IndexcoreError, LedgerError
+from indexcore.model.progress import Progress
+from indexcore.store import streams
+from indexcore.store.chain import Entry
+from indexcore.store.database import PAGE
+from indexcore.store.links import BrokenChainError, Chain
+from indexcore.store.store import Store
+from indexcore.store.verify import chain_of, parse_hash, unexpected_hash, walk
+
+FORMAT = "indexcore-export"
+VERSION = 1
+LONGEST_LINE = 256 * 2**20
+LONGEST_HEADER = 4096
+_GZIP = b"\x1f\x8b"
+_EVENT_FIELDS = {"stream": str, "version": int, "topic": str, "state": str}
+
+
+@frozen
+class Archive:
+    """An export file, and the ledger that it holds."""
+
+    file: str
+    position: int
+    head_hash: str
+    events: int
+
+
+def export(store: Store, path: Path, up_to: int | None, *, overwrite: bool, progress: Progress) -> Archive:
+    head = store.reader(up_to)
+    if head.position == 0:
+        raise IndexcoreError("There is nothing to export at position 0.")
+    header = {
+        "format": FORMAT,
+        "version": VERSION,
+        "position": head.position,
+        "head_hash": head.head_hash.hex(),
+    }
+    chain = chain_of(store, head.position)
+    try:
+        _check_target(path, overwrite)
+        # With no name or time in the gzip header, one ledger always gives the same file.
+        with _whole_or_absent(path, overwrite) as file, gzip.GzipFile("", "wb", 1, file, mtime=0) as lines:
+            lines.write(_line(header))
+            for entry in walk(store, chain, "Exporting", progress):
+                lines.write(_event_line(entry))
+            if chain.head_hash != head.head_hash:
+                raise unexpected_hash(head.head_hash, chain)
+    except OSError as error:
+        raise IndexcoreError(f"Cannot write {path}: {error.strerror}. Nothing was exported.") from error
+    return Archive(str(path), chain.position, chain.head_hash.hex(), chain.events)
+
+
+def _check_target(path: Path, overwrite: bool) -> None:
+    if not path.exists():
+        return
+    if not overwrite:
+        raise IndexcoreError(f"{path} exists already. Choose another name, or replace it with --overwrite.")
+    try:
+        with _opened(path) as lines:
+            _header(path, lines)
+    except LedgerError:
+        raise IndexcoreError(f"{path} is not an indexcore export, so it is not overwritten.") from None
+
+
+@contextmanager
+def _whole_or_absent(path: Path, overwrite: bool) -> Iterator[IO[bytes]]:
+    partial_file = path.parent / f".indexcore-{uuid4().hex[:8]}.partial"
+    try:
+        with partial_file.open("xb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        _publish(partial_file, path, overwrite)
+    finally:
+        partial_file.unlink(missing_ok=True)
+
+
+def _publish(written: Path, path: Path, overwrite: bool) -> None:
+    """A link, unlike a rename, fails if the name was taken meanwhile. Not every file system has links."""
+    try:
+        path.hardlink_to(written)
+    except OSError:
+        if not overwrite and os.path.lexists(path):
+            raise
+        written.replace(path)
+    if os.name == "posix":
+        folder = os.open(path.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
+
+
+def _line(fields: dict[str, Any]) -> bytes:
+    return json.dumps(fields).encode() + b"\n"
+
+
+def _event_line(entry: Entry) -> bytes:
+    values = (entry.originator_id, entry.originator_version, entry.topic, b64encode(entry.state).decode())
+    line = _line(dict(zip(_EVENT_FIELDS, values, strict=True)))
+    if len(line) > LONGEST_LINE:
+        raise IndexcoreError(f"An event of {entry.originator_id} is too large to export.")
+    return line
+
+
+def restore(store: Store, path: Path, expect: str | None, progress: Progress) -> Archive:
+    """The whole file is checked before the ledger is created, and again as it is loaded."""
+    expected = None if expect is None else parse_hash(expect)
+    store.require_empty()
+    chain = Chain(partial(_stored_events, path))
+    for _ in _checked(path, chain, expected, "Checking", progress):
+        pass
+    store.load(_checked(path, Chain(partial(_stored_events, path)), chain.head_hash, "Restoring", progress))
+    return Archive(str(path), chain.position, chain.head_hash.hex(), chain.events)
+
+
+def _checked(
+    path: Path, chain: Chain, expected: bytes | None, task: str, progress: Progress
+) -> Iterator[Entry]:
+    with _opened(path) as lines:
+        header = _header(path, lines)
+    met = expected is None
+    try:
+        for entry in chain:
+            met = met or (entry.hash == expected and entry.originator_id == streams.COMMITS)
+            if chain.events % PAGE == 0:
+                progress(task, chain.position, max(header["position"], chain.position))
+            yield entry
+    except BrokenChainError as error:
+        raise _refusal(path, f"is damaged: {error.found}") from None
+    if (chain.position, chain.head_hash.hex()) != (header["position"], header["head_hash"]):
+        raise _refusal(
+            path, f"is cut short or changed: it does not end at position {header['position']}'s hash"
+        )
+    if expected is not None and not met:
+        raise unexpected_hash(expected, chain)
+
+
+def _stored_events(path: Path) -> Iterator[StoredEvent]:
+    with _opened(path) as lines:
+        lines.readline(LONGEST_HEADER)
+        for number, line in enumerate(iter(partial(lines.readline, LONGEST_LINE + 1), b""), 2):
+            if len(line) > LONGEST_LINE:
+                raise _refusal(
+                    path, f"has a line, number {number}, over the limit of {LONGEST_LINE >> 20} MiB"
+                )
+            try:
+                stream, version, topic, state = _fields(line, _EVENT_FIELDS).values()
+                stored = StoredEvent(stream, version, topic, b64decode(state, validate=True))
+                if "\0" in stream + topic:
+                    raise ValueError
+            except ValueError:
+                raise _refusal(path, f"is cut short or damaged: line {number} is not an event") from None
+            yield stored
+
+
+def _header(path: Path, lines: IO[bytes] | gzip.GzipFile) -> dict[str, Any]:
+    line = lines.readline(LONGEST_HEADER)
+    try:
+        kind, version = _fields(line, {"format": str, "version": int}).values()
+        if kind == FORMAT and version > VERSION:
+            raise _refusal(path, f"has export format {version}, and this indexcore reads up to {VERSION}")
+        header = _fields(line, {"position": int, "head_hash": str})
+        if kind == FORMAT and version == VERSION and header["position"] > 0:
+            return header
+    except ValueError:
+        pass
+    raise _refusal(path, "is not an indexcore export")
+
+
+def _fields(line: bytes, types: dict[str, type]) -> dict[str, Any]:
+    try:
+        found = json.loads(line)
+    except RecursionError:
+        raise ValueError from None
+    if not isinstance(found, dict) or any(type(found.get(name)) is not kind for name, kind in types.items()):
+        raise ValueError
+    return {name: found[name] for name in types}
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[IO[bytes] | gzip.GzipFile]:
+    """Some browsers and mail programs unpack a gzipped file, so a plain one is read too."""
+    try:
+        if not path.is_file():
+            raise _refusal(path, "is not a file" if path.exists() else "does not exist")
+        with path.open("rb") as file:
+            yield gzip.GzipFile(fileobj=file) if file.peek(2).startswith(_GZIP) else file
+    except EOFError:
+        raise _refusal(path, "is cut short") from None
+    except (gzip.BadGzipFile, zlib.error):
+        raise _refusal(path, "is damaged: it cannot be unpacked") from None
+    except OSError as error:
+        raise _refusal(path, f"cannot be read: {error.strerror}") from None
+
+
+def _refusal(path: Path, what: str) -> LedgerError:
+    return LedgerError(f"{path} {what}. Nothing was restored.")

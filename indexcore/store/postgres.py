@@ -1,0 +1,126 @@
+"""A ledger in one schema of a PostgreSQL database. Imported only for such a location."""
+
+import re
+from collections.abc import Iterable
+from typing import Any, cast
+from urllib.parse import unquote
+
+import psycopg
+from eventsourcing.postgres import PostgresAggregateRecorder, PostgresFactory
+from eventsourcing.utils import Environment
+from psycopg.conninfo import conninfo_to_dict
+from psycopg.sql import SQL, Identifier
+
+from indexcore.errors import LedgerError, UsageError
+from indexcore.store.chain import Entry
+from indexcore.store.database import LOCK_TIMEOUT_SECONDS, Database
+
+CONNECT_TIMEOUT_SECONDS = 10
+_EVENTS, _SNAPSHOTS = "indexcore_events", "indexcore_snapshots"
+_CREATION_LOCK = int.from_bytes(b"IXCR")
+_SCHEMA = re.compile(r"(?<=[?&])schema=([^&]*)&?")
+_SETTINGS = {
+    # Replaced by the URL's parameters, of which the library knows only these few.
+    **dict.fromkeys(("POSTGRES_DBNAME", "POSTGRES_HOST", "POSTGRES_USER", "POSTGRES_PASSWORD"), ""),
+    "POSTGRES_POOL_SIZE": "1",
+    "POSTGRES_MAX_OVERFLOW": "7",
+    "POSTGRES_CONNECT_TIMEOUT": "3",  # the library tries ten times
+    "POSTGRES_LOCK_TIMEOUT": str(LOCK_TIMEOUT_SECONDS),
+    "POSTGRES_IDLE_IN_TRANSACTION_SESSION_TIMEOUT": str(LOCK_TIMEOUT_SECONDS),
+}
+
+
+class PostgresDatabase(Database):
+    def __init__(self, parameters: dict[str, Any], schema: str) -> None:
+        self._parameters, self._schema = parameters, schema
+        super().__init__({**_SETTINGS, "POSTGRES_SCHEMA": schema})
+
+    def construct_factory(self, env: Environment) -> Any:
+        factory = PostgresFactory(env)
+        self._datastore = factory.datastore
+        pool = factory.datastore.pool
+        pool.kwargs = {**self._parameters, "row_factory": cast(dict[str, Any], pool.kwargs)["row_factory"]}
+        return factory
+
+    def prepare_to_write(self) -> None:
+        """Two processes that create one table at once collide, even with IF NOT EXISTS."""
+        with self._datastore.get_connection() as connection:
+            if len(_tables(connection, self._schema)) == 2:
+                return  # so a role that may only insert can write
+            with connection.transaction():
+                connection.execute("SELECT pg_advisory_xact_lock(%s)", [_CREATION_LOCK])
+                self._create_tables()
+
+    def _create_tables(self) -> None:
+        with self._datastore.get_connection() as connection:
+            if not connection.execute(
+                "SELECT 1 FROM pg_namespace WHERE nspname = %s", [self._schema]
+            ).fetchall():
+                connection.execute(SQL("CREATE SCHEMA {}").format(Identifier(self._schema)))
+        assert self.snapshots is not None
+        for recorder in (self.recorder, self.snapshots.recorder):
+            cast(PostgresAggregateRecorder, recorder).create_table()
+
+    def load(self, entries: Iterable[Entry]) -> None:
+        table = Identifier(self._schema, _EVENTS)
+        statement = SQL(
+            "COPY {} (originator_id, originator_version, topic, state) FROM STDIN (FORMAT BINARY)"
+        )
+        with self._datastore.transaction(commit=True) as cursor:
+            # The library's own lock, which keeps notification ids in the order of commits.
+            for lock in cast(PostgresAggregateRecorder, self.recorder).lock_table_statements:
+                cursor.execute(lock)
+            with cursor.copy(statement.format(table)) as copy:
+                copy.set_types(["text", "int8", "text", "bytea"])
+                for e in entries:
+                    copy.write_row((e.originator_id, e.originator_version, e.topic, e.state))
+
+    def discard_snapshots(self) -> None:
+        with self._datastore.transaction(commit=True) as cursor:
+            cursor.execute(SQL("DELETE FROM {}").format(Identifier(self._schema, _SNAPSHOTS)))
+
+
+def connect(url: str, location: str, *, create: bool) -> Database | None:
+    """Connects once without the pool, which hides the server's reason behind a timeout."""
+    parameters, schema = _parse(url)
+    try:
+        with psycopg.connect(**parameters, autocommit=True) as connection:
+            ((default, waits),) = connection.execute(
+                "SELECT current_schema(), current_setting('synchronous_commit')"
+            ).fetchall()
+            schema = schema or default or "public"
+            exists = _EVENTS in _tables(connection, schema)
+    except (psycopg.Error, UnicodeError) as error:
+        reason = str(error).strip().partition("\n")[0].rstrip(".")
+        raise LedgerError(f"Cannot connect to the ledger {location}: {reason}.") from None
+    if waits == "off":  # such a server acknowledges commits that a crash would lose
+        parameters["options"] = f"{parameters.get('options', '')} -c synchronous_commit=on"
+    return PostgresDatabase(parameters, schema) if exists or create else None
+
+
+def _parse(url: str) -> tuple[dict[str, Any], str]:
+    """libpq's own complaints quote the URL, and it takes the end of a badly escaped password for the host."""
+    refusal = UsageError(
+        "The ledger's URL cannot be read. Write postgresql://user:password@host:port/database?name=value, "
+        "with any @ : / ? & % or space in a name or password percent-encoded."
+    )
+    credentials = url.partition("://")[2].rpartition("@")[0]
+    if re.search(r"[@/?]", credentials):
+        raise refusal
+    try:
+        parameters = conninfo_to_dict(_SCHEMA.sub("", url).rstrip("?&"))
+    except (psycopg.Error, UnicodeError):
+        raise refusal from None
+    if not re.fullmatch(r"[\d,]*", str(parameters.get("port", ""))):
+        raise refusal
+    schema = unquote(named[1]) if (named := _SCHEMA.search(url)) else ""
+    if named and not re.fullmatch(r"[a-z_][a-z0-9_]{0,62}", schema):
+        raise UsageError("A ledger's schema is named with up to 63 small letters, digits and underscores.")
+    defaults = {"connect_timeout": CONNECT_TIMEOUT_SECONDS, "application_name": "indexcore"}
+    return {**defaults, **parameters, "client_encoding": "UTF8"}, schema
+
+
+def _tables(connection: psycopg.Connection[Any], schema: str) -> list[str]:
+    query = "SELECT tablename FROM pg_tables WHERE schemaname = %s AND tablename = ANY(%s)"
+    with connection.cursor(row_factory=psycopg.rows.scalar_row) as cursor:
+        return cursor.execute(query, [schema, [_EVENTS, _SNAPSHOTS]]).fetchall()

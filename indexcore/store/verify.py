@@ -1,0 +1,115 @@
+"""Checks that a ledger holds what was written to it, and nothing else."""
+
+import re
+from collections.abc import Iterator, Mapping
+from functools import partial
+
+from attrs import field, frozen
+
+from indexcore.errors import DamagedLedgerError, NotFoundError, UsageError
+from indexcore.model.progress import Progress, silent
+from indexcore.store import streams
+from indexcore.store.chain import Entry, damaged, is_sealed, unseal
+from indexcore.store.database import PAGE, Database, reading
+from indexcore.store.links import Chain
+from indexcore.store.reader import Reader
+from indexcore.store.store import Store
+
+
+class UnexpectedHashError(DamagedLedgerError):
+    """The chain is sound in itself, but is not the one that the caller knew."""
+
+
+@frozen
+class Verified:
+    """A sound chain from position 1 to `position`."""
+
+    position: int
+    head_hash: str
+    events: int
+    expected_at: int | None  # the position whose hash the caller expected
+    versions: Mapping[str, int] = field(repr=False)  # each stream, and how many events it holds
+
+
+@frozen
+class Snapshot:
+    """`entry.event` is the state after that version of the stream, unless there is a `fault`."""
+
+    stream: str
+    version: int
+    entry: Entry | None
+    fault: str | None = None
+
+
+def verify(
+    store: Store, up_to: int | None = None, *, expect: str | None = None, progress: Progress = silent
+) -> Verified:
+    """Raises `BrokenChainError` at the first fault, or `UnexpectedHashError` if no position has that hash.
+
+    Takes the store, since a reader cannot be had from a ledger whose last commit is damaged.
+    """
+    expected = None if expect is None else parse_hash(expect)
+    chain, expected_at = chain_of(store, up_to), None
+    for entry in walk(store, chain, "Verifying", progress):
+        if entry.hash == expected and entry.originator_id == streams.COMMITS:
+            expected_at = entry.position
+    if expected is not None and expected_at is None:
+        raise unexpected_hash(expected, chain)
+    if up_to is not None and chain.position != up_to:
+        raise NotFoundError(f"There is no position {up_to}: the ledger's run from 1 to {chain.position}.")
+    _check_index(store)
+    return Verified(chain.position, chain.head_hash.hex(), chain.events, expected_at, chain.versions)
+
+
+def chain_of(store: Store, up_to: int | None) -> Chain:
+    return Chain(partial(_database(store).stored_events, store.location), up_to)
+
+
+def walk(store: Store, chain: Chain, task: str, progress: Progress) -> Iterator[Entry]:
+    with reading(store.location):
+        about = _database(store).recorder.max_notification_id()
+    if about is None:
+        raise store.absent()
+    for entry in chain:
+        if chain.events % PAGE == 0:
+            progress(task, chain.events, max(about, chain.events))
+        yield entry
+
+
+def parse_hash(text: str) -> bytes:
+    if not re.fullmatch(r"[0-9a-fA-F]{64}", text.strip()):
+        raise UsageError("A hash is 64 hexadecimal digits, as `indexcore log` shows it.")
+    return bytes.fromhex(text.strip())
+
+
+def unexpected_hash(expected: bytes, chain: Chain) -> UnexpectedHashError:
+    return UnexpectedHashError(
+        f"No position up to {chain.position} has the hash {expected.hex()}. Later commits were cut off, "
+        f"the chain was rewritten, or this is another ledger. Its head's hash is {chain.head_hash.hex()}."
+    )
+
+
+def _database(store: Store) -> Database:
+    database = store.database()
+    if database is None:
+        raise store.absent()
+    return database
+
+
+def _check_index(store: Store) -> None:
+    """Queries find events through the table's index, which following the log does not touch."""
+    with reading(store.location):
+        if fault := _database(store).structural_fault():
+            raise damaged(f"the database's own check says: {fault[:200]!r}")
+
+
+def snapshots(store: Store, verified: Verified) -> Iterator[Snapshot]:
+    """Every snapshot up to the position verified, by stream and version, one in memory at a time."""
+    reader = Reader(_database(store), store.location, verified.position)
+    for stream, newest in verified.versions.items():
+        after = 0
+        while found := reader.stored_snapshots(stream, gt=after, lte=newest, limit=1):
+            after = found[0].originator_version
+            entry = unseal(found[0], checked=True) if is_sealed(found[0]) else None
+            fault = "it does not match its hash" if entry is None else reader.snapshot_fault(entry)
+            yield Snapshot(stream, after, None if fault else entry, fault)
