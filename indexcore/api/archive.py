@@ -39,7 +39,7 @@ class Archiving(LedgerBase):
         """Write the ledger to one portable file, verifying its chain. `overwrite` replaces an older export."""
         from indexcore.store import archive
 
-        position = self._reader(at_position, known_at).position
+        position = at_position if known_at is None else self._reader(at_position, known_at).position
         return archive.export(self._store, Path(path), position, overwrite=overwrite, progress=progress)
 
     def restore(self, path: PathLike, *, expect: str | None = None, progress: Progress = silent) -> "Archive":

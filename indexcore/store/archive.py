@@ -15,12 +15,13 @@ from uuid import uuid4
 from attrs import frozen
 from eventsourcing.persistence import StoredEvent
 
-from indexcore.errors import IndexcoreError, LedgerError
+from indexcore.errors import DamagedLedgerError, IndexcoreError, LedgerError
 from indexcore.model.progress import Progress
 from indexcore.store import streams
 from indexcore.store.chain import Entry
 from indexcore.store.database import PAGE
 from indexcore.store.links import BrokenChainError, Chain
+from indexcore.store.reader import Reader
 from indexcore.store.store import Store
 from indexcore.store.verify import chain_of, parse_hash, unexpected_hash, walk
 
@@ -43,7 +44,7 @@ class Archive:
 
 
 def export(store: Store, path: Path, up_to: int | None, *, overwrite: bool, progress: Progress) -> Archive:
-    head = store.reader(up_to)
+    head = _head(store, up_to)
     if head.position == 0:
         raise IndexcoreError("There is nothing to export at position 0.")
     header = {
@@ -65,6 +66,16 @@ def export(store: Store, path: Path, up_to: int | None, *, overwrite: bool, prog
     except OSError as error:
         raise IndexcoreError(f"Cannot write {path}: {error.strerror}. Nothing was exported.") from error
     return Archive(str(path), chain.position, chain.head_hash.hex(), chain.events)
+
+
+def _head(store: Store, up_to: int | None) -> Reader:
+    """What came before a damaged last commit can still be saved."""
+    try:
+        return store.reader(up_to)
+    except DamagedLedgerError:
+        if up_to is None or up_to < 1:
+            raise
+        return Reader(store.database(), store.location, up_to)
 
 
 def _check_target(path: Path, overwrite: bool) -> None:

@@ -127,6 +127,7 @@ class Store:
             return draft.position
         with self._writing:
             database = self._writable()
+            self._check_tail(database)
             for _ in range(ATTEMPTS):
                 head = Reader(database, self.location, self.position())
                 if _overtaken(draft, head):
@@ -174,6 +175,14 @@ class Store:
                 database.prepare_to_write()
             self._prepared = True
 
+    def _check_tail(self, database: Database) -> None:
+        """Events whose commit was removed would otherwise pass for part of the next one."""
+        with reading(self.location):
+            newest = database.recorder.max_notification_id()
+            tail = [] if newest is None else database.recorder.select_notifications(newest, 1)
+        if tail and tail[0].originator_id != streams.COMMITS:
+            raise _without_commit(unseal(tail[0]).position)
+
     def _insert(self, database: Database, sealed: Sequence[Entry]) -> bool:
         """False if another writer took the position first."""
         with explained(self.location), suppress(IntegrityError):
@@ -181,7 +190,7 @@ class Store:
             return True
         position = sealed[-1].position
         if self.position() < position:
-            raise damaged(f"it holds events of position {position}, but not their commit")
+            raise _without_commit(position)
         # The library sends a commit to PostgreSQL again if the answer was lost, so the winner may be us.
         return Reader(database, self.location, position).head_hash == sealed[-1].hash
 
@@ -202,6 +211,10 @@ class Store:
         return bisect_right(
             range(1, head + 1), aware, key=lambda p: commit_of(reader.entry(streams.COMMITS, p)).time
         )
+
+
+def _without_commit(position: int) -> LedgerError:
+    return damaged(f"it holds events of position {position}, but not their commit")
 
 
 def _overtaken(draft: Draft, head: Reader) -> bool:
