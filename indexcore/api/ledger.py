@@ -2,8 +2,11 @@
 
 from indexcore.api.archive import Archiving
 from indexcore.api.base import LedgerBase
+from indexcore.api.calculating import Calculating
+from indexcore.api.indices import Indices
 from indexcore.api.inputs import Inputs
+from indexcore.api.queries import Queries
 
 
-class Ledger(Archiving, Inputs, LedgerBase):
+class Ledger(Indices, Calculating, Queries, Archiving, Inputs, LedgerBase):
     """A ledger of market facts and of the indices calculated from them."""

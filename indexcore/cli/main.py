@@ -10,6 +10,7 @@ import click
 
 from indexcore.cli import commands
 from indexcore.cli.options import ledger_option
+from indexcore.engine import plugins
 from indexcore.errors import IndexcoreError
 from indexcore.version import VERSION
 
@@ -23,12 +24,16 @@ class Commands(click.Group):
     """The modules of `commands`, and a command for each installed projection."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return sorted(_modules())
+        return sorted({*_modules(), *plugins.names(plugins.PROJECTIONS)})
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if module := _modules().get(cmd_name):
             command: click.Command = importlib.import_module(f"{commands.__name__}.{module}").command
             return command
+        if cmd_name in plugins.names(plugins.PROJECTIONS):
+            from indexcore.cli.projections import command_for
+
+            return command_for(cmd_name)
         return None
 
     def invoke(self, ctx: click.Context) -> Any:

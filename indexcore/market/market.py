@@ -29,7 +29,7 @@ class Market:
 
     @classmethod
     def of(cls, reader: Reader) -> "Market":
-        return reader.remember(cls, lambda: cls(reader))
+        return reader.remember("market", lambda: cls(reader))
 
     @cached_property
     def securities(self) -> dict[str, Security]:

@@ -7,7 +7,6 @@ from functools import lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
-from attrs import field
 from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -23,14 +22,13 @@ def floats(values: Iterable[float] | Floats) -> Floats:
     return np.array(list(values), dtype=np.float64)
 
 
-def column() -> Any:
-    """An attrs field that holds an array; two are equal when their bits are."""
-    return field(eq=np.ndarray.tobytes)
+def bits(values: Floats) -> bytes:
+    """What makes two arrays equal, for an attrs field."""
+    return values.tobytes()
 
 
-def columns() -> Any:
-    """An attrs field that holds arrays by name."""
-    return field(factory=dict, eq=lambda named: [(name, values.tobytes()) for name, values in named.items()])
+def named_bits(columns: dict[str, Floats]) -> list[tuple[str, bytes]]:
+    return [(name, values.tobytes()) for name, values in columns.items()]
 
 
 def total(values: Floats) -> float:

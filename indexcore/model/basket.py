@@ -5,9 +5,9 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from attrs import frozen
+from attrs import field, frozen
 
-from indexcore.model.arrays import Floats, Integers, column
+from indexcore.model.arrays import Floats, Integers, bits
 
 
 @frozen
@@ -16,9 +16,9 @@ class Basket:
 
     securities: tuple[str, ...]
     currencies: tuple[str, ...]
-    shares: Floats = column()
-    free_float: Floats = column()
-    factor: Floats = column()
+    shares: Floats = field(eq=bits)
+    free_float: Floats = field(eq=bits)
+    factor: Floats = field(eq=bits)
 
     @classmethod
     def empty(cls) -> Self:

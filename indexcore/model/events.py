@@ -5,7 +5,7 @@ from typing import Any
 
 from attrs import Factory, field, frozen
 
-from indexcore.model.arrays import Floats, column, columns
+from indexcore.model.arrays import Floats, bits, named_bits
 from indexcore.model.basis import Basis
 from indexcore.model.basket import Basket
 from indexcore.model.state import IndexState
@@ -36,7 +36,7 @@ class Entrants:
     """Securities with the prices and rates at which they come in."""
 
     basket: Basket
-    prices: Floats = column()
+    prices: Floats = field(eq=bits)
     rates: dict[str, float]
 
 
@@ -44,7 +44,7 @@ class Entrants:
 @frozen
 class Added(Event):
     entrants: Entrants
-    figures: dict[str, Floats] = columns()
+    figures: dict[str, Floats] = field(factory=dict, eq=named_bits)
     parent: str | None = None  # of a spun-off share
 
     @property
@@ -65,7 +65,7 @@ class ShareClassSwitched(Event):
 
     leaves: str
     entrants: Entrants
-    figures: dict[str, Floats] = columns()
+    figures: dict[str, Floats] = field(factory=dict, eq=named_bits)
 
     @property
     def securities(self) -> tuple[str, ...]:
@@ -76,17 +76,17 @@ class ShareClassSwitched(Event):
 @frozen
 class SharesUpdated(Event):
     securities: tuple[str, ...]
-    shares: Floats = column()
-    free_float: Floats = column()
-    figures: dict[str, Floats] = columns()
+    shares: Floats = field(eq=bits)
+    free_float: Floats = field(eq=bits)
+    figures: dict[str, Floats] = field(factory=dict, eq=named_bits)
 
 
 @topic("index.factor_updated")
 @frozen
 class FactorUpdated(Event):
     securities: tuple[str, ...]
-    factor: Floats = column()
-    figures: dict[str, Floats] = columns()
+    factor: Floats = field(eq=bits)
+    figures: dict[str, Floats] = field(factory=dict, eq=named_bits)
 
 
 @topic("index.price_adjusted")
@@ -95,9 +95,9 @@ class PriceAdjusted(Event):
     """New opening prices, and shares multiplied by `k`. The divisor makes up for any change of value."""
 
     securities: tuple[str, ...]
-    prices: Floats = column()
-    k: Floats = column()
-    figures: dict[str, Floats] = columns()
+    prices: Floats = field(eq=bits)
+    k: Floats = field(eq=bits)
+    figures: dict[str, Floats] = field(factory=dict, eq=named_bits)
 
 
 @topic("index.revalued")
@@ -106,8 +106,8 @@ class Revalued(Event):
     """A gain or loss at the open that the divisor does not make up for: every variant moves with it."""
 
     securities: tuple[str, ...]
-    prices: Floats = column()
-    figures: dict[str, Floats] = columns()
+    prices: Floats = field(eq=bits)
+    figures: dict[str, Floats] = field(factory=dict, eq=named_bits)
 
 
 @topic("index.dividend")
@@ -116,8 +116,8 @@ class DividendsDue(Event):
     """Ordinary dividends for each of today's shares, in the security's currency."""
 
     securities: tuple[str, ...]
-    gross: Floats = column()
-    net: Floats = column()
+    gross: Floats = field(eq=bits)
+    net: Floats = field(eq=bits)
 
 
 @topic("index.cash")
@@ -126,7 +126,7 @@ class CashMoved(Event):
     """Cash that the index receives, or reinvests if it is negative. With no `securities` there is one amount."""
 
     securities: tuple[str, ...]
-    amounts: Floats = column()
+    amounts: Floats = field(eq=bits)
 
 
 @topic("index.spin_off_retained")
@@ -195,7 +195,7 @@ class MarketCarried(Event):
 class Closed(Event):
     """The last event of each day. `prices` are in the basket's order, `published` in that of `Basis.series`."""
 
-    prices: Floats = column()
+    prices: Floats = field(eq=bits)
     carried: tuple[str, ...]  # those that had no price of their own
     rates: dict[str, float]
     conversions: dict[str, float]  # the index's currency in each of its others

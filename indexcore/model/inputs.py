@@ -5,7 +5,7 @@ from typing import Any
 
 from attrs import field, frozen
 
-from indexcore.model.arrays import Floats, pack_integers, unpack_integers
+from indexcore.model.arrays import Floats, named_bits, pack_integers, unpack_integers
 from indexcore.model.topics import topic
 
 
@@ -35,10 +35,6 @@ class FactsRecorded:
     withdrawn: bool = False
 
 
-def _bits(columns: dict[str, Floats]) -> list[tuple[str, bytes]]:
-    return [(name, values.tobytes()) for name, values in columns.items()]
-
-
 @topic("input.prices")
 @frozen
 class PricesRecorded:
@@ -46,7 +42,7 @@ class PricesRecorded:
 
     day: dt.date
     securities: bytes  # pack_codes, in order of code
-    columns: dict[str, Floats] = field(eq=_bits)
+    columns: dict[str, Floats] = field(eq=named_bits)
     origins: Origins
     withdrawn: bool = False
 

@@ -5,7 +5,7 @@ import datetime as dt
 import numpy as np
 from attrs import Factory, field, frozen
 
-from indexcore.model.arrays import Floats, total
+from indexcore.model.arrays import Floats, bits, total
 from indexcore.model.basis import Basis
 from indexcore.model.basket import Basket
 from indexcore.model.topics import topic
@@ -27,7 +27,7 @@ class IndexState:
     basis: Basis
     day: dt.date | None = None  # the last close
     basket: Basket = Factory(Basket.empty)
-    prices: Floats = field(factory=lambda: np.empty(0), eq=np.ndarray.tobytes)
+    prices: Floats = field(factory=lambda: np.empty(0), eq=bits)
     rates: dict[str, float] = Factory(dict)  # what a unit of each currency is in the index's
     divisor: float = 0.0
     levels: dict[str, float] = Factory(dict)  # by variant, in the index's currency, unrounded

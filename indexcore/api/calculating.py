@@ -1,0 +1,78 @@
+"""Calculating indices."""
+
+from typing import TYPE_CHECKING
+
+from attrs import frozen
+
+from indexcore.api.base import DateLike, LedgerBase, as_optional_date
+from indexcore.errors import IndexcoreError, NotFoundError
+from indexcore.history import definitions
+from indexcore.model.progress import Progress, silent
+from indexcore.model.table import Table
+from indexcore.store.draft import Draft
+
+if TYPE_CHECKING:
+    from indexcore.engine.recording import IndexResult
+
+
+@frozen
+class CalcReport:
+    position: int
+    indices: tuple["IndexResult", ...]
+
+    @property
+    def table(self) -> Table:
+        """A row an index."""
+        rows = [
+            (r.index, r.days, r.last_day, r.level, r.restated_from, r.stop is not None) for r in self.indices
+        ]
+        warnings = tuple(warning for result in self.indices for warning in result.warnings)
+        columns = ("index", "days", "last_day", "level", "restated_from", "stopped")
+        return Table(columns, rows, warnings=warnings, position=self.position)
+
+    def raise_if_stopped(self) -> None:
+        """Raises `MissingDataError` if that is all that stopped any index, and else what did."""
+        stops = [(result.index, result.stop) for result in self.indices if result.stop]
+        if stops:
+            kind: type[IndexcoreError] = min((type(stop) for _, stop in stops), key=lambda k: k.exit_status)
+            raise kind(
+                "\n".join(
+                    f"{index} stopped early, and its earlier days are kept. {stop}" for index, stop in stops
+                )
+            )
+
+
+class Calculating(LedgerBase):
+    def calc(
+        self,
+        *indices: str,
+        to: DateLike | None = None,
+        carry: bool = False,
+        strict: bool = True,
+        progress: Progress = silent,
+    ) -> CalcReport:
+        """Bring these indices, or all, up to date, restating the days whose inputs changed.
+
+        An index that meets missing data keeps the days before it, and the others go on. Once all is
+        recorded, that raises `MissingDataError`; unless `strict` is false, when the report tells.
+        `carry` goes on with the last closes where an open exchange has none.
+        """
+        from indexcore.engine import recording
+        from indexcore.engine.calculation import calculate
+        from indexcore.market.market import Market
+
+        def work(draft: Draft) -> CalcReport:
+            wanted = list(dict.fromkeys(indices)) or definitions.index_ids(draft)
+            if not wanted:
+                raise NotFoundError(f"The ledger {self._store.location} has no index. `define` one first.")
+            market = Market(draft)
+            outcomes = [
+                calculate(draft, market, index, as_optional_date(to), carry, progress) for index in wanted
+            ]
+            results = recording.append(draft, outcomes)
+            return CalcReport(self._store.commit(draft, "calc", recording.summary(results)), tuple(results))
+
+        report = self._store.write(work)
+        if strict:
+            report.raise_if_stopped()
+        return report

@@ -1,0 +1,86 @@
+"""Questions about one index. Each is a projection, and answers as of any position or time."""
+
+import datetime as dt
+from typing import Any
+
+from attrs import evolve
+
+from indexcore.api.base import DateLike, LedgerBase, TimeLike, as_date, as_time
+from indexcore.engine.projection import IndexView, projection
+from indexcore.errors import UsageError, did_you_mean
+from indexcore.history import staleness
+from indexcore.model.table import Table
+
+
+class Queries(LedgerBase):
+    def query(
+        self,
+        name: str,
+        index: str,
+        /,
+        *,
+        at_position: int | None = None,
+        known_at: TimeLike | None = None,
+        **options: Any,
+    ) -> Table:
+        """Run any installed projection by its name. The methods below take `at_position` and `known_at` too."""
+        found = projection(name)
+        arguments = {argument.name: argument for argument in found.arguments}
+        given = {}
+        for key, value in options.items():
+            if key not in arguments:
+                raise UsageError(f"`{name}` has no option {key!r}; {did_you_mean(key, list(arguments))}")
+            if value is not None:
+                kind = arguments[key].kind
+                given[key] = (
+                    as_date(value) if kind is dt.date else as_time(value) if kind is dt.datetime else value
+                )
+        if lacking := [key for key, argument in arguments.items() if argument.required and key not in given]:
+            raise UsageError(f"`{name}` needs {lacking[0]!r}.")
+        view = IndexView(self._reader(at_position, known_at), index)
+        table = found.function(view, **given)
+        warnings = (*staleness.warnings(view.history), *table.warnings)
+        return evolve(table, warnings=warnings, position=view.reader.position)
+
+    def levels(
+        self,
+        index: str,
+        *,
+        start: DateLike | None = None,
+        end: DateLike | None = None,
+        variant: str | None = None,
+        currency: str | None = None,
+        **options: Any,
+    ) -> Table:
+        """Closing levels, in every variant and currency unless narrowed."""
+        return self.query(
+            "levels", index, start=start, end=end, variant=variant, currency=currency, **options
+        )
+
+    def constituents(
+        self, index: str, on: DateLike | None = None, *, open: bool = False, **options: Any
+    ) -> Table:
+        """What the index held at a day's close, or at its adjusted open."""
+        return self.query("constituents", index, on=on, open=open, **options)
+
+    def indicators(
+        self, index: str, *, start: DateLike | None = None, end: DateLike | None = None, **options: Any
+    ) -> Table:
+        """The rulebook's daily figures other than levels."""
+        return self.query("indicators", index, start=start, end=end, **options)
+
+    def events(
+        self,
+        index: str,
+        *,
+        start: DateLike | None = None,
+        end: DateLike | None = None,
+        type: str | None = None,
+        **options: Any,
+    ) -> Table:
+        """What the rules decided, each with its clause."""
+        return self.query("events", index, start=start, end=end, type=type, **options)
+
+    def review(self, index: str, effective: DateLike, **options: Any) -> Table:
+        """Every candidate of a review, and why it is in or out. Ahead of its date it is a pro forma."""
+        return self.query("review", index, effective=effective, **options)

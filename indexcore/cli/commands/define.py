@@ -1,0 +1,34 @@
+import datetime as dt
+
+import click
+from attrs import asdict
+
+from indexcore.cli import options, output
+
+
+@click.command("define")
+@click.argument("source", metavar="FILE.toml|RULEBOOK")
+@click.option("--from", "start", type=options.DATE, help="Amend the index's parameters from this day on.")
+@options.report_option
+@options.ledger_option
+def command(source: str, start: dt.date | None, form: str) -> None:
+    """Record an index's definition, or amend it.
+
+    A rulebook's name alone takes its own base date and value. Defining a known index again corrects it, and
+    the next `calc` restates it; with --from, the days before stay as they are.
+
+    \b
+    id = "AH50"
+    rulebook = "ftse-china-ah50"
+    base_date = 2025-03-28
+    base_value = 1000
+    """
+    report = options.open_ledger().define(source, start=start)
+    if form == "json":
+        output.show_object(asdict(report))
+    elif report.change == "unchanged":
+        click.echo(f"{report.index} is defined so already. Nothing was recorded.")
+    else:
+        click.echo(
+            f"{report.index} {report.change} at position {report.position}. Next: indexcore calc {report.index}"
+        )

@@ -1,0 +1,20 @@
+import datetime as dt
+
+import click
+from attrs import asdict
+
+from indexcore.cli import options, output
+
+
+@click.command("end")
+@click.argument("index")
+@click.option("--on", type=options.DATE, required=True, help="The last day that can have a level.")
+@options.report_option
+@options.ledger_option
+def command(index: str, on: dt.date, form: str) -> None:
+    """End an index. Its history stays readable."""
+    report = options.open_ledger().end(index, on)
+    if form == "json":
+        output.show_object(asdict(report))
+    else:
+        click.echo(f"{index} ends on {on}, as recorded at position {report.position}.")

@@ -1,0 +1,34 @@
+"""A command for a projection, made from its signature."""
+
+import datetime as dt
+from typing import Any
+
+import click
+
+from indexcore.cli import options, output
+from indexcore.engine.projection import Argument, projection
+
+
+def command_for(name: str) -> click.Command:
+    found = projection(name)
+
+    @click.command(name, help=found.help, params=[_option(argument) for argument in found.arguments])
+    @click.argument("index")
+    @options.as_of_options
+    @options.output_options
+    @options.ledger_option
+    def command(index: str, form: str | None, **given: Any) -> None:
+        file = given.pop("output")
+        output.show(options.open_ledger().query(name, index, **given), form, file)
+
+    return command
+
+
+def _option(argument: Argument) -> click.Option:
+    names = [f"--{argument.flag}", argument.name]
+    if argument.kind is bool:
+        return click.Option(names, is_flag=True, help=argument.help)
+    if argument.kind is dt.datetime:
+        return click.Option(names, metavar="TIMESTAMP", required=argument.required, help=argument.help)
+    kind = options.DATE if argument.kind is dt.date else argument.kind
+    return click.Option(names, type=kind, required=argument.required, help=argument.help)

@@ -1,0 +1,163 @@
+"""Bringing one index up to date: which days to calculate, and which recorded ones they replace."""
+
+import datetime as dt
+from collections.abc import Iterator
+from itertools import groupby
+
+from attrs import define, frozen
+
+from indexcore.engine.stepping import EveryDay, Stepper
+from indexcore.errors import MissingDataError, RuleError
+from indexcore.history.definitions import definition_of
+from indexcore.history.history import DAY, History, RecordedDay
+from indexcore.history.staleness import stale_from
+from indexcore.market.market import Market
+from indexcore.model.arrays import pack_codes, unpack_codes
+from indexcore.model.events import Event, MarketCarried, Restated
+from indexcore.model.inputs import CalendarRecorded
+from indexcore.model.progress import Progress, silent
+from indexcore.model.runs import Run, Segment
+from indexcore.model.state import IndexState
+from indexcore.store import codec, streams
+from indexcore.store.reader import Reader
+
+
+@frozen
+class Outcome:
+    """What a calculation would record. `run` is `None` when there is nothing to record."""
+
+    index: str
+    run: Run | None
+    events: tuple[Event, ...]
+    snapshots: tuple[tuple[int, IndexState], ...]  # each with the version that it follows
+    calendars: tuple[CalendarRecorded, ...]
+    stop: MissingDataError | RuleError | None
+
+
+@define
+class _Fresh:
+    """The calculated days that differ from the recorded ones, or follow them."""
+
+    state: IndexState | None  # the last close that stands
+    days: list[RecordedDay]
+    stop: MissingDataError | RuleError | None = None
+
+
+def calculate(
+    reader: Reader,
+    market: Market,
+    index: str,
+    to: dt.date | None = None,
+    carry: bool = False,
+    progress: Progress = silent,
+) -> Outcome:
+    """Reads, and records nothing. `to` holds back new days, but never cuts recorded ones off."""
+    history = History.of(reader, index)
+    last_run = history.run
+    stepper = Stepper(
+        definition_of(reader, index),
+        market,
+        EveryDay() if carry else frozenset(last_run.carried if last_run else ()),
+    )
+    rules = stepper.rulebook(dt.date.min).version
+    since = dt.date.min if last_run and last_run.rules != rules else stale_from(history)
+    until = max(to, history.last_day or to) if to else dt.date.max
+    fresh = _compare(history, stepper, _standing(history, since), until, progress)
+    stopped = str(fresh.stop) if fresh.stop else None
+    # With no run, an index that could not start has nothing for a later one to go on from.
+    unchanged = last_run is None or (since is None and stopped in (None, last_run.stopped))
+    if not fresh.days and unchanged:
+        return Outcome(index, None, (), (), (), fresh.stop)
+    return _outcome(history, stepper, fresh)
+
+
+def _standing(history: History, since: dt.date | None) -> IndexState | None:
+    """The last close that no change can have touched. A day with no prices stood only because some followed."""
+    if since is None:
+        return history.state_on()
+    close = history.last_close(since - DAY) if since > dt.date.min else None
+    while close and not close.has_prices:
+        close = history.last_close(close.day - DAY)
+    return history.state_on(close.day) if close else None
+
+
+def _compare(
+    history: History, stepper: Stepper, state: IndexState | None, until: dt.date, progress: Progress
+) -> _Fresh:
+    first = state.day + DAY if state and state.day else stepper.definition.base_date
+    whole = (min(until, stepper.market.prices.last_day() or first) - first).days
+    recorded = _recorded_days(history, first if state else None)
+    fresh = _Fresh(state, [])
+    try:
+        for day in stepper.priced_days(state, until):
+            if fresh.days or not _is_recorded(day, next(recorded, None)):
+                fresh.days.append(day)
+            else:
+                fresh.state = day.closed
+            progress(f"Calculating {history.index}", (day.close.day - first).days, whole)
+    except (MissingDataError, RuleError) as error:
+        fresh.stop = error
+    return fresh
+
+
+def _recorded_days(history: History, first: dt.date | None) -> Iterator[list[bytes]]:
+    for _, entries in groupby(history.entries(first), lambda entry: entry.event.day):
+        yield [entry.topic.encode() + bytes(entry.payload) for entry in entries]
+
+
+def _is_recorded(day: RecordedDay, recorded: list[bytes] | None) -> bool:
+    return recorded is not None and recorded == [
+        topic.name.encode() + payload for topic, payload in map(codec.encode, day.events)
+    ]
+
+
+def _outcome(history: History, stepper: Stepper, fresh: _Fresh) -> Outcome:
+    reader, index, last_run = history.reader, history.index, history.run
+    stands = fresh.state.day if fresh.state else None
+    version = reader.version(streams.days(index))
+    events: list[Event] = []
+    snapshots: list[tuple[int, IndexState]] = []
+    segments = list(history.segments)
+    restated_from = None
+    if replaced := next(history.events(stands and stands + DAY), None):
+        restated_from = min([replaced.day, *(day.close.day for day in fresh.days[:1])])
+        segments = list(history.segments_before(restated_from))
+        reason = "Inputs, the definition or the rules changed, and these days are calculated again."
+        events.append(Restated(restated_from, "restatement", reason, fresh.state))
+    first = version + len(events) + 1
+    for day in fresh.days:
+        events += day.events
+        if _is_snapshot_day(day):
+            snapshots.append((version + len(events), day.closed))
+    if fresh.days:
+        joined = segments.pop() if segments and segments[-1].last + 1 == first else None
+        first_day, first = (joined.first_day, joined.first) if joined else (fresh.days[0].close.day, first)
+        segments.append(Segment(first_day, first, version + len(events)))
+    profile = stepper.rulebook(dt.date.min).profile()
+    carried = {event.day for event in events if isinstance(event, MarketCarried)}
+    run = Run(
+        segments=tuple(segments),
+        last_day=fresh.days[-1].close.day if fresh.days else stands,
+        basis=stepper.basis,
+        revision=(last_run.revision if last_run else 1) + (restated_from is not None),
+        restated_from=restated_from,
+        events=version + len(events),
+        inputs=reader.version(streams.INPUTS),
+        definition=reader.version(streams.definition(index)),
+        rules=stepper.rulebook(dt.date.min).version,
+        tables=(*profile.tables, *profile.optional_tables),
+        priced=pack_codes(sorted(stepper.priced.union(unpack_codes(last_run.priced) if last_run else ()))),
+        carried=tuple(sorted(carried.union(_still_carried(last_run, restated_from)))),
+        stopped=str(fresh.stop) if fresh.stop else None,
+    )
+    calendars = tuple(stepper.market.calendars.unrecorded)
+    return Outcome(index, run, tuple(events), tuple(snapshots), calendars, fresh.stop)
+
+
+def _still_carried(run: Run | None, restated_from: dt.date | None) -> list[dt.date]:
+    return [day for day in run.carried if day < (restated_from or dt.date.max)] if run else []
+
+
+def _is_snapshot_day(day: RecordedDay) -> bool:
+    """The first close of each month."""
+    return day.before is None or day.before.day is None or day.before.day.month != day.close.day.month

@@ -1,0 +1,156 @@
+"""From a definition file to a recorded definition: a new index, a correction, an amendment or an end."""
+
+import datetime as dt
+import json
+import re
+from collections.abc import Mapping
+from typing import Any, NoReturn
+
+from attrs import Factory, evolve, frozen
+
+from indexcore.engine import plugins
+from indexcore.engine.rulebook import rulebook_class, rulebook_on
+from indexcore.engine.structuring import structure
+from indexcore.errors import InputError, Problem, did_you_mean
+from indexcore.history import definitions
+from indexcore.market.market import Market
+from indexcore.model.definition import Amendment, Definition
+from indexcore.store import streams
+from indexcore.store.draft import Draft
+
+_ID = re.compile(r"\w[\w.-]{0,63}")
+_CURRENCY = re.compile("[A-Z]{3}")
+
+
+@frozen
+class _Amended:
+    start: dt.date
+    parameters: dict[str, Any]
+
+
+@frozen
+class _File:
+    id: str
+    rulebook: str
+    base_date: dt.date
+    base_value: float
+    name: str | None = None
+    currency: str | None = None
+    calendar: str | None = None
+    identifiers: dict[str, str] = Factory(dict)
+    live_date: dt.date | None = None
+    end_date: dt.date | None = None
+    parameters: dict[str, Any] = Factory(dict)
+    amendments: tuple[_Amended, ...] | None = None
+
+
+def define(draft: Draft, fields: Mapping[str, Any], source: str, start: dt.date | None = None) -> Definition:
+    """Append a definition. A known id is corrected from its base date, or amended from `start`."""
+    known = definitions.find(draft, fields["id"]) if isinstance(fields.get("id"), str) else None
+    if start is None:
+        definition = _read(fields, source, known)
+    elif known is None:
+        _refuse(source, f"there is no index {fields.get('id')!r} to amend.")
+    else:
+        definition = _amend(known, fields, source, start)
+    record(draft, definition, source)
+    return definition
+
+
+def record(draft: Draft, definition: Definition, source: str) -> None:
+    _check(definition, source)
+    market = Market(draft)
+    if definitions.record(draft, definition):
+        # Recorded now, so that calculations and queries need no calendar library.
+        exchanges = {security.exchange for security in market.securities.values()}
+        named = {
+            *rulebook_class(definition.rulebook).profile().calendars,
+            *filter(None, [definition.calendar]),
+        }
+        for name in sorted(named | exchanges):
+            market.calendars.covers(name, definition.base_date.year)
+        for calendar in market.calendars.unrecorded:
+            draft.append(streams.calendar(calendar.calendar), calendar)
+
+
+def _read(fields: Mapping[str, Any], source: str, known: Definition | None) -> Definition:
+    name, installed = str(fields.get("rulebook", "")).strip().lower(), plugins.names(plugins.RULEBOOKS)
+    if name not in installed:
+        fault = f"the rulebook {name!r} is not installed" if name else "`rulebook` is missing"
+        _refuse(source, f"{fault}; {did_you_mean(name, installed)}")
+    kind = rulebook_class(name)
+    profile = kind.profile()
+    file = structure({**profile.definition, **fields}, _File, source)
+    for key in ("currency", "calendar"):
+        if key in fields and key not in profile.takes:
+            _refuse(source, f"`{key}` cannot be given: the rulebook {name} sets it.")
+        if key in profile.takes and getattr(file, key) is None:
+            _refuse(source, f"`{key}` is missing.")
+    amendments = known.amendments if known and known.rulebook == name else ()
+    if file.amendments is not None:
+        amendments = tuple(Amendment(a.start, _plain(a.parameters)) for a in file.amendments)
+    return Definition(
+        file.id,
+        name,
+        file.name or file.id,
+        file.base_date,
+        file.base_value,
+        _plain(kind.defaults() | file.parameters),
+        tuple(sorted(amendments, key=lambda amendment: amendment.start)),
+        file.currency and file.currency.strip().upper(),
+        file.calendar and file.calendar.strip().upper(),
+        file.identifiers,
+        file.live_date,
+        file.end_date,
+    )
+
+
+def _amend(known: Definition, fields: Mapping[str, Any], source: str, start: dt.date) -> Definition:
+    """The file needs only `id` and the parameters that change."""
+    terms = {
+        key: getattr(known, key) for key in ("rulebook", "base_date", "base_value", "currency", "calendar")
+    }
+    read = _read(
+        {key: value for key, value in terms.items() if value is not None} | dict(fields), source, None
+    )
+    for key in sorted(set(fields) - {"parameters"}):
+        if getattr(read, key) != getattr(known, key):
+            _refuse(source, f"an amendment changes only parameters, but `{key}` differs from the index's.")
+    if not fields.get("parameters"):
+        _refuse(source, "an amendment needs a [parameters] table.")
+    same_day = next((a.parameters for a in known.amendments if a.start == start), {})
+    amendment = Amendment(start, same_day | _plain(fields["parameters"]))
+    amendments = (*(a for a in known.amendments if a.start != start), amendment)
+    return evolve(known, amendments=tuple(sorted(amendments, key=lambda a: a.start)))
+
+
+def _check(definition: Definition, source: str) -> None:
+    if not _ID.fullmatch(definition.id):
+        _refuse(source, "`id` must be 1 to 64 letters, digits, dots, hyphens or underscores.")
+    if definition.base_value <= 0:
+        _refuse(source, "`base_value` must be above zero.")
+    if definition.end_date and definition.end_date < definition.base_date:
+        _refuse(source, f"the end date is before the base date, {definition.base_date}.")
+    basis = rulebook_on(definition, dt.date.min, source).basis()
+    currencies = (basis.currency, *basis.other_currencies)
+    for currency in currencies:
+        if not _CURRENCY.fullmatch(currency) or currencies.count(currency) > 1:
+            _refuse(source, f"{currency!r} must be a currency's three capital letters, and given once.")
+    for amendment in definition.amendments:
+        if amendment.start <= definition.base_date:
+            _refuse(source, f"an amendment must start after the base date, {definition.base_date}.")
+        if rulebook_on(definition, amendment.start, source).basis() != basis:
+            _refuse(source, "an amendment cannot change currencies or conventions. Define a new index.")
+
+
+def _plain(parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """As the ledger will give them back: dates become text, and numbers too long for it become floats."""
+    found: dict[str, Any] = json.loads(
+        json.dumps(parameters, default=str),
+        parse_int=lambda text: int(text) if len(text) < 18 else float(text),
+    )
+    return found
+
+
+def _refuse(source: str, cause: str) -> NoReturn:
+    raise InputError([Problem(source, None, None, cause)])

@@ -1,0 +1,72 @@
+"""Appending calculations to a draft, and saying what they did."""
+
+import datetime as dt
+from collections.abc import Sequence
+
+from attrs import evolve, frozen
+
+from indexcore.engine.calculation import Outcome
+from indexcore.errors import IndexcoreError
+from indexcore.history.history import History
+from indexcore.model.events import Closed, Warned
+from indexcore.store import streams
+from indexcore.store.draft import Draft
+
+
+@frozen
+class IndexResult:
+    """`days` were calculated, restated ones included. `level` is the first variant's on `last_day`."""
+
+    index: str
+    days: int
+    last_day: dt.date | None
+    level: float | None
+    restated_from: dt.date | None
+    warnings: tuple[str, ...]
+    stop: IndexcoreError | None
+
+
+def append(draft: Draft, outcomes: Sequence[Outcome]) -> list[IndexResult]:
+    return [_append(draft, outcome) for outcome in outcomes]
+
+
+def _append(draft: Draft, outcome: Outcome) -> IndexResult:
+    index, run = outcome.index, outcome.run
+    if run is not None:
+        _append_calendars(draft, outcome)
+        stream = streams.days(index)
+        for event in outcome.events:
+            draft.append(stream, event)
+        draft.snapshots += [(stream, version, state) for version, state in outcome.snapshots]
+        draft.append(streams.runs(index), run)
+    close = History.of(draft, index).last_close()
+    return IndexResult(
+        index,
+        days=sum(isinstance(event, Closed) for event in outcome.events),
+        last_day=close.day if close else None,
+        level=close.published[0] if close else None,
+        restated_from=run.restated_from if run else None,
+        warnings=tuple(f"{index} {e.day}: {e.reason}" for e in outcome.events if isinstance(e, Warned)),
+        stop=outcome.stop,
+    )
+
+
+def _append_calendars(draft: Draft, outcome: Outcome) -> None:
+    """Indices that shared a market each bring the same years."""
+    for calendar in outcome.calendars:
+        stream = streams.calendar(calendar.calendar)
+        known = {year for entry in draft.entries(stream) for year in entry.event.years}
+        if years := {year: bits for year, bits in calendar.years.items() if year not in known}:
+            draft.append(stream, evolve(calendar, years=years))
+
+
+def summary(results: Sequence[IndexResult]) -> str:
+    """For the log."""
+    if len(results) > 5:
+        restated = sum(result.restated_from is not None for result in results)
+        return f"{len(results):,} indices, {sum(r.days for r in results):,} days; {restated:,} restated"
+    return "; ".join(
+        f"{r.index}: {r.days:,} day{'' if r.days == 1 else 's'} to {r.last_day}"
+        + (f", restated from {r.restated_from}" if r.restated_from else "")
+        for r in results
+    )

@@ -1,0 +1,133 @@
+"""One index, one day at a time. Calculations, audits, pro formas and live levels all step through here."""
+
+import datetime as dt
+from bisect import bisect_right
+from collections.abc import Container, Iterator
+from math import isfinite
+from typing import Any
+
+from indexcore.engine.rulebook import Rulebook, rulebook_on
+from indexcore.errors import MissingDataError, RuleError
+from indexcore.history.history import DAY, RecordedDay
+from indexcore.market.equities import Equities
+from indexcore.market.market import Market
+from indexcore.market.view import MarketView, Scope
+from indexcore.model.definition import Definition
+from indexcore.model.events import Event, Started
+from indexcore.model.evolve import apply, apply_all
+from indexcore.model.state import IndexState
+
+
+class EveryDay:
+    """Stands for all days where a set of them is asked for."""
+
+    def __contains__(self, day: object) -> bool:
+        return True
+
+
+class Stepper:
+    """`carry` holds the days on which a market with no prices at all may be carried."""
+
+    def __init__(
+        self,
+        definition: Definition,
+        market: Market,
+        carry: Container[dt.date] = (),
+        horizon: dt.date | None = None,
+    ) -> None:
+        self.definition, self.market, self._carry = definition, market, carry
+        self._starts = [amendment.start for amendment in definition.amendments]
+        self._rulebooks = [rulebook_on(definition, day) for day in (dt.date.min, *self._starts)]
+        self.basis = self._rulebooks[0].basis()
+        self._scope = Scope(market, Equities(market, self.basis.conventions), definition.id, horizon)
+
+    @property
+    def priced(self) -> set[str]:
+        """The securities whose prices the rules have looked at."""
+        return {security for securities in self._scope.priced for security in securities}
+
+    def rulebook(self, day: dt.date) -> Rulebook[Any]:
+        return self._rulebooks[bisect_right(self._starts, day)]
+
+    def view(self, day: dt.date) -> MarketView:
+        return MarketView(self._scope, day, day in self._carry)
+
+    def next_day(self, state: IndexState | None, until: dt.date) -> dt.date | None:
+        """The calculation day after the state's, if there is one by `until` and by the index's end."""
+        until = min(until, self.definition.end_date or until)
+        day = state.day + DAY if state and state.day else self.definition.base_date
+        while day <= until:
+            if self.rulebook(day).is_calculation_day(self.view(day), day):
+                return day
+            if state is None:
+                raise RuleError(
+                    f"The base date, {day}, is not a calculation day. Define the index with one that is."
+                )
+            day += DAY
+        return None
+
+    def open(self, state: IndexState | None, day: dt.date) -> tuple[list[Event], IndexState]:
+        """The day's opening events, and the adjusted open."""
+        rulebook = self.rulebook(day)
+        events: list[Event] = []
+        if state is None:
+            start = f"The index starts at {self.basis.base_value:g} {self.basis.currency}."
+            events.append(Started(day, rulebook.clause("base date"), start, self.basis))
+            state = IndexState(self.basis)
+        decided = rulebook.open(state, self.view(day))
+        return [*events, *decided], apply_all(state, decided)
+
+    def step(self, state: IndexState | None, day: dt.date) -> RecordedDay:
+        events, opened = self.open(state, day)
+        notes, close = self.rulebook(day).close(opened, self.view(day))
+        if not isfinite(sum(close.published) + sum(close.indicators.values())):
+            raise RuleError(f"The rules gave no finite level or indicator on {day}. Check that day's inputs.")
+        return RecordedDay(state, (*events, *notes, close), opened, apply(opened, close))
+
+    def days(self, state: IndexState | None, until: dt.date) -> Iterator[RecordedDay]:
+        """Every calculation day after the state's, up to `until`, whether or not there are prices."""
+        while day := self.next_day(state, until):
+            calculated = self.step(state, day)
+            yield calculated
+            state = calculated.closed
+
+    def priced_days(self, state: IndexState | None, until: dt.date) -> Iterator[RecordedDay]:
+        """The same, ending with the last day on or after which a constituent has a price."""
+        last = self.market.prices.last_day()
+        if state is None and (last is None or last < self.definition.base_date <= until):
+            raise MissingDataError(
+                f"There are no prices from the base date, {self.definition.base_date}, on."
+            )
+        waiting: list[RecordedDay] = []  # days with no prices, which count only if some follow
+        try:
+            for day in self.days(state, min(until, last or dt.date.min)):
+                waiting.append(day)
+                state = day.closed
+                if day.close.has_prices:
+                    yield from waiting
+                    waiting = []
+        except (MissingDataError, RuleError):
+            yield from self._followed_by_prices(waiting)
+            if state is None or self._not_over(state):
+                raise
+        else:
+            yield from self._followed_by_prices(waiting)
+
+    def _followed_by_prices(self, days: list[RecordedDay]) -> list[RecordedDay]:
+        count = len(days)
+        while count and not self._has_prices_from(days[count - 1].closed, days[count - 1].close.day):
+            count -= 1
+        return days[:count]
+
+    def _not_over(self, state: IndexState) -> bool:
+        """Whether a day that failed lies within the prices of the constituents before or after its open."""
+        assert state.day is not None
+        day = state.day + DAY
+        try:
+            day = self.next_day(state, dt.date.max) or day
+            return self._has_prices_from(state, day) or self._has_prices_from(self.open(state, day)[1], day)
+        except (MissingDataError, RuleError):
+            return self._has_prices_from(state, day)
+
+    def _has_prices_from(self, state: IndexState, day: dt.date) -> bool:
+        return self.market.prices.any_from(self.basis.priced_by, state.basket.securities, day)

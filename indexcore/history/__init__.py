@@ -1,0 +1,1 @@
+"""What the ledger has recorded about indices: their definitions, runs, days and states."""

@@ -1,0 +1,34 @@
+"""The indices of a ledger."""
+
+from indexcore.errors import NotFoundError, did_you_mean
+from indexcore.model.definition import Definition, Listed
+from indexcore.store import streams
+from indexcore.store.draft import Draft
+from indexcore.store.reader import Reader
+
+
+def index_ids(reader: Reader) -> list[str]:
+    return sorted(entry.event.id for entry in reader.entries(streams.INDICES))
+
+
+def find(reader: Reader, index: str) -> Definition | None:
+    entry = reader.last(streams.definition(index))
+    return entry.event if entry else None
+
+
+def definition_of(reader: Reader, index: str) -> Definition:
+    if found := find(reader, index):
+        return found
+    known = index_ids(reader)
+    hint = did_you_mean(index, known) if known else "`define` one first."
+    raise NotFoundError(f"There is no index {index!r} at position {reader.position}; {hint}")
+
+
+def record(draft: Draft, definition: Definition) -> bool:
+    """Returns whether it was new or changed."""
+    known = find(draft, definition.id)
+    if known is None:
+        draft.append(streams.INDICES, Listed(definition.id))
+    if known != definition:
+        draft.append(streams.definition(definition.id), definition)
+    return known != definition

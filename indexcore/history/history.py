@@ -1,0 +1,136 @@
+"""One revision of an index: its days, and its state on any of them."""
+
+import datetime as dt
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
+from functools import reduce
+
+from attrs import evolve as replace
+from attrs import frozen
+
+from indexcore.errors import NotFoundError
+from indexcore.model.events import Closed, Event
+from indexcore.model.evolve import evolve
+from indexcore.model.runs import Run, Segment
+from indexcore.model.state import IndexState
+from indexcore.store import streams
+from indexcore.store.chain import Entry
+from indexcore.store.reader import Reader
+
+DAY = dt.timedelta(days=1)
+_PAGE = 2000
+
+
+@frozen
+class RecordedDay:
+    """`before` is the close before, and `None` on the base date. The last of `events` is the close."""
+
+    before: IndexState | None
+    events: tuple[Event, ...]
+    opened: IndexState
+    closed: IndexState
+
+    @property
+    def close(self) -> Closed:
+        last = self.events[-1]
+        assert isinstance(last, Closed)
+        return last
+
+
+class History:
+    """The history that `run` left in force. With no run, the index has no days."""
+
+    def __init__(self, reader: Reader, index: str, run: Run | None) -> None:
+        self.reader, self.index, self.run = reader, index, run
+        self.segments = run.segments if run else ()
+        self.first_day = self.segments[0].first_day if self.segments else None
+        self.last_day = run.last_day if run else None
+        self._stream = streams.days(index)
+
+    @classmethod
+    def of(cls, reader: Reader, index: str) -> "History":
+        """The latest revision at the reader's position."""
+        entry = reader.last(streams.runs(index))
+        return cls(reader, index, entry.event if entry else None)
+
+    def entries(self, first: dt.date | None = None, last: dt.date | None = None) -> Iterator[Entry]:
+        start = self.version_at(first - DAY) + 1 if first and first > dt.date.min else 1
+        end = self.version_at(last or dt.date.max)
+        for segment in self.segments:
+            stop = min(segment.last, end)
+            for page in range(max(segment.first, start), stop + 1, _PAGE):
+                yield from self.reader.entries(self._stream, page, min(page + _PAGE - 1, stop))
+
+    def events(self, first: dt.date | None = None, last: dt.date | None = None) -> Iterator[Event]:
+        return (entry.event for entry in self.entries(first, last))
+
+    def closes(self, first: dt.date | None = None, last: dt.date | None = None) -> Iterator[Closed]:
+        return (entry.event for entry in self.entries(first, last) if entry.topic == "index.closed")
+
+    def days(self, first: dt.date | None = None, last: dt.date | None = None) -> Iterator[RecordedDay]:
+        state = before = self.state_on(first - DAY) if first and first > dt.date.min else None
+        events: list[Event] = []
+        for event in self.events(first, last):
+            opened, state = state, evolve(state, event)
+            events.append(event)
+            if isinstance(event, Closed):
+                assert opened is not None and state is not None
+                yield RecordedDay(before, tuple(events), opened, state)
+                before, events = state, []
+
+    def day(self, day: dt.date) -> RecordedDay:
+        for found in self.days(day, day):
+            return found
+        if self.first_day is None or self.last_day is None:
+            raise NotFoundError(f"{self.index} has no levels yet. Run `calc`.")
+        if self.first_day <= day <= self.last_day and (before := self.last_close(day)):
+            raise NotFoundError(
+                f"{self.index} was not calculated on {day}. Its last day before is {before.day}."
+            )
+        raise NotFoundError(
+            f"{self.index} has no {day}: its days run from {self.first_day} to {self.last_day}."
+        )
+
+    def last_close(self, day: dt.date = dt.date.max) -> Closed | None:
+        """The last close on or before `day`."""
+        version = self.version_at(day)
+        return self.reader.entry(self._stream, version).event if version else None
+
+    def state_on(self, day: dt.date = dt.date.max) -> IndexState | None:
+        """The state at the last close on or before `day`."""
+        return state_at(self.reader, self.index, self.version_at(day))
+
+    def version_at(self, day: dt.date) -> int:
+        """The version of the last close on or before `day`; 0 if there is none."""
+        count = bisect_right(self.segments, day, key=lambda segment: segment.first_day)
+        if count == 0:
+            return 0
+        segment = self.segments[count - 1]
+        if self.last_day is None or day >= self.last_day:
+            return segment.last
+        # The day sought is often near the end, so the search widens from there.
+        span = 8
+        while segment.last - span > segment.first and self._day_of(segment.last - span) > day:
+            span *= 8
+        versions = range(max(segment.first, segment.last - span), segment.last + 1)
+        return versions[bisect_right(versions, day, key=self._day_of) - 1]
+
+    def segments_before(self, day: dt.date) -> tuple[Segment, ...]:
+        kept = self.segments[: bisect_left(self.segments, day, key=lambda segment: segment.first_day)]
+        return (*kept[:-1], replace(kept[-1], last=self.version_at(day - DAY))) if kept else ()
+
+    def _day_of(self, version: int) -> dt.date:
+        event: Event = self.reader.entry(self._stream, version).event
+        return event.day
+
+
+def state_at(reader: Reader, index: str, version: int) -> IndexState | None:
+    """The fold of an index's stream up to `version`, from a snapshot that belongs to it if there is one."""
+    if version == 0:
+        return None
+    stream = streams.days(index)
+    if snapshot := reader.snapshot(stream, version):
+        anchor, *later = reader.entries(stream, snapshot.originator_version, version)
+        if anchor.hash == snapshot.previous_hash:
+            return reduce(evolve, (entry.event for entry in later), snapshot.event)
+    return reduce(evolve, (entry.event for entry in reader.entries(stream, 1, version)), None)

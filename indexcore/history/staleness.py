@@ -1,0 +1,56 @@
+"""Whether anything that an index was calculated from has changed since."""
+
+import datetime as dt
+from collections.abc import Iterator
+
+from indexcore.history.definitions import definition_of
+from indexcore.history.history import History
+from indexcore.model.arrays import unpack_codes
+from indexcore.model.inputs import TableChange
+from indexcore.model.runs import Run
+from indexcore.store import streams
+
+
+def stale_from(history: History) -> dt.date | None:
+    """The first day that later inputs or a later definition can have changed. It may be a day not calculated."""
+    reader, run = history.reader, history.run
+    if run is None:
+        return None
+    days = [change.reaches_back_to for _, change in changes_since(history)]
+    if reader.version(streams.definition(history.index)) != run.definition:
+        then = reader.entry(streams.definition(history.index), run.definition).event
+        days += filter(None, [definition_of(reader, history.index).first_difference(then)])
+    return min(days, default=None)
+
+
+def changes_since(history: History) -> Iterator[tuple[int, TableChange]]:
+    """The later imports that can matter to the index, with their positions."""
+    if history.run is not None:
+        for entry in history.reader.entries(streams.INPUTS, history.run.inputs + 1):
+            for change in entry.event.changes:
+                if concerns(change, history.index, history.run):
+                    yield entry.position, change
+
+
+def concerns(change: TableChange, index: str, run: Run) -> bool:
+    if change.table not in run.tables or (change.indices and index not in change.indices):
+        return False
+    return not change.securities or not set(unpack_codes(run.priced)).isdisjoint(
+        unpack_codes(change.securities)
+    )
+
+
+def warnings(history: History) -> tuple[str, ...]:
+    """What a reader of the recorded days must know before relying on them."""
+    if history.run is None:
+        return (f"{history.index} has not been calculated yet. Run `calc`.",)
+    found = []
+    since = stale_from(history)
+    if since and history.first_day and history.last_day and since <= history.last_day:
+        found.append(
+            f"{history.index} may be stale from {max(since, history.first_day)}: its inputs or its "
+            "definition changed after it was calculated. Run `calc`."
+        )
+    elif history.run.stopped:
+        found.append(f"The last `calc` of {history.index} stopped early. {history.run.stopped}")
+    return tuple(found)
