@@ -139,6 +139,9 @@ def _check(definition: Definition, source: str) -> None:
     for amendment in definition.amendments:
         if amendment.start <= definition.base_date:
             _refuse(source, f"an amendment must start after the base date, {definition.base_date}.")
+        for name, parameter in rulebook_class(definition.rulebook).profile().parameters.items():
+            if not parameter.amendable and name in amendment.parameters:
+                _refuse(source, f"`parameters.{name}` is fixed at the base date, and cannot be amended.")
         if rulebook_on(definition, amendment.start, source).basis() != basis:
             _refuse(source, "an amendment cannot change currencies or conventions. Define a new index.")
 

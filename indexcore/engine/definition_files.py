@@ -18,7 +18,7 @@ def read(source: str) -> tuple[Mapping[str, Any], str]:
     """A file's or a rulebook's fields, and the name to use in messages."""
     path, rulebooks = Path(source), plugins.names(plugins.RULEBOOKS)
     if source in rulebooks and not path.is_file():
-        return {"rulebook": source}, source
+        return {"id": source, "rulebook": source}, source
     try:
         with path.open("rb") as file:
             return parse(file.read(LARGEST_BYTES + 1), path.name), path.name

@@ -6,7 +6,8 @@ annotated `Annotated[type, Option(...)]`; the command line and the HTTP API are 
 
 import datetime as dt
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from functools import cache, cached_property
 from types import NoneType
 from typing import TYPE_CHECKING, Annotated, Any, TypeAlias, get_args, get_type_hints
@@ -14,9 +15,11 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeAlias, get_args, get_type_
 from attrs import frozen
 
 from indexcore.engine import plugins
-from indexcore.errors import NotFoundError
+from indexcore.errors import IndexcoreError, NotFoundError, did_you_mean
 from indexcore.history.definitions import definition_of
 from indexcore.history.history import DAY, History, RecordedDay
+from indexcore.market.facts import Facts
+from indexcore.model.schema import BONDS, SECURITIES
 from indexcore.model.table import Table
 from indexcore.store.reader import Reader
 
@@ -52,8 +55,39 @@ class IndexView:
 
         return Market.of(self.reader)
 
+    @property
+    def labels(self) -> Mapping[str, tuple[str | None, str | None]]:
+        """Each security's and bond's name and share class."""
+
+        def read() -> Mapping[str, tuple[str | None, str | None]]:
+            facts = Facts(self.reader)
+            bonds = {row.security: (row.name, None) for row in facts.all(BONDS)}
+            return {**bonds, **{row.security: (row.name, row.share_class) for row in facts.all(SECURITIES)}}
+
+        return self.reader.remember("labels", read)
+
+    def code(self, security: str) -> str:
+        """The ledger's code for a security that a user has named."""
+        if security in self.labels:
+            return security
+        raise NotFoundError(f"There is no security {security!r}; {did_you_mean(security, list(self.labels))}")
+
+    def reviews(self, first: dt.date, last: dt.date) -> list[dt.date]:
+        """The effective days of reviews: recorded ones, and coming ones as far as the rules can tell them."""
+        found = [
+            entry.event.day for entry in self.history.entries(first, last) if entry.topic == "index.reviewed"
+        ]
+        with suppress(IndexcoreError):
+            for day in self._ahead(min(last, (self.market.prices.last_day() or last) + FURTHEST_AHEAD)):
+                if day.close.day >= first and day.closed.reviewed == day.close.day:
+                    found.append(day.close.day)
+        return found
+
     def pro_forma(self, until: dt.date) -> list[RecordedDay]:
         """The days after the last recorded one, as the rules give them with the last known prices."""
+        return list(self._ahead(until))
+
+    def _ahead(self, until: dt.date) -> Iterator[RecordedDay]:
         from indexcore.engine.stepping import EveryDay, Stepper
 
         horizon = self.market.prices.last_day()
@@ -62,7 +96,7 @@ class IndexView:
                 f"A pro forma reaches {FURTHEST_AHEAD.days} days past the last prices at most."
             )
         stepper = Stepper(self.definition, self.market, EveryDay(), horizon)
-        return list(stepper.days(self.history.state_on(), until))
+        return stepper.days(self.history.state_on(), until)
 
     def day(self, day: dt.date) -> tuple[RecordedDay, bool]:
         """A recorded day, or a later one as a pro forma; and whether it is a pro forma."""

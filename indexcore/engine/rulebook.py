@@ -27,6 +27,7 @@ class Parameter:
 
     about: str
     value: Any = None
+    amendable: bool = True
 
 
 @frozen

@@ -4,6 +4,7 @@ import datetime as dt
 import math
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache
+from types import GenericAlias
 from typing import Any, Literal, TypeVar, get_args, get_origin
 
 import attrs
@@ -101,6 +102,10 @@ def _choice(value: object, kind: Any) -> object:
     raise ValueError(f"{value!r} is not possible; {did_you_mean(str(value), [str(c) for c in choices])}")
 
 
+def _generic(origin: object) -> Callable[[Any], bool]:
+    return lambda kind: get_origin(kind) is origin
+
+
 @cache
 def _converter() -> Converter:
     converter = Converter(forbid_extra_keys=True)
@@ -109,7 +114,7 @@ def _converter() -> Converter:
     converter.register_structure_hook(dt.date, _date)
     converter.register_structure_hook(bool, _exactly(bool, "true or false"))
     converter.register_structure_hook(str, _exactly(str, "text in quotes"))
-    converter.register_structure_hook_func(lambda kind: get_origin(kind) is Literal, _choice)
+    converter.register_structure_hook_func(_generic(Literal), _choice)
 
     def shaped(shape: Any, described: str, build: Callable[[Any], Any]) -> Callable[[Any], Any]:
         """cattrs would take the letters of "HKD" for a list of three currencies."""
@@ -121,14 +126,15 @@ def _converter() -> Converter:
 
         return factory
 
-    def tuples(_: Any) -> Callable[[Any, Any], Any]:
-        return lambda value, kind: tuple(converter.structure(value, list[get_args(kind)[0]]))  # type: ignore[misc]
+    def tuples(kind: Any) -> Callable[[Any, Any], Any]:
+        as_list: Any = GenericAlias(list, get_args(kind)[:1])
+        return lambda value, _: tuple(converter.structure(value, as_list))
 
     converter.register_structure_hook_factory(
-        lambda kind: get_origin(kind) is tuple, shaped(list | tuple, "a list in square brackets", tuples)
+        _generic(tuple), shaped(list | tuple, "a list in square brackets", tuples)
     )
     converter.register_structure_hook_factory(
-        lambda kind: get_origin(kind) is dict, shaped(Mapping, "a table", converter.gen_structure_mapping)
+        _generic(dict), shaped(Mapping, "a table", converter.gen_structure_mapping)
     )
     converter.register_structure_hook_factory(
         attrs.has, shaped(Mapping, "a table", converter.gen_structure_attrs_fromdict)

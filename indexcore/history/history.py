@@ -132,5 +132,6 @@ def state_at(reader: Reader, index: str, version: int) -> IndexState | None:
     if snapshot := reader.snapshot(stream, version):
         anchor, *later = reader.entries(stream, snapshot.originator_version, version)
         if anchor.hash == snapshot.previous_hash:
-            return reduce(evolve, (entry.event for entry in later), snapshot.event)
+            state: IndexState | None = snapshot.event
+            return reduce(evolve, (entry.event for entry in later), state)
     return reduce(evolve, (entry.event for entry in reader.entries(stream, 1, version)), None)

@@ -1,0 +1,68 @@
+"""Closing levels."""
+
+from collections.abc import Iterable, Iterator
+from typing import Annotated
+
+from indexcore.engine.projection import End, IndexView, Option, Start
+from indexcore.errors import NotFoundError, did_you_mean
+from indexcore.model.basis import Basis
+from indexcore.model.events import Closed, Started
+from indexcore.model.table import Row, Table
+from indexcore.store import streams
+
+COLUMNS = ("date", "variant", "currency", "level", "back_tested")
+
+
+def levels(
+    index: IndexView,
+    *,
+    start: Start = None,
+    end: End = None,
+    variant: Annotated[str | None, Option("Only price, total or net.")] = None,
+    currency: Annotated[str | None, Option("Only this currency.")] = None,
+    as_published: Annotated[
+        bool, Option("Each day's first recorded level, whatever was restated since.")
+    ] = False,
+) -> Table:
+    """An index's closing levels, in every variant and currency.
+
+    Those before the definition's live date are marked as back-tested.
+    """
+    run, live = index.history.run, index.definition.live_date
+    if run is None:
+        return Table(COLUMNS, [])
+    variant, currency = narrowed(run.basis, variant, currency)
+    closes: Iterable[tuple[Basis, Closed]] = (
+        (run.basis, close) for close in index.history.closes(start, end)
+    )
+    if as_published:
+        firsts = sorted(_first_recorded(index), key=lambda found: found[1].day)
+        closes = ((basis, c) for basis, c in firsts if (start or c.day) <= c.day <= (end or c.day))
+    rows: list[Row] = [
+        (close.day, v, c, level, live is not None and close.day < live)
+        for basis, close in closes
+        for (v, c), level in zip(basis.series, close.published, strict=True)
+        if variant in (None, v) and currency in (None, c)
+    ]
+    return Table(COLUMNS, rows)
+
+
+def narrowed(basis: Basis, variant: str | None, currency: str | None) -> tuple[str | None, str | None]:
+    """The two as the index spells them. One that it lacks is an error, not an empty table."""
+    variant, currency = variant and variant.lower(), currency and currency.upper()
+    for given, known in ((variant, basis.variants), (currency, (basis.currency, *basis.other_currencies))):
+        if given is not None and given not in known:
+            raise NotFoundError(f"The index has no levels in {given!r}; {did_you_mean(given, known)}")
+    return variant, currency
+
+
+def _first_recorded(index: IndexView) -> Iterator[tuple[Basis, Closed]]:
+    seen = set()
+    basis = None
+    for entry in index.reader.entries(streams.days(index.definition.id)):
+        event = entry.event
+        if isinstance(event, Started):
+            basis = event.basis
+        elif isinstance(event, Closed) and basis and event.day not in seen:
+            seen.add(event.day)
+            yield basis, event

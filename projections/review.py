@@ -1,0 +1,94 @@
+"""A review's candidates, and why each is in or out."""
+
+import datetime as dt
+from typing import Annotated
+
+from attrs import evolve
+
+from indexcore.engine.projection import IndexView, Option
+from indexcore.errors import NotFoundError
+from indexcore.history.history import RecordedDay
+from indexcore.model import events as e
+from indexcore.model.state import IndexState
+from indexcore.model.table import Row, Table
+
+_NEAR = dt.timedelta(days=200)
+
+
+def review(
+    index: IndexView, *, effective: Annotated[dt.date, Option("The day from whose open the review applies.")]
+) -> Table:
+    """Every candidate of a review, its figures, and why it is in or out.
+
+    Ahead of its date it is a pro forma from what is known, and nothing is recorded. `old_weight` is at the close
+    before. `new_weight` is the weight that the review fixes, on its own prices, or else that of the open.
+    `turnover` is half of each change of weight at the open, so that the column adds up to one-way turnover.
+    """
+    day, ahead = _review_day(index, effective)
+    reviewed = next(event for event in day.events if isinstance(event, e.Reviewed))
+    old, new = _weights(day.before), _weights(day.opened)
+    candidates = sorted(_as_settled(reviewed, day), key=lambda c: (not c.selected, -new.get(c.security, 0.0)))
+    figures = list(dict.fromkeys(name for candidate in candidates for name in candidate.figures))
+    turnover = {s: abs(new.get(s, 0.0) - old.get(s, 0.0)) / 2 if old else 0.0 for s in sorted({*old, *new})}
+    rows: list[Row] = [
+        (
+            c.security,
+            index.labels.get(c.security, (None,))[0],
+            c.selected,
+            ("stays" if c.selected else "leaves") if c.security in old else "enters" if c.selected else "out",
+            old.get(c.security, 0.0),
+            c.weight if c.selected and c.weight is not None else new.get(c.security, 0.0),
+            turnover.get(c.security, 0.0),
+            *(c.figures.get(name) for name in figures),
+            c.rule,
+            c.reason,
+            ahead,
+        )
+        for c in candidates
+    ]
+    dates = "".join(f", {name} {date}" for name, date in reviewed.dates.items())
+    notes = [f"Effective {effective}{dates}. One-way turnover {sum(turnover.values()):.2%}."]
+    if ahead:
+        notes.append(f"Pro forma, from prices up to {index.market.prices.last_day()}. Nothing was recorded.")
+    warnings = tuple(event.reason for event in day.events if isinstance(event, e.Warned))
+    first = ("security", "name", "selected", "change", "old_weight", "new_weight", "turnover")
+    return Table((*first, *figures, "rule", "reason", "pro_forma"), rows, tuple(notes), warnings)
+
+
+def _review_day(index: IndexView, effective: dt.date) -> tuple[RecordedDay, bool]:
+    try:
+        day, ahead = index.day(effective)
+        if any(isinstance(event, e.Reviewed) for event in day.events):
+            return day, ahead
+    except NotFoundError:
+        if not index.reviews(effective - _NEAR, effective + _NEAR):
+            raise
+    near = sorted(
+        index.reviews(effective - _NEAR, effective + _NEAR), key=lambda date: abs(date - effective)
+    )[:2]
+    hint = f" The nearest: {', '.join(map(str, sorted(near)))}." if near else ""
+    raise NotFoundError(f"No review of {index.definition.id} takes effect on {effective}.{hint}")
+
+
+def _weights(state: IndexState | None) -> dict[str, float]:
+    return dict(zip(state.basket.securities, state.weights.tolist(), strict=True)) if state else {}
+
+
+def _as_settled(reviewed: e.Reviewed, day: RecordedDay) -> list[e.Candidate]:
+    """The candidates, corrected for what else changed the basket at that open, such as a committee's word."""
+    candidates = {candidate.security: candidate for candidate in reviewed.candidates}
+    last_word: dict[str, e.Event] = {}
+    for event in day.events:
+        if isinstance(event, e.Added | e.Removed | e.ShareClassSwitched):
+            leaves = [event.leaves] if isinstance(event, e.ShareClassSwitched) else []
+            last_word.update(dict.fromkeys([*event.securities, *leaves], event))
+    for security in (*last_word, *day.opened.basket.securities):
+        held, known = security in day.opened.basket, candidates.get(security)
+        if known is None or known.selected != held:
+            cause = last_word.get(security)
+            rule, reason = (
+                (cause.rule, cause.reason) if cause else (reviewed.rule, "The review did not concern it.")
+            )
+            known = known or e.Candidate(security, held, rule, reason)
+            candidates[security] = evolve(known, selected=held, rule=rule, reason=reason, weight=None)
+    return list(candidates.values())

@@ -1,0 +1,151 @@
+"""An index whose members are given in `compositions`, as a committee or a provider decided them."""
+
+import datetime as dt
+from collections.abc import Sequence
+from typing import Literal
+
+from attrs import frozen
+
+from indexcore.errors import MissingDataError
+from indexcore.market.view import MarketView
+from indexcore.model.arrays import Floats, floats, total
+from indexcore.model.basis import Basis
+from indexcore.model.events import Candidate, Reviewed
+from indexcore.model.facts import EXITS, Action, Component
+from indexcore.model.schema import COMPOSITIONS
+from rules.conventions import DATA, Treatment, conventions
+from rules.equity import EquityRulebook
+from rules.fixed_shares import FixedSharesRulebook, enter_converted
+from rules.opening import DAY, Codes, Opening
+from rules.parameters import EquityParameters
+
+# Weights fix no size. This divisor is large enough that rounding it to six decimals does no harm.
+NOTIONAL_DIVISOR = 1e6
+WEIGHTS_TOLERANCE = 0.005
+BASKET = "basket"
+
+
+@frozen(kw_only=True)
+class Parameters(EquityParameters):
+    treatment: Treatment
+    weighting: Literal["given", "price", "float_cap"]
+    currencies: tuple[str, ...]
+
+
+class Composition(FixedSharesRulebook[Parameters]):
+    profile_file = DATA / "composition.toml"
+    parameters_class = Parameters
+
+    def basis(self) -> Basis:
+        definition, p = self.definition, self.parameters
+        return Basis(
+            definition.base_value,
+            definition.currency or "",
+            p.currencies,
+            conventions=conventions(p.treatment),
+        )
+
+    def is_calculation_day(self, market: MarketView, day: dt.date) -> bool:
+        return market.is_open(self.definition.calendar or "", day)
+
+    def maintain(self, day: Opening) -> None:
+        if not day.is_base and not any(
+            row.index == self.definition.id for row in day.market.rows(COMPOSITIONS, day.since)
+        ):
+            return
+        given = day.market.composition()
+        if not given:
+            raise MissingDataError(
+                f"`compositions` has no basket for {self.definition.id} on or before {day.day}."
+            )
+        rows = [row for row in given if not _has_left(day, row)]
+        securities, reason = tuple(row.security for row in rows), f"The basket of {given[0].date}."
+        rule, listed = self.clause(BASKET), set(securities)
+        leaving = [code for code in day.before.basket.securities if code not in listed]
+        candidates = [Candidate(code, True, rule, "In the basket.") for code in securities]
+        candidates += [Candidate(code, False, rule, "Not in the basket.") for code in leaving]
+        day.emit(Reviewed(day.day, rule, reason, {}, tuple(candidates)))
+        match self.parameters.weighting:
+            case "price":
+                day.rebalance(BASKET, reason, securities, 1.0)
+            case "float_cap":
+                day.rebalance(BASKET, reason, securities, *day.market.share_counts(securities))
+            case "given":
+                day.rebalance(BASKET, reason, securities, _given_shares(day, securities, rows))
+
+    def multiplies_shares(self) -> bool:
+        return self.parameters.weighting != "price"
+
+    def keeps_spin_offs(self, day: Opening) -> bool:
+        """A fraction of a share has no place among one share each."""
+        return self.multiplies_shares() and super().keeps_spin_offs(day)
+
+    def follow_shares(self, day: Opening) -> None:
+        if self.parameters.weighting == "float_cap":
+            EquityRulebook.follow_shares(self, day)
+
+    def retain(self, day: Opening, child: str, reason: str) -> None:
+        if self.parameters.weighting == "float_cap":
+            EquityRulebook.retain(self, day, child, reason)
+        else:
+            super().retain(day, child, reason)
+
+    def leave(self, day: Opening, action: Action) -> None:
+        if self.parameters.weighting == "given":
+            super().leave(day, action)
+            return
+        price, heir = day.state.price(action.security), action.other_security
+        EquityRulebook.leave(self, day, action)
+        if action.action == "conversion" and heir and not day.holds(heir):
+            shares, free_float = self.holding(day, heir, None)
+            enter_converted(
+                day,
+                self.clauses.exits,
+                f"Converted from {action.security}.",
+                action,
+                shares,
+                price,
+                free_float,
+            )
+
+    def holding(self, day: Opening, security: str, index_shares: float | None) -> tuple[float, float]:
+        if self.parameters.weighting == "float_cap":
+            return EquityRulebook.holding(self, day, security, index_shares)
+        return (
+            (1.0, 1.0)
+            if self.parameters.weighting == "price"
+            else super().holding(day, security, index_shares)
+        )
+
+
+def _has_left(day: Opening, row: Component) -> bool:
+    gone = any(action.action in EXITS for action in day.market.actions(row.security, row.date - DAY))
+    if gone:
+        day.warn(
+            BASKET,
+            f"{row.security} is in the basket of {row.date}, but has left the market since.",
+            row.security,
+        )
+    return gone
+
+
+def _given_shares(day: Opening, securities: Codes, rows: Sequence[Component]) -> Floats:
+    """Shares are as of the basket's date. Weights are set at the previous close."""
+    if all(row.shares is not None for row in rows):
+        return floats((row.shares or 0.0) * day.market.k(row.security, row.date) for row in rows)
+    if lacking := next((row for row in rows if row.weight is None), None):
+        raise MissingDataError(
+            f"The basket of {lacking.date} needs `shares` for every security, or a `weight` for every one: "
+            f"{lacking.security} has no weight. Or set `weighting` to price or float_cap."
+        )
+    weights = floats(row.weight or 0.0 for row in rows)
+    whole, basis = total(weights), day.state.basis
+    if abs(whole - 1) > WEIGHTS_TOLERANCE:
+        day.warn(BASKET, f"The weights of {rows[0].date} add up to {whole:.2%}, and were scaled to 100%.")
+    value = basis.base_value * NOTIONAL_DIVISOR / basis.scale if day.is_base else day.before.value
+    prices = day.prices(securities)
+    if not prices.all():
+        raise MissingDataError(
+            f"{securities[int(prices.argmin())]} has no price yet to set its weight of {rows[0].date} at."
+        )
+    return weights / (whole or 1.0) * value / (prices * day.rates(securities))

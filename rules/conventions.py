@@ -1,0 +1,16 @@
+"""The providers' conventions, by name."""
+
+import tomllib
+from functools import cache
+from pathlib import Path
+from typing import Literal, TypeAlias
+
+from indexcore.model.basis import Conventions
+
+DATA = Path(__file__).parent / "data"
+Treatment: TypeAlias = Literal["ftse", "solactive", "csi", "sp"]
+
+
+@cache
+def conventions(treatment: Treatment) -> Conventions:
+    return Conventions(**tomllib.loads((DATA / "conventions.toml").read_text(encoding="utf-8"))[treatment])

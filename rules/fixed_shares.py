@@ -1,0 +1,72 @@
+"""Indices whose index shares are given, and change only by corporate action."""
+
+from indexcore.errors import MissingDataError
+from indexcore.model import events as e
+from indexcore.model.arrays import round_half_up
+from indexcore.model.facts import Action
+from rules import corporate_actions
+from rules.equity import EquityRulebook, P
+from rules.opening import Opening
+
+
+class FixedSharesRulebook(EquityRulebook[P]):
+    def follow_shares(self, day: Opening) -> None:
+        """`shares` rows change nothing."""
+
+    def leave(self, day: Opening, action: Action) -> None:
+        held, price = day.state.index_shares(action.security), day.state.price(action.security)
+        super().leave(day, action)
+        heir, conventions = action.other_security, day.state.basis.conventions
+        converts = action.action == "conversion"
+        if heir is None or not (
+            converts or (action.action == "merger" and conventions.acquirer_gains_shares and day.holds(heir))
+        ):
+            return
+        if action.ratio is None:
+            if action.amount is None:
+                raise MissingDataError(
+                    f"The {action.action} of {action.security} on {action.ex_date} needs its terms: "
+                    f"a `ratio` of {heir} shares, or an `amount` of cash."
+                )
+            return
+        reason = f"{action.ratio:.10g} for each share of {action.security}, by its {action.action}."
+        if day.holds(heir):
+            corporate_actions.gain_shares(day, self.clauses.exits, reason, heir, held * action.ratio)
+        else:
+            enter_converted(day, self.clauses.exits, reason, action, held * action.ratio, price)
+
+    def holding(self, day: Opening, security: str, index_shares: float | None) -> tuple[float, float]:
+        if index_shares is None:
+            raise MissingDataError(
+                f"The decision to add {security} on {day.day} needs its index shares as `value`."
+            )
+        return index_shares, 1.0
+
+    def retain(self, day: Opening, child: str, reason: str) -> None:
+        day.emit(e.SpinOffRetained(day.day, self.clause(self.clauses.spin_offs), reason, (child,)))
+
+
+def enter_converted(
+    day: Opening,
+    clause: str,
+    reason: str,
+    action: Action,
+    shares: float,
+    old_price: float,
+    free_float: float = 1.0,
+) -> None:
+    """The new class enters at its last close; or, if it has never traded, at what the old one was worth.
+
+    Its own actions of today are still to be applied, so this is its price before them.
+    """
+    assert action.other_security is not None
+    new = (action.other_security,)
+    if day.market.latest("close", new, day.priced_on)[1][0]:
+        price = float(day.market.closes(new, day.priced_on)[0])
+    else:
+        old_rate, new_rate = day.rates((action.security, *new)).tolist()
+        price = round_half_up(
+            old_price * old_rate / new_rate / (action.ratio or 1.0),
+            day.state.basis.conventions.price_decimals,
+        )
+    day.add(clause, reason, day.entrants(new, shares, free_float, prices=price))

@@ -1,0 +1,24 @@
+"""The figures of the ground rules. Their values and clauses are in the rulebook's data file."""
+
+from attrs import field, frozen
+
+from rules.parameters import EquityParameters, months, within
+
+
+@frozen(kw_only=True)
+class Parameters(EquityParameters):
+    parent_list: str = field(converter=str.upper)
+    h_list: str = field(converter=str.upper)
+    review_months: tuple[int, ...] = field(validator=months)
+    connect_days: int = field(validator=within(0, 20))
+    entry_ratio: float = field(validator=within(0, 10))
+    switch_to_a: float = field(validator=within(0, 10))
+    switch_to_h: float = field(validator=within(0, 10))
+    replacement_cutoff_days: int = field(validator=within(0, 20))
+    spin_off_days: int = field(validator=within(1, 20))
+    boards: dict[str, tuple[str, ...]]
+    currencies: tuple[str, ...]
+
+    def __attrs_post_init__(self) -> None:
+        if self.switch_to_a > self.switch_to_h:
+            raise ValueError("`switch_to_a` cannot be above `switch_to_h`")

@@ -1,0 +1,121 @@
+"""The ground rules' day, in the order of their sections."""
+
+import datetime as dt
+from collections.abc import Mapping
+from functools import partial
+
+from indexcore.market.view import MarketView
+from indexcore.model.arrays import Floats
+from indexcore.model.basis import Basis, Hours
+from indexcore.model.state import IndexState
+from rules import schedules
+from rules.conventions import DATA, conventions
+from rules.equity import Clauses, EquityRulebook, days_traded
+from rules.ftse_china_ah50 import companies, dates, factors, membership
+from rules.ftse_china_ah50.parameters import Parameters
+from rules.opening import Opening
+
+THIRD = 3
+
+
+class FtseChinaAH50(EquityRulebook[Parameters]):
+    profile_file = DATA / "ftse-china-ah50.toml"
+    parameters_class = Parameters
+    clauses = Clauses("6.1", "6.4", "6.5.3", "8.2.1", "7.1", "8.4.1", "8.1.1", membership.COMMITTEE)
+
+    def basis(self) -> Basis:
+        """1.2, 1.3, 1.5, 1.6 and Appendix C."""
+        hours = Hours("Asia/Shanghai", "09:30", "16:00")
+        others = self.parameters.currencies
+        return Basis(self.definition.base_value, "CNH", others, conventions=conventions("ftse"), hours=hours)
+
+    def is_calculation_day(self, market: MarketView, day: dt.date) -> bool:
+        return dates.is_calculation_day(market, day)
+
+    def rebalance(self, day: Opening) -> None:
+        """Factors are set after the committee has had its word on members, so `maintain` does it all."""
+        self.maintain(day)
+
+    def maintain(self, day: Opening) -> None:
+        p = self.parameters
+        first_traded = self._settle_spin_offs(day)
+        cutoff = self._review_cutoff(day)
+        if cutoff:
+            membership.review(day, cutoff, p)
+        else:
+            membership.between_reviews(day, p)
+        if day.decisions:
+            membership.follow_committee(day, p)
+            self.change_members(day)
+        if cutoff:
+            self._reset_a_factors(day)
+            factors.set_afresh(day, "5.2.6", cutoff)
+        elif first_traded or day.state.basket.securities != day.before.basket.securities:
+            factors.set_afresh(day, "6.6.1", first_traded or membership.replacement_cutoff(day, p))
+        else:
+            factors.follow_a_shares(day)
+        self._warn_of_one_sided_actions(day)
+
+    def indicators(self, state: IndexState, market: MarketView, prices: Floats) -> Mapping[str, float]:
+        """Section 9. A spun-off company counts once it is settled."""
+        held = tuple(s for s in state.basket.securities if s not in state.spun_off)
+        ours = prices[state.basket.places(held)]
+        a_shares = tuple(map(partial(companies.a_share, market), held))
+        not_held = [i for i, a in enumerate(a_shares) if a != held[i]]
+        theirs = ours.copy()
+        theirs[not_held] = market.closes(tuple(a_shares[i] for i in not_held))
+        return {"discount": factors.discount(market, held, ours, a_shares, theirs)} if held else {}
+
+    def _review_cutoff(self, day: Opening) -> dt.date | None:
+        """5.1.1, if a review takes effect today. The base date is one, and its own cut-off."""
+        if day.is_base:
+            return day.day
+        p, market = self.parameters, day.market
+        review = schedules.review_due(
+            day, "5.1.1", p.review_months, THIRD, partial(dates.is_calculation_day, market)
+        )
+        if review is None:
+            return None
+        # A review that a committee brought forward cannot wait for the usual Friday.
+        friday = min(review.friday, day.since)
+        return dates.known(market, review.cutoff or dates.review_cutoff(market, friday, p.connect_days))
+
+    def _reset_a_factors(self, day: Opening) -> None:
+        """5.2.6: only a committee or a spin-off can have given an A share another factor."""
+        settled = (s for s in day.state.basket.securities if s not in day.state.spun_off)
+        a_shares = tuple(s for s in settled if not companies.is_h(day.market, s))
+        day.set_factors("5.2.6", "An A share's factor is 1.", a_shares, 1.0)
+
+    def _settle_spin_offs(self, day: Opening) -> dt.date | None:
+        """6.5.3 and 6.5.4. Returns the first day of trading of a company that stays or leaves today."""
+        p, first_days = self.parameters, []
+        for child in list(day.state.spun_off):
+            if len(traded := days_traded(day, child)) < p.spin_off_days:
+                continue
+            first_days.append(traded[0])
+            company = companies.a_share(day.market, child)
+            lines = [line.security for line in day.market.share_classes(child)]
+            if company not in day.market.members(p.parent_list):
+                day.remove("6.5.4", f"The spun-off company is not in {p.parent_list}.", child)
+            elif any(day.holds(line) and line not in day.state.spun_off for line in lines):
+                day.remove("4.2", "The index holds another line of its company.", child)
+            else:
+                day.market.share_counts((child,))
+                self.retain(day, child, f"The spun-off company is in {p.parent_list}.")
+                if company == child:
+                    day.set_factors("6.5.4", "An A share's factor is 1.", (child,), 1.0)
+        return max(first_days, default=None)
+
+    def _warn_of_one_sided_actions(self, day: Opening) -> None:
+        for action in day.actions:
+            if action.action not in ("split", "bonus"):
+                continue
+            a = companies.a_share(day.market, action.security)
+            h = companies.h_share(day.market, a, self.parameters)
+            if h and day.holds(h) and companies.unmatched_share_change(day.market, a, h, day.day) == action:
+                other = a if action.security == h else h
+                reason = (
+                    f"{action.security} goes ex {action.action} and {other} does not. Until it does, their price "
+                    "ratio and the discount indicator mislead."
+                )
+                day.warn("7.2.1", reason, action.security)

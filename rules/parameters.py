@@ -1,0 +1,38 @@
+"""Validators for rulebooks' parameters, and the parameters that every equity rulebook has."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from attrs import Attribute, field, frozen
+
+Validator = Callable[[Any, "Attribute[Any]", Any], None]
+
+
+def within(low: float, high: float) -> Validator:
+    """For a number, or for each of a list's or a table's. `None` passes."""
+
+    def check(_: object, attribute: "Attribute[Any]", value: Any) -> None:
+        numbers = (
+            value.values() if isinstance(value, Mapping) else value if isinstance(value, tuple) else [value]
+        )
+        for number in numbers:
+            if number is not None and not low <= number <= high:
+                hint = (
+                    f' For {number:g}%, write {number / 100:g} or "{number:g}%"'
+                    if high == 1 < number <= 100
+                    else ""
+                )
+                raise ValueError(
+                    f"`{attribute.name}` must be from {low:g} to {high:g}, not {number:g}.{hint}"
+                )
+
+    return check
+
+
+fraction = within(0, 1)
+months = within(1, 12)
+
+
+@frozen(kw_only=True)
+class EquityParameters:
+    withholding: dict[str, float] = field(validator=fraction)
