@@ -1,12 +1,14 @@
 """Recording facts, taking them back, and reading those in force."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from attrs import evolve
 
-from indexcore.api.base import LedgerBase
+from indexcore.api.base import DateLike, LedgerBase, TimeLike, as_optional_date
+from indexcore.errors import UsageError
 from indexcore.model.progress import Progress, silent
+from indexcore.model.table import Table
 from indexcore.store.draft import Draft
 
 if TYPE_CHECKING:
@@ -22,7 +24,11 @@ class Inputs(LedgerBase):
         progress: Progress = silent,
         **options: Any,
     ) -> "ImportReport":
-        """Record files or folders of tables: all or nothing."""
+        """Record files or folders of tables: all or nothing. `InputError` lists every bad row.
+
+        `withdraw` takes back the rows with those keys. `dry_run` records nothing. `options` are
+        those of `indexcore import`, such as `security="0700.HK"` or `map={"Px": "close"}`.
+        """
         return self._import(paths, dry_run, withdraw=withdraw, progress=progress, **options)
 
     def import_tables(
@@ -31,17 +37,51 @@ class Inputs(LedgerBase):
         """Record tables by name, each a list of dicts or a pandas, polars or Arrow table."""
         from indexcore.importing import InMemory
 
-        sources = [InMemory(name, table) for name, table in tables.items()]
+        if not isinstance(tables, Mapping):
+            raise UsageError('Give the tables by name, as in {"prices": rows}.')
+        # The import starts again if another writer overtakes it, and an iterator would then be empty.
+        sources = [
+            InMemory(str(name), list(t) if isinstance(t, Iterator) else t) for name, t in tables.items()
+        ]
         return self._import(sources, dry_run, withdraw=withdraw, **options)
+
+    def revert(self, position: int, *, dry_run: bool = False) -> "ImportReport":
+        """Undo the import or revert at that position, by new events. What was changed again later stays."""
+        from indexcore.importing.reverting import stage_revert
+
+        return self._record(
+            lambda draft: stage_revert(draft, position), dry_run, "revert", f"position {position}, "
+        )
+
+    def inputs(
+        self,
+        table: str,
+        *,
+        security: str | None = None,
+        start: DateLike | None = None,
+        end: DateLike | None = None,
+        at_position: int | None = None,
+        known_at: TimeLike | None = None,
+    ) -> Table:
+        """The rows of an input table that are in force, dated from `start` to `end`."""
+        from indexcore.importing.listing import in_force
+
+        reader = self._reader(at_position, known_at)
+        return in_force(reader, table, security, as_optional_date(start), as_optional_date(end))
 
     def _import(self, sources: "Sequence[Source]", dry_run: bool, **options: Any) -> "ImportReport":
         from indexcore.importing import stage
 
+        return self._record(lambda draft: stage(draft, sources, **options), dry_run, "import")
+
+    def _record(
+        self, stage: "Callable[[Draft], ImportReport]", dry_run: bool, kind: str, about: str = ""
+    ) -> "ImportReport":
         def work(draft: Draft) -> "ImportReport":
-            report = stage(draft, sources, **options)
+            report = stage(draft)
             if dry_run:
                 return report
-            position = self._store.commit(draft, "import", report.summary, report.files)
+            position = self._store.commit(draft, kind, about + report.summary, report.files)
             return evolve(report, position=position, recorded=bool(draft.pending))
 
         return self._store.write(work)

@@ -1,16 +1,19 @@
 """Compares imported rows with those in force, for every table but prices."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 from attrs import define, evolve
 
-from indexcore.importing.batch import Batch
+from indexcore.importing import checks
 from indexcore.importing.report import Counts
+from indexcore.importing.securities import Register
 from indexcore.market.facts import Facts
 from indexcore.model.inputs import FactsRecorded, Origins
 from indexcore.model.schema import Key, Schema
-from indexcore.readers.problems import Findings
+from indexcore.readers.batch import Batch
+
+Placed: TypeAlias = tuple[Any, tuple[int, int]]  # a fact, with its file and row
 
 
 @define
@@ -27,49 +30,60 @@ class Row:
     def origin(self) -> tuple[int, int]:
         return self.batch.file, int(self.batch.rows[self.at])
 
+    def refuse(self, column: str | None, cause: str) -> None:
+        self.batch.refuse_row(self.at, column, cause)
 
-def gather(schema: Schema[Any], batches: Sequence[Batch], known: Facts, findings: Findings) -> dict[Key, Row]:
+
+def gather(schema: Schema[Any], batches: Sequence[Batch], known: Facts) -> list[Row]:
     rows: dict[Key, Row] = {}
     for batch in batches:
         for at, cells in enumerate(batch.records()):
             key = tuple(map(cells.get, schema.key))
             if key in rows:
-                _join(rows[key], Row(batch, at, cells), findings)
+                _join(rows[key], Row(batch, at, cells))
             else:
                 part = known.part(schema, schema.part_of(cells.get(schema.dated_by or "")))
                 rows[key] = Row(batch, at, cells, part.get(key))
-    return rows
+    return list(rows.values())
 
 
-def _join(first: Row, second: Row, findings: Findings) -> None:
+def _join(first: Row, second: Row) -> None:
     for name, value in second.cells.items():
         other = first.cells.get(name)
         if other is None:
             first.cells[name] = value
         elif value is not None and value != other:
-            cause = two_values(value, other, first.batch.place(first.at))
             hint = "; give each an id if they are two actions" if "id" in first.batch.schema.key else ""
-            findings.refuse(second.batch.problem(second.at, name, cause + hint))
+            second.refuse(name, two_values(value, other, first.batch.place(first.at)) + hint)
 
 
 def two_values(value: object, other: object, place: str) -> str:
-    return f"one key with two values: {value} here, and {other} in {place}"
+    return f"one key with two values: {value!r:.60} here, and {other!r:.60} in {place}"
 
 
-def merge(schema: Schema[Any], rows: Iterable[Row], findings: Findings) -> list[Row]:
-    """The rows that are complete once what is known fills the columns that their files lack."""
-    complete = []
+def merge(schema: Schema[Any], rows: Iterable[Row], register: Register) -> list[Row]:
+    """The rows that are sound once what is known fills the columns that their files lack."""
+    sound = []
+    told: set[tuple[int, str]] = set()
     for row in rows:
-        if row.before is not None:
-            row.after = evolve(row.before, **row.cells)
-        elif lacking := [name for name in schema.required if name not in row.cells]:
-            cause = f"a new row of {schema.name} needs this column; add it, or give --set {lacking[0]}=VALUE"
-            findings.refuse(row.batch.problem(row.at, lacking[0], cause))
+        lacking = [name for name in schema.required if row.cells.get(name, row.before) is None]
+        for name in lacking:
+            if name in row.cells:
+                row.refuse(name, "it is blank, and every row needs it")
+            elif (row.batch.file, name) not in told:
+                told.add((row.batch.file, name))
+                row.refuse(
+                    name, f"a new row of {schema.name} needs this column; add it, or give --set {name}=VALUE"
+                )
+        if lacking:
             continue
-        else:
-            row.after = schema.record(**row.cells)
-        complete.append(row)
-    return complete
+        row.after = schema.record(**row.cells) if row.before is None else evolve(row.before, **row.cells)
+        faults = checks.faults(row.after, register)
+        for column, cause in faults:
+            row.refuse(column, cause)
+        if not faults:
+            sound.append(row)
+    return sound
 
 
 def count(rows: Sequence[Row]) -> Counts:
@@ -79,10 +93,10 @@ def count(rows: Sequence[Row]) -> Counts:
 
 
 def events(
-    schema: Schema[Any], facts: Iterable[tuple[Any, tuple[int, int]]], *, withdrawn: bool = False
+    schema: Schema[Any], facts: Iterable[Placed], *, withdrawn: bool = False
 ) -> Iterator[FactsRecorded]:
-    """An event for each part, from facts with the file and row that each came from."""
-    parts: dict[str, list[tuple[Any, tuple[int, int]]]] = {}
+    """An event for each part."""
+    parts: dict[str, list[Placed]] = {}
     for fact, origin in sorted(facts, key=lambda pair: schema.order_of(pair[0])):
         parts.setdefault(schema.part_of(schema.date_of(fact)), []).append((fact, origin))
     for _, pairs in sorted(parts.items()):

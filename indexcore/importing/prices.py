@@ -2,19 +2,21 @@
 
 import datetime as dt
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from attrs import frozen
 
 from indexcore.errors import Problem
-from indexcore.importing.batch import Batch
 from indexcore.importing.facts import two_values
 from indexcore.importing.report import Counts
+from indexcore.importing.securities import Register
 from indexcore.market.prices import Codes, Prices
 from indexcore.model.arrays import Flags, Floats, Integers, pack_codes
 from indexcore.model.inputs import Origins, PricesRecorded
 from indexcore.model.schema import PRICE_COLUMNS
+from indexcore.readers.batch import Batch
 from indexcore.readers.cells import Places
 from indexcore.readers.problems import Findings
 
@@ -41,12 +43,13 @@ class Day:
     before: dict[str, Floats]
     after: dict[str, Floats]
     rows: Integers  # their places among the import's prices
+    ranks: Integers  # their places among its securities
 
-    @property
+    @cached_property
     def known(self) -> Flags:
         return ~np.logical_and.reduce([np.isnan(values) for values in self.before.values()])
 
-    @property
+    @cached_property
     def changed(self) -> Flags:
         changed: Flags = np.logical_or.reduce([differ(self.before[n], self.after[n]) for n in PRICE_COLUMNS])
         return changed
@@ -61,6 +64,20 @@ def differ(these: Floats, those: Floats) -> Flags:
     return different
 
 
+def check_currencies(batch: Batch, register: Register) -> None:
+    """Where a file says which currency its prices are in."""
+    if not (said := batch.cells.get("currency")):
+        return
+    codes = batch.cells["security"]
+    own = [register.equities.get(code) or register.bonds.get(code) for code in codes.values]
+    for currency in sorted(set(said.values) - {None}):
+        rows = said.where(value == currency for value in said.values)
+        rows &= codes.where(bool(money) and money != currency for money in own)
+        batch.refuse(
+            rows, "currency", lambda i: f"{codes[i]} is priced in {own[codes.picks[i]]}, not {said[i]}"
+        )
+
+
 class ImportedPrices:
     """The price rows of all the import's files, end to end."""
 
@@ -70,6 +87,7 @@ class ImportedPrices:
         self._starts = np.cumsum([0, *map(len, batches)])
         self.days, self._day_of = _ranked(batches, "date")
         codes, self._code_of = _ranked(batches, "security")
+        self.codes: Codes = tuple(codes)
         self._codes = np.array(codes, object)
         self._files = np.array([batch.file for batch in batches])
         self._rows = _joined([batch.rows for batch in batches])
@@ -91,7 +109,8 @@ class ImportedPrices:
     def _day(self, day: dt.date, rows: Integers, known: Prices) -> Day:
         ranks = self._code_of[rows]
         firsts = np.flatnonzero(np.concatenate([[True], ranks[1:] != ranks[:-1]]))
-        codes = tuple(self._codes[ranks[firsts]].tolist())
+        ranks = ranks[firsts].astype(np.int64)
+        codes = self.codes if len(ranks) == len(self.codes) else tuple(self._codes[ranks].tolist())
         before = {name: known.on(name, codes, day) for name in PRICE_COLUMNS}
         after, batches = dict(before), self._batch_of(rows)
         for name, column in self._numbers.items():
@@ -99,7 +118,7 @@ class ImportedPrices:
             if len(firsts) < len(rows):
                 values, given = self._one_each(name, rows, firsts), np.logical_or.reduceat(given, firsts)
             after[name] = np.where(given, values, before[name])
-        return Day(day, codes, before, after, rows[firsts])
+        return Day(day, codes, before, after, rows[firsts], ranks)
 
     def _one_each(self, name: str, rows: Integers, firsts: Integers) -> Floats:
         """A key may come twice, as when files overlap, but not with two values."""
@@ -112,10 +131,27 @@ class ImportedPrices:
             span = slice(firsts[clashes[n]], ends[clashes[n]])
             first, second = sorted(rows[span][[np.nanargmin(values[span]), np.nanargmax(values[span])]])
             column = self._numbers[name]
-            return self.problem(second, name, two_values(column[second], column[first], self.place(first)))
+            return self.problem(
+                second, name, two_values(column[second].item(), column[first].item(), self.place(first))
+            )
 
         self._findings.refuse_each(len(clashes), problem)
         return lowest
+
+    def check(self, day: Day, bonds: Flags) -> None:
+        unquoted = np.isnan(day.after["bid"]) & np.isnan(day.after["ask"])
+        lacking = np.flatnonzero(np.where(bonds, unquoted, np.isnan(day.after["close"])))
+
+        def problem(n: int) -> Problem:
+            i = lacking[n]
+            column, needs = (
+                ("bid", "a bond needs a bid or an ask") if bonds[i] else ("close", "a share needs a close")
+            )
+            return self.problem(
+                day.rows[i], column, f"{needs} (--skip-blank passes over rows that have no price)"
+            )
+
+        self._findings.refuse_each(len(lacking), problem)
 
     def _batch_of(self, rows: Any) -> Any:
         return np.searchsorted(self._starts, rows, "right") - 1

@@ -1,101 +1,158 @@
 """One import, from its sources to a draft."""
 
-import csv
-import datetime as dt
-import gzip
-import hashlib
-import io
-from pathlib import Path
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
-from indexcore.importing import facts
-from indexcore.importing.batch import Batch
-from indexcore.importing.prices import ImportedPrices, Packer
+from indexcore.importing import baskets, cautions, checks, facts, prices, securities, values
 from indexcore.importing.report import Counts, ImportReport
+from indexcore.importing.securities import Register
+from indexcore.market.calendars import Calendars
 from indexcore.market.facts import Facts
 from indexcore.market.prices import Prices
+from indexcore.market.provenance import Provenance
 from indexcore.model.inputs import SourceFile
-from indexcore.model.progress import silent
-from indexcore.model.schema import PRICES, SCHEMAS
-from indexcore.readers.cells import Cells
-from indexcore.readers.problems import Findings
-from indexcore.readers.sources import InMemory, NamedBytes
-from indexcore.store.catalogue import record_inputs
+from indexcore.model.progress import Progress, silent
+from indexcore.model.schema import ALIASES, BONDS, PRICES, SCHEMAS, SECURITIES, Schema
+from indexcore.readers.batch import Batch
+from indexcore.readers.options import Options
+from indexcore.readers.problems import Findings, counted
+from indexcore.readers.reading import Reading
+from indexcore.readers.sources import Source
+from indexcore.store import streams
+from indexcore.store.catalogue import InputEvent, record_inputs
+from indexcore.store.draft import Draft
+
+_LISTINGS: tuple[Schema[Any], ...] = (SECURITIES, BONDS)
 
 
-def _tables(sources):
-    for source in sources:
-        if isinstance(source, InMemory):
-            table = source.table
-            if hasattr(table, "to_dicts"):
-                table = table.to_dicts()
-            elif hasattr(table, "to_pylist"):
-                table = table.to_pylist()
-            elif hasattr(table, "to_dict"):
-                table = table.to_dict("records")
-            yield source.name, "", list(table), 1
-        elif isinstance(source, NamedBytes):
-            content = gzip.decompress(source.content) if source.name.endswith(".gz") else source.content
-            rows = list(csv.DictReader(io.StringIO(content.decode("utf-8-sig"))))
-            yield source.name, hashlib.sha256(source.content).hexdigest(), rows, 2
-        elif Path(source).is_dir():
-            yield from _tables(sorted(Path(source).glob("*.csv*")))
-        else:
-            yield from _tables([NamedBytes(str(source), Path(source).read_bytes())])
+def stage(
+    draft: Draft,
+    sources: Iterable[Source],
+    *,
+    withdraw: bool = False,
+    progress: Progress = silent,
+    **options: Any,
+) -> ImportReport:
+    """Append what the sources change to the draft; or raise `InputError` with every fault, and append nothing.
 
-
-def _parse(cell, kind):
-    if cell is None or cell == "" or cell != cell:
-        return None
-    if kind is dt.date:
-        return dt.date.fromisoformat(str(cell)[:10])
-    if kind is bool:
-        return str(cell).lower() == "true"
-    return str(cell).lower() if isinstance(cell, bool) else kind(cell)
-
-
-def stage(draft, sources, *, withdraw=False, progress=silent, **options):
-    findings, files, batches = Findings(), [], {}
-    for name, digest, rows, first in _tables(sources):
-        schema = next(s for s in SCHEMAS.values() if Path(name).name.startswith(s.name))
-        cells, numbers = {}, {}
-        for column in {c for row in rows for c in row} & set(schema.columns):
-            found = Cells.of([row.get(column) for row in rows])
-            found = found.with_values([_parse(v, schema.types[column]) for v in found.values])
-            if schema.types[column] is float:
-                numbers[column] = np.array(found.values, float)[found.picks]
-            else:
-                cells[column] = found
-        if rows:
-            lines = np.arange(first, first + len(rows), dtype=np.int32)
-            batches.setdefault(schema.name, []).append(
-                Batch(schema, len(files), name, lines, cells, numbers, {})
-            )
-        files.append(SourceFile(name, digest))
-    events, counts = [], {}
-    for name, found in batches.items():
-        schema = SCHEMAS[name]
-        if schema is PRICES:
-            prices, packer, counts[name] = ImportedPrices(found, findings), Packer(), Counts()
-            for day in prices.by_day(Prices(draft)):
-                chosen = day.known if withdraw else day.changed
-                counts[name] += Counts(withdrawn=int(chosen.sum())) if withdraw else day.count()
-                if chosen.any():
-                    columns = {} if withdraw else day.after
-                    events.append(
-                        packer.event(day.day, day.codes, columns, chosen, prices.origins(day.rows[chosen]))
-                    )
-            continue
-        rows = facts.gather(schema, found, Facts(draft), findings).values()
-        if withdraw:
-            gone = [(r.before, r.origin) for r in rows if r.before]
-            counts[name] = Counts(withdrawn=len(gone))
-            events += facts.events(schema, gone, withdrawn=True)
-        else:
-            rows = facts.merge(schema, rows, findings)
-            counts[name] = facts.count(rows)
-            events += facts.events(schema, [(r.after, r.origin) for r in rows if r.after != r.before])
+    `options` are the fields of `readers.options.Options`.
+    """
+    findings, chosen, earlier = Findings(), Options.of(options), _files_so_far(draft)
+    reading = Reading(chosen, findings, earlier, withdraw)
+    reading.read(sources, progress)
+    work = _Import(draft, chosen, findings, withdraw, progress)
+    work.compare(reading.batches)
     findings.check()
-    record_inputs(draft, events, files, {name: c.corrected for name, c in counts.items()})
-    return ImportReport(draft.position, counts, tuple(f.name for f in files), tuple(findings.warnings))
+    record_inputs(draft, work.events, reading.files, {name: c.corrected for name, c in work.counts.items()})
+    if work.watch:
+        work.watch.warn(Facts(draft), findings)
+    files = tuple(file.name for file in reading.files[len(earlier) :])
+    counts = {name: work.counts[name] for name in SCHEMAS if name in work.counts}
+    return ImportReport(draft.position, counts, files, findings.warnings)
+
+
+def _files_so_far(draft: Draft) -> Sequence[SourceFile]:
+    staged = [entry.event for entry in draft.pending if entry.originator_id == streams.INPUTS]
+    return staged[-1].files if staged else ()
+
+
+class _Import:
+    def __init__(
+        self, draft: Draft, options: Options, findings: Findings, withdraw: bool, progress: Progress
+    ) -> None:
+        self._draft = draft
+        self._options = options
+        self._findings = findings
+        self._withdraw = withdraw
+        self._progress = progress
+        self._known = Facts(draft)
+        self._past = Provenance(draft)
+        self._register = Register(self._known)
+        self.events: list[InputEvent] = []
+        self.counts: dict[str, Counts] = {}
+        self.watch: cautions.PriceWatch | None = None
+
+    def compare(self, batches: list[Batch]) -> None:
+        """Securities come first, then aliases, whatever the order of the files."""
+        tables: dict[Schema[Any], list[Batch]] = {}
+        for batch in sorted(batches, key=lambda b: (b.schema not in _LISTINGS, b.schema is not ALIASES)):
+            tables.setdefault(batch.schema, []).append(self._checked(batch))
+        batches.clear()
+        while tables:
+            schema = next(iter(tables))
+            complete = not any(batch.faulty.any() for batch in tables[schema])
+            sound = [batch.keep(~batch.faulty) for batch in tables.pop(schema) if not batch.faulty.all()]
+            self.counts[schema.name] = Counts()
+            if sound and schema is PRICES:
+                self._prices(sound)
+            elif sound:
+                self._facts(schema, sound, complete)
+
+    def _checked(self, batch: Batch) -> Batch:
+        if not len(batch):
+            return batch
+        if batch.schema in _LISTINGS:
+            batch = securities.with_listed_codes(batch, self._register)
+        else:
+            skip = self._options.skip_unknown
+            batch = securities.with_known_codes(
+                batch, self._register, skip_unknown=skip, withdraw=self._withdraw
+            )
+        if batch.at_close:
+            batch = baskets.from_next_open(batch, Calendars(self._draft, self._known))
+        if self._withdraw:
+            return batch
+        if batch.schema in (*_LISTINGS, ALIASES) and "security" in batch.cells:
+            self._register.add(batch)
+        checks.check_ranges(batch)
+        if batch.schema is PRICES:
+            prices.check_currencies(batch, self._register)
+        values.warn_of_near_misses(batch)
+        return values.with_canonical_values(batch, self._options)
+
+    def _facts(self, schema: Schema[Any], batches: Sequence[Batch], complete: bool) -> None:
+        rows = facts.gather(schema, batches, self._known)
+        if self._withdraw:
+            gone = [(row.before, row.origin) for row in rows if row.before is not None]
+            self._withdrew(schema, len(gone), len(rows))
+        else:
+            gone = baskets.make_whole(schema, rows, self._known, complete) if schema in baskets.OWNERS else []
+            rows = facts.merge(schema, rows, self._register)
+            changed = [row for row in rows if row.after != row.before]
+            cautions.of_facts(schema, changed, self._past, self._register, self._findings)
+            self.counts[schema.name] = facts.count(rows) + Counts(withdrawn=len(gone))
+            self.events += facts.events(schema, [(row.after, row.origin) for row in changed])
+        self.events += facts.events(schema, gone, withdrawn=True)
+
+    def _prices(self, batches: Sequence[Batch]) -> None:
+        known, packer, counts = Prices(self._draft), prices.Packer(), Counts()
+        imported = prices.ImportedPrices(batches, self._findings)
+        bonds = np.array([code in self._register.bonds for code in imported.codes])
+        watch = self.watch = None if self._withdraw else cautions.PriceWatch(imported, known, self._past)
+        for done, day in enumerate(imported.by_day(known)):
+            self._progress("Comparing prices", done, len(imported.days))
+            counts += day.count()
+            if watch:
+                imported.check(day, bonds[day.ranks])
+                watch.see(day)
+            chosen = day.known if self._withdraw else day.changed
+            if chosen.any():
+                columns = {} if self._withdraw else day.after
+                self.events.append(
+                    packer.event(day.day, day.codes, columns, chosen, imported.origins(day.rows[chosen]))
+                )
+        self.counts[PRICES.name] = counts
+        if self._withdraw:
+            found = counts.corrected + counts.known
+            self._withdrew(PRICES, found, found + counts.new)
+
+    def _withdrew(self, schema: Schema[Any], found: int, asked: int) -> None:
+        self.counts[schema.name] = Counts(withdrawn=found)
+        if found < asked:
+            self._findings.warn(f"{schema.name} has no row to withdraw for {counted(asked - found, 'key')}.")
+        if found and schema in _LISTINGS:
+            self._findings.warn(
+                "Prices and other rows of a withdrawn security stay; an index that needs it will stop."
+            )

@@ -116,6 +116,15 @@ class Provenance:
                 if first <= (schema.date_of(fact) or first) <= last and _concerns(fact, wanted):
                     yield self._change(schema, *step)
 
+    def replaced(self, schema: Schema[Any], part: str) -> dict[Key, list[tuple[Any, int]]]:
+        """By key, the rows of a part that were corrected or withdrawn, and at which position. Not for prices."""
+        found: dict[Key, list[tuple[Any, int]]] = {}
+        if self._reader.version(streams.table(schema.name, part)) > 1:
+            for key, before, _, position, *_ in self._steps(schema, part, 0, None):
+                if before is not None:
+                    found.setdefault(key, []).append((before, position))
+        return found
+
     def parts(self, after: int, until: int | None) -> list[tuple[Schema[Any], str]]:
         """The parts of tables that were changed in that range of positions."""
         last = None if until is None else self._imports_by(until)
@@ -216,4 +225,4 @@ def _folded(events: list[PricesRecorded], codes: Codes) -> dict[str, Floats]:
 
 def _price(key: tuple[dt.date, str], columns: dict[str, Floats], i: int) -> Price | None:
     cells = {name: float(values[i]) for name, values in columns.items() if not np.isnan(values[i])}
-    return Price(*key, **cells) if cells else None
+    return Price(key[0], key[1], **cells) if cells else None

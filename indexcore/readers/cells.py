@@ -1,6 +1,7 @@
 """A column of cells, each distinct value held once, so that it is parsed once."""
 
 from collections.abc import Iterable, Sequence
+from itertools import accumulate
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -36,6 +37,23 @@ class Cells:
     def repeated(cls, value: Any, count: int) -> "Cells":
         return cls([value], np.zeros(count, np.int32))
 
+    @classmethod
+    def of_numbers(cls, numbers: Floats) -> "Cells":
+        return cls([None], np.zeros(len(numbers), np.int32), numbers)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Cells"]) -> "Cells":
+        """End to end, with each text still held once."""
+        if len(parts) == 1:
+            return parts[0]
+        pooled = cls.of([value for part in parts for value in part.values])
+        starts = accumulate((len(part.values) for part in parts), initial=0)
+        picks = [pooled.picks[start:][part.picks] for start, part in zip(starts, parts, strict=False)]
+        plain = None
+        if any(part.plain is not None for part in parts):
+            plain = np.concatenate([np.full(len(p), np.nan) if p.plain is None else p.plain for p in parts])
+        return cls(pooled.values, np.concatenate(picks), plain)
+
     def __len__(self) -> int:
         return len(self.picks)
 
@@ -55,7 +73,10 @@ class Cells:
 
     def where(self, flags: Iterable[bool]) -> Flags:
         """The rows whose value is flagged, given a flag for each of `values`."""
-        rows: Flags = np.fromiter(flags, bool, len(self.values))[self.picks]
+        flagged = np.fromiter(flags, bool, len(self.values))
+        if not flagged.any():
+            return np.zeros(len(self), bool)
+        rows: Flags = flagged[self.picks]
         return rows if self.plain is None else rows & np.isnan(self.plain)
 
     def take(self, rows: NDArray[Any]) -> "Cells":
@@ -66,3 +87,7 @@ class Cells:
         values = [self.values[i] for i in np.flatnonzero(used).tolist()]
         places = np.cumsum(used, dtype=np.int32) - 1
         return Cells(values, places[picks], None if self.plain is None else self.plain[rows])
+
+
+def filled(cell: object) -> bool:
+    return bool(cell.strip()) if isinstance(cell, str) else cell is not None

@@ -1,0 +1,23 @@
+from typing import Any
+
+import click
+
+from indexcore.cli import options
+from indexcore.cli.output import show
+
+
+@click.command("inputs")
+@click.argument("table")
+@click.option("--security", metavar="CODE", help="Only this security, in any spelling.")
+@click.option("--from", "start", type=options.DATE, help="Only rows dated on or after this day.")
+@click.option("--to", "end", type=options.DATE, help="Only rows dated on or before this day.")
+@options.as_of_options
+@options.output_options
+@options.ledger_option
+def command(table: str, form: str | None, output: str | None, **narrowed: Any) -> None:
+    """Show the rows of an input table that are in force.
+
+    TABLE is one of those that `import` reads, such as prices or actions. What is written with
+    --format or --output can be edited and imported again.
+    """
+    show(options.open_ledger().inputs(table, **narrowed), form, output)

@@ -1,0 +1,18 @@
+import click
+
+from indexcore.cli import options
+from indexcore.cli.commands.import_ import show_report
+
+
+@click.command("revert")
+@click.argument("position", type=int)
+@click.option("--dry-run", is_flag=True, help="Record nothing; show what would change.")
+@options.report_option
+@options.ledger_option
+def command(position: int, dry_run: bool, form: str) -> None:
+    """Undo an import, by new events.
+
+    `log` shows each import's POSITION. Its new rows are withdrawn, and what it corrected or
+    withdrew comes back. Whatever a later import changed again stays. `calc` then restates.
+    """
+    show_report(options.open_ledger().revert(position, dry_run=dry_run), form, dry_run)

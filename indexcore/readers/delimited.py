@@ -1,0 +1,126 @@
+"""CSV and its kin. The `csv` module defines what is read; polars reads the regular bulk of a large file."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+
+import numpy as np
+
+from indexcore.readers import limits
+from indexcore.readers.cells import filled
+from indexcore.readers.grid import FOOTER_ROWS, Body, Grid, Record, Request
+from indexcore.readers.problems import FileFindings, UnreadableError
+
+# Below this, loading polars takes longer than it saves.
+BULK_BYTES = 2 * limits.MEBIBYTE
+BLOCK_BYTES = 24 * limits.MEBIBYTE
+_SEPARATORS = ("\t", ";", "|", ",", "，")
+_SNIFFED_LINES = 100
+_SNIFFED_BYTES = 2**18
+_DECLARED = re.compile(rb'"?sep=([ -~\t])"?[\r\n]', re.I)
+
+
+class Delimited(Grid):
+    separator: str
+
+    def __init__(self, content: bytes) -> None:
+        if b"\r" in content and content.count(b"\r") != content.count(b"\r\n"):
+            content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        self._content = content.rstrip(b"\x1a\x00") if content.endswith((b"\x1a", b"\x00")) else content
+        declared = _DECLARED.match(content)
+        self.separator = declared[1].decode() if declared else _sniff(content)
+        super().__init__(self._records(0, len(self._content), 1))
+
+    def body(self, request: Request, findings: FileFindings) -> Body:
+        content = self._content
+        if len(content) < BULK_BYTES or len(self.head) <= request.skip or self.separator in " ，":
+            return super().body(request, findings)
+        row, start, tail = self.head[request.skip][0], 0, len(content)
+        for _ in range(row - 1):
+            start = content.index(b"\n", start) + 1
+        for _ in range(FOOTER_ROWS):
+            tail = max(content.rfind(b"\n", 0, max(tail - 1, 0)) + 1, start)
+        parts: list[Body] = []
+        while start < tail:
+            end = content.find(b"\n", min(start + BLOCK_BYTES, tail) - 1) + 1
+            block = content[start:end]
+            lines = block.count(b"\n")
+            if (part := self._bulk(block, row, lines, request)) is not None:
+                parts.append(part)
+            elif b'"' in block:
+                break  # it may end inside a quoted cell
+            else:
+                parts += self._collect(self._filled(start, end, row), request, findings, last=False)
+            start, row = end, row + lines
+            limits.check(row, limits.ROWS, "rows")
+        parts += self._collect(self._filled(start, len(content), row), request, findings, last=True)
+        return Body.joined(parts)
+
+    def _bulk(self, block: bytes, row: int, lines: int, request: Request) -> Body | None:
+        """Only if each line is one whole row of data."""
+        from indexcore.readers import frames
+
+        separators = block.count(self.separator.encode())
+        width = separators // lines + 1
+        if separators % lines or width < len(request.header):
+            return None
+        numbers = self.separator == "," or b"," not in block
+        columns = frames.read_block(block, self.separator, lines, width, request, numbers=numbers)
+        if columns is None:
+            return None
+        at = min(at for at, numeric in request.wanted.items() if not numeric) if columns else 0
+        for value in columns[at].values:
+            if not filled(value) or value.startswith(("#", "\ufeff")) or value == request.header[at]:
+                return None
+        return Body(np.arange(row, row + lines, dtype=np.int32), columns)
+
+    def _filled(self, start: int, end: int, row: int) -> Iterator[Record]:
+        return (record for record in self._records(start, end, row) if any(map(str.strip, record[1])))
+
+    def _records(self, start: int, end: int, first_row: int) -> Iterator[Record]:
+        reader = _reader(_lines(self._content, start, end), self.separator)
+        row = first_row
+        try:
+            for cells in reader:
+                yield row, cells
+                row = first_row + reader.line_num
+        except csv.Error as error:
+            long = f"a cell is longer than the limit of {limits.CELL_CHARACTERS:,} characters, or "
+            cause = f"{long if 'limit' in str(error) else ''}a quotation mark is not closed at the end of its cell"
+            raise UnreadableError(cause, row) from None
+
+
+def _reader(lines: Iterator[str], separator: str) -> "csv.Reader":
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+
+
+def _lines(content: bytes, start: int, end: int) -> Iterator[str]:
+    stream = io.BytesIO(content)
+    stream.seek(start)
+    while stream.tell() < end:
+        line = stream.readline(limits.LINE_BYTES + 1)
+        limits.check_size(len(line), limits.LINE_BYTES, "a line")
+        yield line.decode().replace("\r\n", "\n")
+
+
+def _sniff(content: bytes) -> str:
+    """The separator that cuts most lines into the same number of cells."""
+    lines = content[:_SNIFFED_BYTES].decode(errors="ignore").split("\n")[:_SNIFFED_LINES]
+
+    def score(separator: str) -> int:
+        widths: Counter[int] = Counter()
+        with suppress(csv.Error):
+            for cells in islice(
+                csv.reader(lines, delimiter=separator, skipinitialspace=True), _SNIFFED_LINES
+            ):
+                widths[len(cells)] += 1
+        return max((width * count for width, count in widths.items() if width > 1), default=0)
+
+    best = max(_SEPARATORS, key=score)
+    if score(best):
+        return best
+    return " " if len(lines[0].split()) > 1 else ","

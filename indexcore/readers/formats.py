@@ -1,0 +1,59 @@
+"""Tells a file's format by its content, since names mislead."""
+
+import re
+from collections.abc import Iterable
+
+from indexcore.readers import objects, text
+from indexcore.readers.delimited import Delimited
+from indexcore.readers.grid import Grid
+from indexcore.readers.options import Options
+from indexcore.readers.problems import FileFindings, UnreadableError
+
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_OTHERS = {
+    b"%PDF": "a PDF",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+    b"SQLite format": "a database",
+    b"BZh9": "packed with bzip2",
+    b"\xfd7zXZ": "packed with xz",
+    b"7z\xbc\xaf": "packed with 7-Zip",
+    b"Rar!": "packed with RAR",
+    b"\x28\xb5\x2f\xfd": "packed with Zstandard",
+    b"version https://git-lfs": "a Git LFS pointer",
+}
+_MARKUP = re.compile(rb"\s*<(\?xml|!doctype|!--|html|head|meta|style|body|div|table)", re.I)
+_JSON = re.compile(rb'\s*(\{\s*["}]|\[\s*[]{])')
+_CODE_PAGES = {"gb18030": "GBK", "cp950": "Big5", "cp1252": "Windows-1252"}
+
+
+def grids(content: bytes, options: Options, findings: FileFindings) -> Iterable[Grid]:
+    if content.startswith(_WORKBOOKS):
+        from indexcore.readers import workbooks
+
+        return workbooks.sheets(content, options.sheet, findings)
+    if content.startswith(b"PAR1"):
+        from indexcore.readers import frames
+
+        return [frames.from_parquet(content)]
+    for start, kind in _OTHERS.items():
+        if content.startswith(start):
+            raise UnreadableError(f"this is {kind}; give CSV, text, Excel, Parquet or JSON Lines")
+    content = _utf8(content, options, findings)
+    if _MARKUP.match(content):
+        from indexcore.readers import markup
+
+        return markup.tables(content)
+    return [objects.from_json(content) if _JSON.match(content) else Delimited(content)]
+
+
+def _utf8(content: bytes, options: Options, findings: FileFindings) -> bytes:
+    declared = re.search(rb'<(?:meta[^>]*charset|\?xml[^>]*encoding)=["\']?(gb|big5)', content[:2000], re.I)
+    encoding = options.encoding or (declared and {b"gb": "gb18030", b"big5": "cp950"}[declared[1].lower()])
+    try:
+        content, inferred = text.to_utf8(content, encoding)
+    except UnreadableError as error:
+        raise UnreadableError(f"{error}; save it as UTF-8, or give --encoding", error.row) from None
+    if inferred:
+        findings.warn(f"read as {_CODE_PAGES[inferred]}; if names look wrong, give --encoding.")
+    return content
