@@ -29,6 +29,11 @@ def within(low: float, high: float) -> Validator:
     return check
 
 
+def list_name(name: str) -> str:
+    """As `memberships` records it."""
+    return name.strip().upper()
+
+
 fraction = within(0, 1)
 months = within(1, 12)
 

@@ -43,11 +43,12 @@ def review(day: Opening, cutoff: dt.date, p: Parameters) -> None:
 def between_reviews(day: Opening, p: Parameters) -> None:
     """6.4 and 6.5: the parent's replacements, and H shares that can no longer be held."""
     market = day.market
-    if not (day.actions or market.rows(MEMBERSHIPS, day.since) or market.rows(ATTRIBUTES, day.since)):
+    listed, attributes = market.rows(MEMBERSHIPS, day.since), market.rows(ATTRIBUTES, day.since)
+    if not (day.actions or listed or attributes):
         return
     held, before, now = _held(day), market.members(p.parent_list, day.since), market.members(p.parent_list)
     gone = {action.security: action for action in day.actions if action.action in EXITS}
-    news = {*gone, *(row.security for row in market.rows(ATTRIBUTES, day.since))}
+    news = {*gone, *(row.security for row in attributes)}
     for a, line in held.items():
         if a in before and a not in now:
             day.remove("6.4.1", f"Its company left {p.parent_list}.", line)

@@ -2,13 +2,13 @@
 
 from attrs import field, frozen
 
-from rules.parameters import EquityParameters, months, within
+from rules.parameters import EquityParameters, list_name, months, within
 
 
 @frozen(kw_only=True)
 class Parameters(EquityParameters):
-    parent_list: str = field(converter=str.upper)
-    h_list: str = field(converter=str.upper)
+    parent_list: str = field(converter=list_name)
+    h_list: str = field(converter=list_name)
     review_months: tuple[int, ...] = field(validator=months)
     connect_days: int = field(validator=within(0, 20))
     entry_ratio: float = field(validator=within(0, 10))

@@ -30,7 +30,7 @@ def choose(market: MarketView, a: str, held: str | None, cutoff: dt.date, p: Par
     if bar := _barred(market, a, h, cutoff, p):
         return bar
     traded = {line: trading(market, line, cutoff) for line in (a, h)}
-    idle = {line: state for line, state in traded.items() if state is not Trading.TRADED}
+    idle: dict[str, Trading] = {line: state for line, state in traded.items() if state is not Trading.TRADED}
     if held and idle:
         return _untraded(held, "5.2.4 B", idle, cutoff, "the class stays")
     if h not in market.members(p.h_list):
