@@ -44,8 +44,8 @@ class Database(Application[str], ABC):
         """Create the tables that are missing."""
 
     @abstractmethod
-    def load(self, entries: Iterable[Entry]) -> None:
-        """Insert more events than fit in memory, in one transaction."""
+    def insert(self, entries: Iterable[Entry]) -> None:
+        """In one transaction, even more events than fit in memory. `IntegrityError` if a version is taken."""
 
     @abstractmethod
     def discard_snapshots(self) -> None: ...

@@ -61,7 +61,9 @@ class PostgresDatabase(Database):
         for recorder in (self.recorder, self.snapshots.recorder):
             cast(PostgresAggregateRecorder, recorder).create_table()
 
-    def load(self, entries: Iterable[Entry]) -> None:
+    def insert(self, entries: Iterable[Entry]) -> None:
+        """The library sends a commit as one parameter, which cannot pass 1 GB and was seen to hang at 126 MB."""
+        self._datastore.pool.check()  # replaces connections that the server has dropped
         table = Identifier(self._schema, _EVENTS)
         statement = SQL(
             "COPY {} (originator_id, originator_version, topic, state) FROM STDIN (FORMAT BINARY)"

@@ -75,7 +75,7 @@ class SQLiteDatabase(Database):
                 connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
             connection.execute("PRAGMA journal_mode = WAL").fetchall()
 
-    def load(self, entries: Iterable[Entry]) -> None:
+    def insert(self, entries: Iterable[Entry]) -> None:
         rows = ((e.originator_id, e.originator_version, e.topic, e.state) for e in entries)
         with self._datastore.transaction(commit=True) as cursor:
             cursor.executemany(cast(SQLiteAggregateRecorder, self.recorder).insert_events_statement, rows)

@@ -150,7 +150,7 @@ class Store:
         """Fill an empty ledger with a whole chain, in one transaction."""
         with self._writing, explained(self.location):
             try:
-                self._writable().load(entries)
+                self._writable().insert(entries)
             except IntegrityError:
                 raise self._occupied() from None
 
@@ -186,13 +186,11 @@ class Store:
     def _insert(self, database: Database, sealed: Sequence[Entry]) -> bool:
         """False if another writer took the position first."""
         with explained(self.location), suppress(IntegrityError):
-            database.recorder.insert_events([database.mapper.to_stored_event(entry) for entry in sealed])
+            database.insert(sealed)
             return True
-        position = sealed[-1].position
-        if self.position() < position:
-            raise _without_commit(position)
-        # The library sends a commit to PostgreSQL again if the answer was lost, so the winner may be us.
-        return Reader(database, self.location, position).head_hash == sealed[-1].hash
+        if self.position() < sealed[-1].position:
+            raise _without_commit(sealed[-1].position)
+        return False
 
     def _put_snapshots(self, database: Database, draft: Draft, sealed: Sequence[Entry]) -> None:
         """Each names the hash of the event that it follows. The commit stands whether or not they are saved."""

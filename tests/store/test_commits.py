@@ -83,12 +83,9 @@ def test_a_position_taken_at_the_last_moment_is_not_taken_twice(filled, location
     assert verify(filled).events == 14
 
 
-def test_a_commit_that_is_sent_twice_is_recorded_once(filled, monkeypatch):
-    recorder = filled.database().recorder
-    insert = recorder.insert_events
-    monkeypatch.setattr(recorder, "insert_events", lambda events: (insert(events), insert(events)))
-    assert record(filled, "a4") == 4
-    assert texts(filled.reader(), "a") == ["a1", "a2", "a3", "a4"]
+def test_a_large_commit_is_recorded(store):
+    assert record(store, *["a" * 50_000] * 400) == 1
+    assert verify(store).events == 401
 
 
 def test_nothing_is_written_on_top_of_half_a_commit(filled, location):

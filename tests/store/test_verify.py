@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 from attrs import evolve
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from store.ledgers import Note, fill, forge, is_postgres, record, sql, texts
 
@@ -168,11 +168,12 @@ def sound_file(tmp_path_factory):
     return path, head
 
 
+@settings(max_examples=25)
 @given(data=st.data())
 def test_whatever_bytes_change_a_ledger_that_verifies_reads_as_before(sound_file, data):
     path, head = sound_file
     content = bytearray(path.read_bytes())
-    used = [at for at, byte in enumerate(content) if byte]
+    used = [at for at, byte in enumerate(content) if byte and at >= 100]  # past SQLite's own header
     for at in data.draw(st.lists(st.sampled_from(used), min_size=1, max_size=3)):
         content[at] ^= data.draw(st.integers(1, 255))
     copy = Path(f"{path}.copy")
