@@ -1,0 +1,1 @@
+"""A generated market, and the demonstration that runs on it."""
