@@ -1,11 +1,13 @@
 """Calculating indices."""
 
+import os
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from attrs import frozen
 
-from indexcore.api.base import DateLike, LedgerBase, as_optional_date
-from indexcore.errors import IndexcoreError, NotFoundError
+from indexcore.api.base import DateLike, LedgerBase, PathLike, as_optional_date
+from indexcore.errors import IndexcoreError, NotFoundError, UsageError
 from indexcore.history import definitions
 from indexcore.model.progress import Progress, silent
 from indexcore.model.table import Table
@@ -17,8 +19,11 @@ if TYPE_CHECKING:
 
 @frozen
 class CalcReport:
+    """Only a dry run has an `effect`: what it would change, a row an index."""
+
     position: int
     indices: tuple["IndexResult", ...]
+    effect: Table | None = None
 
     @property
     def table(self) -> Table:
@@ -35,11 +40,10 @@ class CalcReport:
         stops = [(result.index, result.stop) for result in self.indices if result.stop]
         if stops:
             kind: type[IndexcoreError] = min((type(stop) for _, stop in stops), key=lambda k: k.exit_status)
-            raise kind(
-                "\n".join(
-                    f"{index} stopped early, and its earlier days are kept. {stop}" for index, stop in stops
-                )
+            what = (
+                "stopped early, and its earlier days are kept" if self.effect is None else "would stop early"
             )
+            raise kind("\n".join(f"{index} {what}. {stop}" for index, stop in stops))
 
 
 class Calculating(LedgerBase):
@@ -48,6 +52,7 @@ class Calculating(LedgerBase):
         *indices: str,
         to: DateLike | None = None,
         carry: bool = False,
+        dry_run: bool = False,
         strict: bool = True,
         progress: Progress = silent,
     ) -> CalcReport:
@@ -55,11 +60,12 @@ class Calculating(LedgerBase):
 
         An index that meets missing data keeps the days before it, and the others go on. Once all is
         recorded, that raises `MissingDataError`; unless `strict` is false, when the report tells.
-        `carry` goes on with the last closes where an open exchange has none.
+        `carry` goes on with the last closes where an open exchange has none. `dry_run` records nothing.
         """
         from indexcore.engine import recording
         from indexcore.engine.calculation import calculate
         from indexcore.market.market import Market
+        from indexcore.restating.preview import effect_of
 
         def work(draft: Draft) -> CalcReport:
             wanted = list(dict.fromkeys(indices)) or definitions.index_ids(draft)
@@ -69,10 +75,34 @@ class Calculating(LedgerBase):
             outcomes = [
                 calculate(draft, market, index, as_optional_date(to), carry, progress) for index in wanted
             ]
+            effect = effect_of(draft, outcomes) if dry_run else None
             results = recording.append(draft, outcomes)
+            if dry_run:
+                return CalcReport(draft.position, tuple(results), effect)
             return CalcReport(self._store.commit(draft, "calc", recording.summary(results)), tuple(results))
 
         report = self._store.write(work)
         if strict:
             report.raise_if_stopped()
         return report
+
+    def what_if(
+        self,
+        *files: PathLike,
+        indices: str | Sequence[str] = (),
+        to: DateLike | None = None,
+        carry: bool = False,
+        progress: Progress = silent,
+    ) -> Table:
+        """Levels as they would be with these data files, folders or definitions, beside the real ones.
+
+        Nothing is recorded. Unless `indices` are named, those whose levels stay the same are left out.
+        """
+        from indexcore.restating.what_if import what_if
+
+        if not files:
+            raise UsageError("A what-if needs a data file, a folder or a definition.")
+        named = [indices] if isinstance(indices, str) else indices
+        return what_if(
+            self._reader(), list(map(os.fspath, files)), named, as_optional_date(to), carry, progress
+        )

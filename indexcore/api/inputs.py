@@ -80,7 +80,9 @@ class Inputs(LedgerBase):
         def work(draft: Draft) -> "ImportReport":
             report = stage(draft)
             if dry_run:
-                return report
+                from indexcore.restating.preview import effect
+
+                return evolve(report, effect=effect(draft) or None)
             position = self._store.commit(draft, kind, about + report.summary, report.files)
             return evolve(report, position=position, recorded=bool(draft.pending))
 

@@ -67,10 +67,20 @@ class IndexView:
         return self.reader.remember("labels", read)
 
     def code(self, security: str) -> str:
-        """The ledger's code for a security that a user has named."""
+        """The ledger's code for a security that a user has named, by any spelling or alias."""
         if security in self.labels:
             return security
-        raise NotFoundError(f"There is no security {security!r}; {did_you_mean(security, list(self.labels))}")
+        from indexcore.importing.securities import Register, UnknownCodeError
+        from indexcore.readers.codes import canonical
+        from indexcore.readers.problems import UnreadableError
+
+        try:
+            return Register(Facts(self.reader)).on(canonical(security.strip()), None, None)
+        except UnknownCodeError:
+            hint = did_you_mean(security, list(self.labels))
+            raise NotFoundError(f"There is no security {security!r}; {hint}") from None
+        except UnreadableError as error:
+            raise NotFoundError(f"{str(error).partition(';')[0]}. Write the code in full.") from None
 
     def reviews(self, first: dt.date, last: dt.date) -> list[dt.date]:
         """The effective days of reviews: recorded ones, and coming ones as far as the rules can tell them."""

@@ -1,27 +1,94 @@
 import datetime as dt
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from indexcore.cli import options, output
 
+if TYPE_CHECKING:
+    from indexcore.api.calculating import CalcReport
+    from indexcore.model.table import Table
 
-@click.command("calc")
+WHAT_IF = "--what-if"
+
+
+class _Calc(click.Command):
+    """click gives an option a fixed number of values, so --what-if is repeated before each further file."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        spelled: list[str] = []
+        for argument in args:
+            after_a_file = spelled[-2:-1] == [WHAT_IF] or "".join(spelled[-1:]).startswith(f"{WHAT_IF}=")
+            spelled += [WHAT_IF, argument] if after_a_file and _is_path(argument) else [argument]
+        return super().parse_args(ctx, spelled)
+
+
+def _is_path(argument: str) -> bool:
+    """A plain word that names no file is an index."""
+    return not argument.startswith("-") and (
+        any(mark in argument for mark in "./\\") or Path(argument).exists()
+    )
+
+
+@click.command("calc", cls=_Calc)
 @click.argument("indices", nargs=-1, metavar="[INDEX]...")
 @click.option("--to", type=options.DATE, help="Calculate no new day after this one.")
 @click.option("--carry", is_flag=True, help="Go on with the last closes where an open exchange has none.")
-@options.report_option
+@click.option("--dry-run", is_flag=True, help="Record nothing; show what would change, in basis points.")
+@click.option(
+    WHAT_IF,
+    multiple=True,
+    metavar="FILE...",
+    help="Record nothing; show levels with these data files, folders or definitions beside the real ones.",
+)
+@click.option(
+    "--format", "form", type=click.Choice(["table", "csv", "json"], case_sensitive=False), default="table"
+)
 @options.ledger_option
-def command(indices: tuple[str, ...], to: dt.date | None, carry: bool, form: str) -> None:
+def command(
+    indices: tuple[str, ...],
+    to: dt.date | None,
+    carry: bool,
+    dry_run: bool,
+    what_if: tuple[str, ...],
+    form: str,
+) -> None:
     """Bring indices up to date, restating days whose inputs changed.
 
     Each goes on to the last day on which a constituent has a price. It stops before a day on which an exchange
     is open and none of its constituents has a close, keeps the days before, and exits with status 3.
     """
+    ledger = options.open_ledger()
+    if what_if:
+        with output.progress() as progress:
+            levels = ledger.what_if(*what_if, indices=indices, to=to, carry=carry, progress=progress)
+        _show_what_if(levels, form)
+        return
     with output.progress() as progress:
-        report = options.open_ledger().calc(*indices, to=to, carry=carry, strict=False, progress=progress)
-    if form == "json":
-        output.show_object({"position": report.position, "indices": list(report.table)})
-        output.warn(report.table.warnings)
-    else:
-        output.show(report.table)
+        report = ledger.calc(*indices, to=to, carry=carry, dry_run=dry_run, strict=False, progress=progress)
+    _show_report(report, form)
     report.raise_if_stopped()
+
+
+def _show_what_if(levels: "Table", form: str) -> None:
+    if form == "json":
+        output.show_object({"position": levels.position, "levels": list(levels)})
+        output.warn(levels.warnings)
+    else:
+        output.show(levels, form)
+
+
+def _show_report(report: "CalcReport", form: str) -> None:
+    from attrs import evolve
+
+    table, effect = report.table, report.effect
+    if form == "json":
+        more = {} if effect is None else {"effect": list(effect)}
+        output.show_object({"position": report.position, "indices": list(table), **more})
+        output.warn(table.warnings)
+    elif effect is None:
+        output.show(table, form)
+    else:
+        notes = (*effect.notes, "A dry run: nothing was recorded.")
+        output.show(evolve(effect, notes=notes, warnings=table.warnings), form)

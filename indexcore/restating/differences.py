@@ -1,0 +1,68 @@
+"""Two sets of levels, side by side."""
+
+import datetime as dt
+from collections.abc import Iterable, Mapping
+from typing import TypeAlias
+
+from attrs import frozen
+
+from indexcore.history.history import History
+from indexcore.model.events import Closed
+from indexcore.model.runs import Run
+from indexcore.model.table import Row
+
+Levels: TypeAlias = Mapping[tuple[dt.date, str, str], float]  # by day, variant and currency
+BASIS_POINTS = 10_000
+
+
+@frozen
+class Difference:
+    """A side is `None` where it has no level on that day."""
+
+    day: dt.date
+    variant: str
+    currency: str
+    before: float | None
+    after: float | None
+
+    @property
+    def changed(self) -> bool:
+        return self.before != self.after
+
+    @property
+    def points(self) -> float | None:
+        return None if self.before is None or self.after is None else self.after - self.before
+
+    @property
+    def basis_points(self) -> float | None:
+        return self.points / self.before * BASIS_POINTS if self.before and self.points is not None else None
+
+    @property
+    def row(self) -> Row:
+        return self.day, self.variant, self.currency, self.before, self.after, self.points, self.basis_points
+
+
+def levels_of(run: Run | None, events: Iterable[object]) -> Levels:
+    series = run.basis.series if run else []
+    return {
+        (event.day, variant, currency): level
+        for event in events
+        if isinstance(event, Closed)
+        for (variant, currency), level in zip(series, event.published, strict=True)
+    }
+
+
+def recorded_levels(history: History, first: dt.date | None = None, last: dt.date | None = None) -> Levels:
+    return levels_of(history.run, history.closes(first, last))
+
+
+def side_by_side(before: Levels, after: Levels) -> list[Difference]:
+    """In order of day, then as the series are published."""
+    keys = sorted({**before, **after}, key=lambda key: key[0])
+    return [Difference(*key, before.get(key), after.get(key)) for key in keys]
+
+
+def largest(differences: Iterable[Difference]) -> Difference | None:
+    """Changes that differ only by the rounding of binary arithmetic count as equal, and the first is taken."""
+    moved = (difference for difference in differences if difference.basis_points)
+    return max(moved, key=lambda difference: round(abs(difference.basis_points or 0.0), 8), default=None)

@@ -1,0 +1,44 @@
+"""What a calculation would change, before anything is recorded."""
+
+from collections.abc import Sequence
+
+from indexcore.engine.calculation import Outcome, calculate
+from indexcore.history.definitions import index_ids
+from indexcore.history.history import History
+from indexcore.market.market import Market
+from indexcore.model.progress import Progress, silent
+from indexcore.model.table import Row, Table
+from indexcore.restating.differences import largest, levels_of, recorded_levels, side_by_side
+from indexcore.store.reader import Reader
+
+COLUMNS = (
+    *("index", "restated_from", "changed_days", "new_days"),
+    *("date", "variant", "currency", "before", "after", "difference", "basis_points"),
+)
+
+
+def effect(draft: Reader, progress: Progress = silent) -> Table:
+    """What calculating every index of the draft would change. The draft is left as it is."""
+    market = Market(draft)
+    return effect_of(
+        draft, [calculate(draft, market, index, progress=progress) for index in index_ids(draft)]
+    )
+
+
+def effect_of(reader: Reader, outcomes: Sequence[Outcome]) -> Table:
+    """A row an index, for outcomes that the reader does not hold yet."""
+    rows = [_row(History.of(reader, outcome.index), outcome) for outcome in outcomes]
+    shown = ("From `date` on, the columns show each index's largest change to a recorded level.",)
+    stops = tuple(f"{outcome.index} would stop early. {outcome.stop}" for outcome in outcomes if outcome.stop)
+    return Table(COLUMNS, rows, shown if any(row[-1] for row in rows) else (), stops, reader.position)
+
+
+def _row(history: History, outcome: Outcome) -> Row:
+    since = outcome.run.restated_from if outcome.run else None
+    before = recorded_levels(history, since) if since else {}
+    differences = side_by_side(before, levels_of(outcome.run, outcome.events))
+    recorded = {day for day, _, _ in before}
+    changed = {difference.day for difference in differences if difference.changed}
+    worst = largest(differences)
+    counts = (outcome.index, since, len(changed & recorded), len(changed - recorded))
+    return *counts, *(worst.row if worst else [None] * (len(COLUMNS) - len(counts)))
