@@ -30,13 +30,15 @@ class Database(Application[str], ABC):
 
     def stored_events(self, location: str) -> Iterator[Notification]:
         """The notification log, a page at a time. Only the order of its ids counts: they may have gaps."""
-        after = None
+        after: int | None = None
         while True:
             with reading(location):
                 page = self.recorder.select_notifications(after, PAGE, inclusive_of_start=False)
             yield from page
-            if len(page) < PAGE or page[-1].id is None:
+            if len(page) < PAGE:
                 return
+            if page[-1].id is None or (after is not None and page[-1].id <= after):
+                raise damaged("its rows are not in order")  # and reading on would never end
             after = page[-1].id
 
     @abstractmethod

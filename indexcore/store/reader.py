@@ -1,7 +1,8 @@
 """The ledger as it stood at one position."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 from eventsourcing.persistence import StoredEvent
@@ -60,21 +61,22 @@ class Reader:
     def snapshot(self, stream: str, version: int) -> Entry | None:
         """The newest sound snapshot at or before `version`. Snapshots can be rebuilt, so damage is no error."""
         usable = min(version, Reader.version(self, stream))
-        while found := self.stored_snapshots(stream, lte=usable, desc=True, limit=1):
-            if is_sealed(found[0]) and not self.snapshot_fault(entry := unseal(found[0], checked=True)):
+        while found := self.stored_snapshot(stream, 1, usable, newest=True):
+            if is_sealed(found) and not self.snapshot_fault(entry := unseal(found, checked=True)):
                 return entry
-            usable = found[0].originator_version - 1
+            usable = found.originator_version - 1
         return None
 
-    def stored_snapshots(self, stream: str, **bounds: Any) -> Sequence[StoredEvent]:
-        """Unchecked rows; none if their table is gone or cannot be read."""
+    def stored_snapshot(self, stream: str, first: int, last: int, *, newest: bool) -> StoredEvent | None:
+        """The newest or oldest row in a range, unchecked; none if the table is gone or cannot be read."""
         if self.database is None or self.database.snapshots is None:
-            return []
-        try:
-            with reading(self.location):
-                return self.database.snapshots.recorder.select_events(stream, **{"gt": 0, **bounds})
-        except LedgerError:
-            return []
+            return None
+        select = self.database.snapshots.recorder.select_events
+        with suppress(LedgerError), reading(self.location):
+            for found in select(stream, gt=first - 1, lte=last, desc=newest, limit=1):
+                if type(found.originator_version) is int and first <= found.originator_version <= last:
+                    return found
+        return None
 
     def snapshot_fault(self, snapshot: Entry) -> str | None:
         """Why a snapshot that matches its own hash still cannot be used."""

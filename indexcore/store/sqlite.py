@@ -115,7 +115,7 @@ def _holds_a_ledger(path: Path, location: str) -> bool:
         return False
     try:
         # The look may take no lock, and so may meet another process's checkpoint.
-        tables = _patiently(lambda: _ledger_tables(path), sqlite3.SQLITE_CORRUPT, 0.2)
+        tables = _patiently(lambda: _ledger_tables(path), sqlite3.SQLITE_CORRUPT, 0.03)
     except sqlite3.DatabaseError as error:
         if getattr(error, "sqlite_errorcode", None) != sqlite3.SQLITE_NOTADB:
             raise

@@ -108,8 +108,8 @@ def snapshots(store: Store, verified: Verified) -> Iterator[Snapshot]:
     reader = Reader(_database(store), store.location, verified.position)
     for stream, newest in verified.versions.items():
         after = 0
-        while found := reader.stored_snapshots(stream, gt=after, lte=newest, limit=1):
-            after = found[0].originator_version
-            entry = unseal(found[0], checked=True) if is_sealed(found[0]) else None
+        while found := reader.stored_snapshot(stream, after + 1, newest, newest=False):
+            after = found.originator_version
+            entry = unseal(found, checked=True) if is_sealed(found) else None
             fault = "it does not match its hash" if entry is None else reader.snapshot_fault(entry)
             yield Snapshot(stream, after, None if fault else entry, fault)

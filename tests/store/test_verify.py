@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 from attrs import evolve
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from store.ledgers import Note, fill, forge, is_postgres, record, sql, texts
 
@@ -168,7 +168,6 @@ def sound_file(tmp_path_factory):
     return path, head
 
 
-@settings(max_examples=25)
 @given(data=st.data())
 def test_whatever_bytes_change_a_ledger_that_verifies_reads_as_before(sound_file, data):
     path, head = sound_file
@@ -190,10 +189,16 @@ def test_whatever_bytes_change_a_ledger_that_verifies_reads_as_before(sound_file
         store.close()
 
 
-def test_a_damaged_index_is_caught_though_every_row_is_sound(sound_file, tmp_path, open_store):
+@pytest.mark.parametrize(
+    ("page", "cells"),
+    [
+        pytest.param(2, 9, id="the index loses the last commit, though every row is sound"),
+        pytest.param(1, 216, id="the table's rows come round again and again"),
+    ],
+)
+def test_a_wrong_count_of_cells_in_a_page_is_caught(sound_file, tmp_path, open_store, page, cells):
     content = bytearray(sound_file[0].read_bytes())
-    index_page = 2 * 4096
-    content[index_page + 4] -= 1  # its count of cells: the last commit drops out of sight
+    content[page * 4096 + 4] = cells
     (tmp_path / "l.db").write_bytes(content)
     with pytest.raises(DamagedLedgerError):
         verify(open_store(tmp_path / "l.db"))
