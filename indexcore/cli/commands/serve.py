@@ -1,0 +1,56 @@
+import os
+from contextlib import suppress
+from importlib.util import find_spec
+
+import click
+
+from indexcore.cli import options
+from indexcore.errors import IndexcoreError
+
+_EXTRA = ("fastapi", "uvicorn", "python_multipart")
+
+
+@click.command("serve")
+@click.option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    default=8000,
+    show_default=True,
+    metavar="N",
+    help="0 takes a free one.",
+)
+@click.option("--host", default="127.0.0.1", show_default=True, metavar="ADDRESS", help="Where to listen.")
+@click.option(
+    "--allow-host",
+    "names",
+    multiple=True,
+    metavar="NAME",
+    help="A name by which other machines reach the server, such as a proxy's. May be repeated.",
+)
+@click.option(
+    "--token-file", metavar="FILE", help="A file that holds the token.  [default: $INDEXCORE_TOKEN]"
+)
+@options.ledger_option
+def command(port: int, host: str, names: tuple[str, ...], token_file: str | None) -> None:
+    """Serve the web console and the HTTP API.
+
+    With no token it is read-only, and only this machine can reach it. A token allows import, ticks and calc by
+    POST. With --allow-host, or a --host other than loopback, every request for data needs the token.
+    """
+    if lacking := [name for name in _EXTRA if find_spec(name) is None]:
+        raise IndexcoreError(
+            f"`serve` needs the server extra: pip install 'indexcore[server]' ({lacking[0]} is missing)."
+        )
+    from indexcore.server.access import TOKEN_VARIABLE, Access, token_in
+    from indexcore.server.listening import Server
+
+    token = (os.environ.get(TOKEN_VARIABLE) or None) if token_file is None else token_in(token_file)
+    access, ledger = Access(host, names, token), options.open_ledger()
+    if ledger.position == 0:
+        click.echo("Warning: the ledger is empty. `indexcore demo` or `indexcore import` fills it.", err=True)
+    server = Server(ledger, access, port)
+    needs = "Reading and writing need" if access.is_remote else "Writing needs"
+    click.echo(f"Console: {server.url}/\nOpenAPI: {server.url}/openapi.json")
+    click.echo(f"{f'{needs} the token' if token else 'Read-only'}. Press Ctrl+C to stop.", err=True)
+    with suppress(KeyboardInterrupt):
+        server.run()

@@ -1,0 +1,91 @@
+"""Who may read and who may write."""
+
+import ipaddress
+import re
+import secrets
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from attrs import field, frozen
+
+from indexcore.errors import UsageError
+
+TOKEN_VARIABLE = "INDEXCORE_TOKEN"
+HOW_TO_GIVE_A_TOKEN = f"set ${TOKEN_VARIABLE} or give --token-file"
+_TOKEN = re.compile(r"[!-~]{16,512}")
+_HOST = re.compile(r"(\[[0-9a-f:.]+\]|[a-z0-9._-]+)(:[0-9]{1,5})?", re.IGNORECASE)
+
+
+@frozen
+class Access:
+    """`host` is the address to listen on. `names` are others that clients use, such as a proxy's."""
+
+    host: str = "127.0.0.1"
+    names: tuple[str, ...] = ()
+    token: str | None = field(default=None, repr=False)
+
+    def __attrs_post_init__(self) -> None:
+        if self.token is not None and not _TOKEN.fullmatch(self.token):
+            raise UsageError(
+                "A token is 16 to 512 ASCII characters with no space. `openssl rand -hex 24` makes one."
+            )
+        for name in self.names:
+            if _name_in(name) is None:
+                raise UsageError(f"{name!r} is not a host's name. Write it as indices.example.com.")
+        if self.is_remote and self.token is None:
+            raise UsageError(f"Other machines are served only with a token: {HOW_TO_GIVE_A_TOKEN}.")
+
+    @property
+    def is_remote(self) -> bool:
+        """Whether other machines can reach the server, in which case reading needs the token too."""
+        return bool(self.names) or not _is_loopback(self.host)
+
+    def answers_to(self, host_header: str) -> bool:
+        """Any site can point its own name at this machine, so only known names are answered."""
+        name = _name_in(host_header)
+        if name is None:
+            return False
+        if _is_loopback(name) or name in (self.host.lower(), *map(_name_in, self.names)):
+            return True
+        return self.is_remote and _address(name) is not None
+
+    def is_own_origin(self, origin: str, host_header: str) -> bool:
+        """A proxy may rewrite Host, and then the page's origin is one of `names`."""
+        scheme, _, place = origin.lower().partition("://")
+        return scheme in ("http", "https") and place in map(str.lower, (host_header, *self.names))
+
+    def accepts(self, authorization: str) -> bool:
+        scheme, _, given = authorization.partition(" ")
+        return (
+            self.token is not None
+            and scheme.lower() == "bearer"
+            and secrets.compare_digest(given.strip().encode(), self.token.encode())
+        )
+
+
+def token_in(file: str) -> str:
+    try:
+        with Path(file).open(encoding="utf-8-sig", errors="replace") as text:
+            return text.read(4096).strip()
+    except OSError as error:
+        # The file is not named, in case the token itself was given in its place.
+        raise UsageError(f"Cannot read the token file: {error.strerror}.") from None
+
+
+def _name_in(host_header: str) -> str | None:
+    try:
+        return urlsplit(f"//{host_header}").hostname if _HOST.fullmatch(host_header) else None
+    except ValueError:
+        return None
+
+
+def _address(name: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
+    try:
+        return ipaddress.ip_address(name)
+    except ValueError:
+        return None
+
+
+def _is_loopback(name: str) -> bool:
+    address = _address(name)
+    return address.is_loopback if address else name.lower() == "localhost"

@@ -1,0 +1,40 @@
+"""The web application: the API's routes and the console's files, behind the guard."""
+
+import mimetypes
+from pathlib import Path
+
+from fastapi import FastAPI
+from starlette.middleware.gzip import GZipMiddleware
+from starlette.responses import FileResponse
+from starlette.staticfiles import StaticFiles
+from starlette.types import ASGIApp
+
+from indexcore.api.ledger import Ledger
+from indexcore.server import openapi, reading, refusals, writing
+from indexcore.server.access import Access
+from indexcore.server.guard import Guard
+from indexcore.server.limits import Limits
+from indexcore.server.routing import Routes
+from indexcore.version import VERSION
+
+CONSOLE = Path(__file__).with_name("console")
+
+
+def application(ledger: Ledger, access: Access, limits: Limits) -> ASGIApp:
+    # FastAPI's own pages for the document load their scripts from a CDN.
+    app = FastAPI(title="indexcore", version=VERSION, docs_url=None, redoc_url=None, redirect_slashes=False)
+    app.add_middleware(GZipMiddleware, minimum_size=4096, compresslevel=1)
+    refusals.install(app)
+    routes = Routes(app, limits)
+    reading.add_routes(routes, ledger)
+    writing.add_routes(routes, ledger)
+    _add_console(app)
+    app.openapi_schema = openapi.completed(app.openapi(), access.is_remote)
+    return Guard(app, access, limits)
+
+
+def _add_console(app: FastAPI) -> None:
+    # Windows can have .js registered as plain text, which a browser will not run as a module.
+    mimetypes.add_type("text/javascript", ".js")
+    app.mount("/console", StaticFiles(directory=CONSOLE))
+    app.add_route("/", lambda _: FileResponse(CONSOLE / "index.html"), include_in_schema=False)

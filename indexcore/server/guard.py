@@ -1,0 +1,91 @@
+"""What every request passes before it reaches a route, and the headers that every answer carries."""
+
+import asyncio
+
+from starlette.datastructures import Headers, MutableHeaders
+from starlette.exceptions import HTTPException
+from starlette.responses import Response
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from indexcore.server.access import HOW_TO_GIVE_A_TOKEN, Access
+from indexcore.server.limits import MEBIBYTE, Limits
+from indexcore.server.refusals import refusal
+from indexcore.server.routing import API
+
+SAFETY_HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+        "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
+        "require-trusted-types-for 'script'; trusted-types 'none'"
+    ),
+    "Cross-Origin-Opener-Policy": "same-origin",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Referrer-Policy": "no-referrer",
+    "X-Content-Type-Options": "nosniff",
+}
+
+
+class Guard:
+    def __init__(self, app: ASGIApp, access: Access, limits: Limits) -> None:
+        self._app, self._access, self._limits = app, access, limits
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        headers, is_data = Headers(scope=scope), scope["path"].startswith(API)
+
+        async def send_safely(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                caching = {"Cache-Control": "no-store" if is_data else "no-cache"}
+                MutableHeaders(scope=message).update(SAFETY_HEADERS | caching)
+            await send(message)
+
+        refused = self._from_elsewhere(headers, is_data)
+        if is_data and not refused:
+            refused = self._unauthorised(headers, writes=scope["method"] == "POST")
+        if scope["method"] == "POST":
+            receive = self._limited(receive, headers, scope["path"])
+        await (refused or self._app)(scope, receive, send_safely)
+
+    def _from_elsewhere(self, headers: Headers, is_data: bool) -> Response | None:
+        host, origin = headers.get("host", ""), headers.get("origin")
+        if not self._access.answers_to(host):
+            return refusal(403, f"This server does not answer to {host!r}. Start it with --allow-host NAME.")
+        # Browsers send no Origin for an image or a script, but do say where the request comes from.
+        embedded = headers.get("sec-fetch-site") in ("cross-site", "same-site") and (
+            headers.get("sec-fetch-dest") != "document"
+        )
+        if (is_data and embedded) or (origin is not None and not self._access.is_own_origin(origin, host)):
+            return refusal(403, "Pages from another origin may not use this server.")
+        return None
+
+    def _unauthorised(self, headers: Headers, writes: bool) -> Response | None:
+        if writes and self._access.token is None:
+            return refusal(403, f"This server is read-only. To write, {HOW_TO_GIVE_A_TOKEN} when it starts.")
+        given = headers.get("authorization")
+        if (writes or self._access.is_remote) and not self._access.accepts(given or ""):
+            cause = "That is not this server's token." if given else "This needs the server's token."
+            challenge = {"WWW-Authenticate": "Bearer"}
+            return refusal(401, f"{cause} Send it as `Authorization: Bearer TOKEN`.", challenge)
+        return None
+
+    def _limited(self, receive: Receive, headers: Headers, path: str) -> Receive:
+        """A body that says it is too large is refused unread; one that does not say, when it gets there."""
+        limit = self._limits.import_bytes if path == f"{API}/import" else self._limits.other_bytes
+        declared, received = int(headers.get("content-length", 0)), 0
+
+        def check(size: int) -> None:
+            if size > limit:
+                raise HTTPException(413, f"The body is over the limit of {limit / MEBIBYTE:g} MiB. Split it.")
+
+        async def receive_within_limits() -> Message:
+            nonlocal received
+            check(declared)
+            try:
+                message = await asyncio.wait_for(receive(), self._limits.silent_seconds)
+            except TimeoutError:
+                cause = f"No more of the body came for {self._limits.silent_seconds:g} seconds."
+                raise HTTPException(408, cause, {"Connection": "close"}) from None
+            received += len(message.get("body", b""))
+            check(received)
+            return message
+
+        return receive_within_limits

@@ -1,0 +1,83 @@
+"""The shapes of requests and answers, as the OpenAPI document gives them."""
+
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+from indexcore.server.tables import MEDIA_TYPES
+
+Schema: TypeAlias = dict[str, Any]
+Content: TypeAlias = dict[str, Schema]  # by media type
+
+TEXT: Schema = {"type": "string"}
+BYTES: Schema = {"type": "string", "format": "binary"}
+COUNT: Schema = {"type": "integer", "minimum": 0}
+TRUTH: Schema = {"type": "boolean"}
+_IN_PATH = {"id": "The index.", "table": "An input table, such as prices.", "name": "A rulebook."}
+
+
+def listing(items: Schema) -> Schema:
+    return {"type": "array", "items": items}
+
+
+def record(**fields: Schema) -> Schema:
+    """It has at least these fields."""
+    return {"type": "object", "properties": fields, "required": list(fields)}
+
+
+def as_json(schema: Schema) -> Content:
+    return {"application/json": schema}
+
+
+def _named(name: str) -> Schema:
+    return {"$ref": f"#/components/schemas/{name}"}
+
+
+ROWS = _named("Rows")
+TABLE: Content = dict.fromkeys(MEDIA_TYPES.values(), BYTES) | as_json({"oneOf": [ROWS, _named("Envelope")]})
+_CELL: Schema = {"type": ["string", "number", "boolean", "null"]}
+_PROBLEM = record(
+    file=TEXT, row={"type": ["integer", "null"]}, column={"type": ["string", "null"]}, cause=TEXT
+)
+COMPONENTS = {
+    "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}},
+    "schemas": {
+        "Rows": listing({"type": "object", "additionalProperties": _CELL}),
+        "Envelope": record(
+            position={"type": ["integer", "null"]},
+            columns=listing(TEXT),
+            rows=ROWS,
+            notes=listing(TEXT),
+            warnings=listing(TEXT),
+        ),
+        "Error": record(error=TEXT, problems=listing(_PROBLEM)) | {"required": ["error"]},
+    },
+}
+
+
+def operation(
+    in_path: Sequence[str], in_query: Sequence[Schema], answer: Content, body: Content | None
+) -> Schema:
+    path = [
+        {"in": "path", "name": name, "description": _IN_PATH[name], "required": True, "schema": TEXT}
+        for name in in_path
+    ]
+    error = as_json(_named("Error"))
+    responses = {
+        "200": _described("The answer.", answer),
+        "4XX": _described("Refused. `error` gives the cause.", error),
+        "503": _described("The ledger cannot be read or written.", error),
+    }
+    request = {"requestBody": _described("What to record.", body) | {"required": True}} if body else {}
+    return {"parameters": [*path, *in_query], "responses": responses, **request}
+
+
+def completed(document: Schema, reads_need_token: bool) -> Schema:
+    for methods in document["paths"].values():
+        for method, described in methods.items():
+            if reads_need_token or method == "post":
+                described["security"] = [{"token": []}]
+    return document | {"components": COMPONENTS}
+
+
+def _described(description: str, content: Content) -> Schema:
+    return {"description": description, "content": {kind: {"schema": of} for kind, of in content.items()}}

@@ -1,0 +1,127 @@
+"""A route's query parameters are the command line's options: read strictly, and described for OpenAPI."""
+
+import datetime as dt
+import math
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from attrs import frozen
+from starlette.datastructures import QueryParams
+
+from indexcore.api.base import as_date, as_time
+from indexcore.engine.projection import Argument
+from indexcore.errors import UsageError, did_you_mean
+
+_TRUTH = {"": True, "true": True, "1": True, "false": False, "0": False}
+_LOST_PLUS = re.compile(r"(\d[T ]\d\d:\d\d[\d:.]*) (\d\d:?\d\d)$")
+
+
+@frozen
+class Parameter:
+    """`flag` is its name in a URL, and `name` in Python. One of kind `list` may be repeated."""
+
+    flag: str
+    name: str
+    kind: type
+    help: str
+    required: bool = False
+    choices: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, argument: Argument) -> "Parameter":
+        return cls(argument.flag, argument.name, argument.kind, argument.help, argument.required)
+
+    def value_of(self, text: str) -> Any:
+        if self.choices:
+            if text.lower() not in self.choices:
+                raise UsageError(f"{text!r} is not known; {did_you_mean(text, self.choices)}")
+            return text.lower()
+        return _KINDS[self.kind][0](text)
+
+    def described(self) -> dict[str, Any]:
+        schema = _KINDS[self.kind][1] | ({"enum": list(self.choices)} if self.choices else {})
+        about = {"name": self.flag, "description": self.help, "required": self.required}
+        return {"in": "query", **about, "schema": schema}
+
+
+def option(flag: str, kind: type, help: str) -> Parameter:
+    return Parameter(flag, flag.replace("-", "_"), kind, help)
+
+
+AS_OF = (
+    option("at-position", int, "Answer as of this ledger position."),
+    option("known-at", dt.datetime, "Answer as of this time (the server's, unless it has an offset)."),
+)
+PERIOD = (
+    Parameter("from", "start", dt.date, "The first day."),
+    Parameter("to", "end", dt.date, "The last day."),
+)
+
+
+def read(query: QueryParams, parameters: Sequence[Parameter], longest: int) -> dict[str, Any]:
+    """Only those that were given, by their Python names. A misspelt one must not be passed over."""
+    known = {parameter.flag: parameter for parameter in parameters}
+    given: dict[str, Any] = {}
+    for key, text in query.multi_items():
+        if max(len(key), len(text)) > longest:
+            raise UsageError(f"A parameter is longer than the limit of {longest:,} characters.")
+        parameter = known.get(key.replace("_", "-"))
+        if parameter is None:
+            raise UsageError(f"There is no parameter {key!r} here; {did_you_mean(key, list(known))}")
+        if parameter.kind is list:
+            given.setdefault(parameter.name, []).append(text)
+        elif parameter.name in given:
+            raise UsageError(f"The parameter `{parameter.flag}` is given twice.")
+        else:
+            given[parameter.name] = _value(parameter, text)
+    if lacking := [p.flag for p in parameters if p.required and p.name not in given]:
+        raise UsageError(f"The parameter `{lacking[0]}` is needed. {known[lacking[0]].help}")
+    return given
+
+
+def _value(parameter: Parameter, text: str) -> Any:
+    try:
+        return parameter.value_of(text)
+    except UsageError as error:
+        raise UsageError(f"Parameter `{parameter.flag}`: {error}") from None
+
+
+def _text(text: str) -> str:
+    if not text:
+        raise UsageError("it is empty. Give it a value, or leave it out.")
+    return text
+
+
+def _truth(text: str) -> bool:
+    if text.lower() not in _TRUTH:
+        raise UsageError(f"{text!r} is neither true nor false.")
+    return _TRUTH[text.lower()]
+
+
+def _whole_number(text: str) -> int:
+    if not re.fullmatch(r"-?[0-9]{1,18}", text):
+        raise UsageError(f"{text!r} is not a whole number of up to 18 digits.")
+    return int(text)
+
+
+def _number(text: str) -> float:
+    if not re.fullmatch(r"-?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?", text) or math.isinf(float(text)):
+        raise UsageError(f"{text!r} is not a number.")
+    return float(text)
+
+
+def _time(text: str) -> dt.datetime:
+    """The plus of an offset arrives as a space unless the client has escaped it."""
+    return as_time(_LOST_PLUS.sub(r"\1+\2", text))
+
+
+_KINDS: dict[type, tuple[Callable[[str], Any], dict[str, Any]]] = {
+    str: (_text, {"type": "string", "minLength": 1}),
+    bool: (_truth, {"type": "boolean"}),
+    int: (_whole_number, {"type": "integer"}),
+    float: (_number, {"type": "number"}),
+    dt.date: (as_date, {"type": "string", "format": "date"}),
+    dt.datetime: (_time, {"type": "string", "examples": ["2025-03-28T16:30:00+08:00"]}),
+    list: (_text, {"type": "array", "items": {"type": "string"}}),
+}

@@ -1,0 +1,57 @@
+"""Every error is a status and a JSON object whose `error` gives the cause."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from attrs import asdict
+from fastapi import FastAPI, Request
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+from starlette.responses import Response
+
+from indexcore import errors, formats
+
+_STATUSES = (
+    (errors.UsageError, 400),
+    (errors.NotFoundError, 404),
+    (errors.InputError, 422),
+    (errors.LedgerError, 503),
+    (errors.IndexcoreError, 409),
+)
+
+
+def json_response(value: Any, status: int = 200, headers: Mapping[str, str] | None = None) -> Response:
+    content = (formats.to_json(value) + "\n").encode(errors="replace")
+    return Response(content, status, headers, "application/json")
+
+
+def refusal(status: int, cause: str, headers: Mapping[str, str] | None = None, **more: Any) -> Response:
+    return json_response({"error": cause, **more}, status, headers)
+
+
+def refusal_for(error: errors.IndexcoreError, **more: Any) -> Response:
+    if isinstance(error, errors.InputError):
+        more["problems"] = [asdict(problem) for problem in error.problems[: errors.PROBLEMS_SHOWN]]
+    return refusal(next(status for kind, status in _STATUSES if isinstance(error, kind)), str(error), **more)
+
+
+def install(app: FastAPI) -> None:
+    @app.exception_handler(errors.IndexcoreError)
+    async def refused(_: Request, error: errors.IndexcoreError) -> Response:
+        return refusal_for(error)
+
+    @app.exception_handler(HTTPException)
+    async def refused_by_http(request: Request, error: HTTPException) -> Response:
+        causes = {
+            404: f"There is nothing at {request.url.path}. The routes are listed at {app.openapi_url}.",
+            405: f"{request.url.path} does not take {request.method}.",
+        }
+        return refusal(error.status_code, causes.get(error.status_code, error.detail), error.headers)
+
+    @app.exception_handler(ClientDisconnect)
+    async def cut_short(_: Request, __: ClientDisconnect) -> Response:
+        return refusal(400, "The body was cut short. Nothing was recorded.")
+
+    @app.exception_handler(Exception)
+    async def failed(_: Request, __: Exception) -> Response:
+        return refusal(500, "This is a fault in indexcore. The server's own output has the details.")

@@ -1,0 +1,70 @@
+"""Adds a route, with its parameters read and its OpenAPI entry written from one description."""
+
+import inspect
+import re
+from collections.abc import Awaitable, Callable, Sequence
+from typing import Any, TypeAlias, TypeVar
+
+from attrs import frozen
+from fastapi import FastAPI, Request
+from starlette.concurrency import run_in_threadpool
+from starlette.responses import Response
+
+from indexcore.model.table import Table
+from indexcore.server import openapi, parameters, tables
+from indexcore.server.limits import Limits
+from indexcore.server.parameters import Parameter
+
+API = "/api/v1"
+Handler: TypeAlias = Callable[..., Awaitable[Response]]
+H = TypeVar("H", bound=Handler)
+
+
+@frozen
+class Routes:
+    app: FastAPI
+    limits: Limits
+
+    def add(
+        self,
+        method: str,
+        path: str,
+        *options: Parameter,
+        answer: openapi.Content,
+        body: openapi.Content | None = None,
+    ) -> Callable[[H], H]:
+        """The handler is given the request, and the options by name. Its docstring describes the route."""
+
+        def register(handler: H) -> H:
+            async def endpoint(request: Request) -> Response:
+                given = parameters.read(request.query_params, options, self.limits.parameter_characters)
+                return await handler(request, **given)
+
+            in_path = re.findall(r"{(\w+)}", path)
+            summary, _, description = (inspect.getdoc(handler) or "").partition("\n\n")
+            self.app.add_api_route(
+                API + path,
+                endpoint,
+                methods=[method],
+                operation_id=re.sub(r"\W+", "_", path).strip("_"),
+                summary=summary,
+                description=description,
+                response_class=Response,
+                openapi_extra=openapi.operation(in_path, [o.described() for o in options], answer, body),
+            )
+            return handler
+
+        return register
+
+    def table(self, path: str, ask: Callable[..., Table], about: str, options: Sequence[Parameter]) -> None:
+        """`ask` is given the path's parts in order, then the options. It runs off the event loop."""
+
+        async def handler(request: Request, form: str = "json", **given: Any) -> Response:
+            def answer() -> Response:
+                name = request.scope["path"].removeprefix(f"{API}/").removeprefix("indices/")
+                return tables.table_response(ask(*request.path_params.values(), **given), form, name)
+
+            return await run_in_threadpool(answer)
+
+        handler.__doc__ = about
+        self.add("GET", path, *options, tables.FORMAT, answer=openapi.TABLE)(handler)

@@ -1,0 +1,91 @@
+"""The routes that record something. The guard has checked the token by the time they run."""
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+from typing import Any, get_origin
+
+from attrs import fields
+from fastapi import Request
+from starlette.concurrency import run_in_threadpool
+from starlette.datastructures import UploadFile
+from starlette.responses import Response
+
+from indexcore.api.ledger import Ledger
+from indexcore.errors import IndexcoreError, UsageError
+from indexcore.readers.options import Options
+from indexcore.readers.sources import NamedBytes
+from indexcore.server.openapi import BYTES, COUNT, ROWS, TEXT, TRUTH, as_json, listing, record
+from indexcore.server.parameters import Parameter, option
+from indexcore.server.refusals import json_response, refusal_for
+from indexcore.server.routing import Routes
+
+_COUNTS = dict.fromkeys(("position", "new", "corrected", "known", "withdrawn"), COUNT)
+_PAIRED = tuple(field.name for field in fields(Options) if get_origin(field.type) is Mapping)
+
+
+def add_routes(routes: Routes, ledger: Ledger) -> None:
+    @routes.add(
+        "POST",
+        "/import",
+        option("dry-run", bool, "Record nothing; say what would change."),
+        option("withdraw", bool, "Take back the rows that have these keys."),
+        *_reading_options(),
+        body={"multipart/form-data": record(file=listing(BYTES) | {"minItems": 1})},
+        answer=as_json(record(**_COUNTS, recorded=TRUTH, warnings=listing(TEXT))),
+    )
+    async def import_(request: Request, header: str | None = None, **given: Any) -> Response:
+        """Record uploaded files of tables: all or nothing."""
+        given |= {name: _pairs(name, given[name]) for name in _PAIRED if name in given}
+        files = await _uploads(request, routes.limits.import_files)
+        columns = header and header.split(",")
+        report = await run_in_threadpool(ledger.import_files, *files, header=columns, **given)
+        return json_response(report.to_dict())
+
+    @routes.add(
+        "POST",
+        "/calc",
+        Parameter("index", "indices", list, "An index; may be repeated. By default, all."),
+        option("to", dt.date, "Calculate no new day after this one."),
+        option("carry", bool, "Go on with the last closes where an open exchange has none."),
+        answer=as_json(record(position=COUNT, indices=ROWS, warnings=listing(TEXT))),
+    )
+    async def calc(request: Request, indices: Sequence[str] = (), **given: Any) -> Response:
+        """Bring indices up to date, restating days whose inputs changed.
+
+        If one stops early, the status is 409: its earlier days are kept, and the report comes with the error.
+        """
+        if await request.body():
+            raise UsageError("`calc` takes no body. Give its options in the URL, as in ?index=AH50.")
+        report = await run_in_threadpool(ledger.calc, *indices, strict=False, **given)
+        done = {"position": report.position, "indices": list(report.table), "warnings": report.table.warnings}
+        try:
+            report.raise_if_stopped()
+        except IndexcoreError as error:
+            return refusal_for(error, **done)
+        return json_response(done)
+
+
+def _reading_options() -> list[Parameter]:
+    kinds = {f.name: list if f.name in _PAIRED else bool if f.type is bool else str for f in fields(Options)}
+    flags = {name.replace("_", "-"): kind for name, kind in kinds.items()}
+    return [option(flag, kind, f"As `indexcore import --{flag}`.") for flag, kind in flags.items()]
+
+
+def _pairs(name: str, given: Sequence[str]) -> dict[str, str]:
+    if not all("=" in pair for pair in given):
+        raise UsageError(f"Parameter `{name}`: write it as NAME=VALUE.")
+    halves = (pair.rsplit("=", 1) if name == "map" else pair.split("=", 1) for pair in given)
+    return {left.strip(): right.strip() for left, right in halves}
+
+
+async def _uploads(request: Request, most: int) -> list[NamedBytes]:
+    """A file's name only tells its table, and goes into the log. It is never opened."""
+    async with request.form(max_files=most) as form:
+        parts = [part for _, part in form.multi_items()]
+        files = [part for part in parts if isinstance(part, UploadFile)]
+        if not files or len(files) < len(parts):
+            raise UsageError(
+                "Upload the files as multipart/form-data, as `curl -F file=@prices.csv` does, "
+                "and give any options in the URL."
+            )
+        return [NamedBytes(file.filename or "upload", await file.read()) for file in files]
