@@ -29,7 +29,7 @@ def review(
     old, new = _weights(day.before), _weights(day.opened)
     candidates = sorted(_as_settled(reviewed, day), key=lambda c: (not c.selected, -new.get(c.security, 0.0)))
     figures = list(dict.fromkeys(name for candidate in candidates for name in candidate.figures))
-    turnover = {s: abs(new.get(s, 0.0) - old.get(s, 0.0)) / 2 if old else 0.0 for s in sorted({*old, *new})}
+    turnover = turnovers(day)
     rows: list[Row] = [
         (
             c.security,
@@ -53,6 +53,12 @@ def review(
     warnings = tuple(event.reason for event in day.events if isinstance(event, e.Warned))
     first = ("security", "name", "selected", "change", "old_weight", "new_weight", "turnover")
     return Table((*first, *figures, "rule", "reason", "pro_forma"), rows, tuple(notes), warnings)
+
+
+def turnovers(day: RecordedDay) -> dict[str, float]:
+    """Half of each change of weight at the open. The first basket is no turnover."""
+    old, new = _weights(day.before), _weights(day.opened)
+    return {s: abs(new.get(s, 0.0) - old.get(s, 0.0)) / 2 if old else 0.0 for s in sorted({*old, *new})}
 
 
 def _review_day(index: IndexView, effective: dt.date) -> tuple[RecordedDay, bool]:

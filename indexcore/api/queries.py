@@ -84,3 +84,11 @@ class Queries(LedgerBase):
     def review(self, index: str, effective: DateLike, **options: Any) -> Table:
         """Every candidate of a review, and why it is in or out. Ahead of its date it is a pro forma."""
         return self.query("review", index, effective=effective, **options)
+
+    def reviews(self, index: str, **options: Any) -> Table:
+        """Past and coming reviews from `start` to `end`, with how much each changes."""
+        return self.query("reviews", index, **options)
+
+    def ratios(self, index: str, security: str, **options: Any) -> Table:
+        """A company's daily A/H price ratio from `start` to `end`, against the band at which the index switches."""
+        return self.query("ratios", index, security=security, **options)

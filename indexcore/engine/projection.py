@@ -7,7 +7,6 @@ annotated `Annotated[type, Option(...)]`; the command line and the HTTP API are 
 import datetime as dt
 import inspect
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
 from functools import cache, cached_property
 from types import NoneType
 from typing import TYPE_CHECKING, Annotated, Any, TypeAlias, get_args, get_type_hints
@@ -87,11 +86,18 @@ class IndexView:
         found = [
             entry.event.day for entry in self.history.entries(first, last) if entry.topic == "index.reviewed"
         ]
-        with suppress(IndexcoreError):
+        return found + [day.close.day for day in self.coming_reviews(last)[0] if day.close.day >= first]
+
+    def coming_reviews(self, last: dt.date) -> tuple[list[RecordedDay], IndexcoreError | None]:
+        """The pro forma days of reviews up to `last`, and what kept the rules from looking further."""
+        found = []
+        try:
             for day in self._ahead(min(last, (self.market.prices.last_day() or last) + FURTHEST_AHEAD)):
-                if day.close.day >= first and day.closed.reviewed == day.close.day:
-                    found.append(day.close.day)
-        return found
+                if day.closed.reviewed == day.close.day:
+                    found.append(day)
+        except IndexcoreError as error:
+            return found, error
+        return found, None
 
     def pro_forma(self, until: dt.date) -> list[RecordedDay]:
         """The days after the last recorded one, as the rules give them with the last known prices."""

@@ -1,0 +1,45 @@
+"""An index's past and coming reviews."""
+
+import datetime as dt
+
+from indexcore.engine.projection import End, IndexView, Start
+from indexcore.history.history import RecordedDay
+from indexcore.model import events as e
+from indexcore.model.table import Row, Table
+from projections.review import turnovers
+
+COLUMNS = ("effective", "constituents", "added", "removed", "switched", "turnover", "data_dates", "pro_forma")
+_HALF_A_YEAR = dt.timedelta(days=190)
+
+
+def reviews(index: IndexView, *, start: Start = None, end: End = None) -> Table:
+    """The index's reviews, with how much each changed: past ones, and those of the next half year.
+
+    Give an `effective` day to `review` for the reasons. A coming review is a pro forma from the last known prices;
+    --to looks further ahead. `switched` counts changes of share class, and `turnover` is one-way.
+    """
+    last_day = index.history.last_day
+    if last_day is None:
+        return Table(COLUMNS, [])
+    first, last = start or dt.date.min, end or last_day + _HALF_A_YEAR
+    recorded = (
+        entry.event.day for entry in index.history.entries(first, last) if entry.topic == "index.reviewed"
+    )
+    rows = [_row(index.history.day(day), False) for day in recorded]
+    coming, obstacle = index.coming_reviews(last)
+    rows += [_row(day, True) for day in coming if day.close.day >= first]
+    return Table(COLUMNS, rows, notes=(f"Later reviews cannot be told yet. {obstacle}",) if obstacle else ())
+
+
+def _row(day: RecordedDay, ahead: bool) -> Row:
+    old, new = set(day.before.basket.securities if day.before else ()), set(day.opened.basket.securities)
+    switched = sum(
+        isinstance(event, e.ShareClassSwitched)
+        and event.leaves in old - new
+        and event.securities[0] in new - old
+        for event in day.events
+    )
+    reviewed = next(event for event in day.events if isinstance(event, e.Reviewed))
+    dates = ", ".join(f"{name} {date}" for name, date in reviewed.dates.items())
+    changes = (len(new - old) - switched, len(old - new) - switched, switched)
+    return (day.close.day, len(new), *changes, sum(turnovers(day).values()), dates, ahead)
