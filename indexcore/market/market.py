@@ -9,7 +9,7 @@ from indexcore.market.fx import Rates
 from indexcore.market.prices import Prices
 from indexcore.market.timelines import MemberList, Timelines
 from indexcore.model import schema
-from indexcore.model.facts import Decision, Security
+from indexcore.model.facts import BOND_ACTIONS, Action, Bond, Decision, Security
 from indexcore.store.reader import Reader
 
 
@@ -42,6 +42,14 @@ class Market:
             if row.company:
                 found.setdefault(row.company, []).append(row)
         return found
+
+    @cached_property
+    def bonds(self) -> tuple[Bond, ...]:
+        return tuple(self.facts.all(schema.BONDS))
+
+    @cached_property
+    def bond_actions(self) -> tuple[Action, ...]:
+        return tuple(row for row in self.facts.all(schema.ACTIONS) if row.action in BOND_ACTIONS)
 
     @cached_property
     def decisions(self) -> dict[str, list[Decision]]:

@@ -62,7 +62,12 @@ class MarketView:
         return self._market.companies[security.company] if security.company else [security]
 
     def bonds(self) -> Sequence[facts.Bond]:
-        return list(self._market.facts.all(schema.BONDS))
+        """In order of code. It is the same object for as long as the rows are the same."""
+        return self._market.bonds
+
+    def bond_actions(self) -> list[facts.Action]:
+        """Every bond's redemptions, defaults and exchanges up to today, earliest first."""
+        return [action for action in self._market.bond_actions if action.ex_date <= self.day]
 
     def amount(self, bond: str, on: dt.date | None = None) -> float | None:
         row = self._market.amounts.latest(bond, self._past(on))

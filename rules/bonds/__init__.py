@@ -1,0 +1,1 @@
+"""Bond arithmetic, for many bonds at once. Prices and payments are per 100 of face value."""

@@ -1,0 +1,1 @@
+"""Solactive China Government Bond TR CNY Index."""

@@ -1,0 +1,48 @@
+"""Section 5: business days, rebalance days and selection days."""
+
+import datetime as dt
+from functools import partial
+
+from indexcore.errors import RuleError
+from indexcore.market.view import MarketView
+from indexcore.model.facts import SCHEDULE_DECISIONS
+from rules import committee, schedules
+from rules.opening import Opening
+from rules.solactive_china_bond.parameters import Parameters
+
+
+def is_business_day(market: MarketView, p: Parameters, day: dt.date) -> bool:
+    if not schedules.is_weekday(day) or f"{day.month:02}-{day.day:02}" in p.closed_days:
+        return False
+    return all(market.is_open(calendar, day) for calendar in p.calendars)
+
+
+def selection_day(day: Opening, p: Parameters, base_date: dt.date) -> dt.date | None:
+    """That of the rebalance which takes effect at this open, if one does.
+
+    A rebalance is made after the close of a month's last business day, so its scheduled effective day is the first
+    of the next month. A committee that moves it does not move the selection day.
+    """
+    is_open = partial(is_business_day, day.market, p)
+
+    def effective_in_month_of(date: dt.date) -> dt.date:
+        return schedules.after(date.replace(day=1) - dt.timedelta(days=1), is_open)
+
+    for decision in day.decisions:
+        if decision.decision in SCHEDULE_DECISIONS and decision.date != effective_in_month_of(decision.date):
+            why = f"it must be dated on a month's first business day, and {decision.date} is not one"
+            committee.ignore(day, "3", decision, why)
+    moved = day.market.moved_days("effective")
+    due = [date for date, to in moved.items() if day.since < to <= day.day]
+    if day.since.month != day.day.month and day.day not in moved:
+        due.append(day.day)
+    scheduled = max((date for date in due if date == effective_in_month_of(date)), default=None)
+    if scheduled is None or (rebalance_day := schedules.before(scheduled, 1, is_open)) <= base_date:
+        return None
+    cutoff = day.market.moved_days("cutoff").get(scheduled)
+    if cutoff and cutoff > day.since:
+        raise RuleError(
+            f"A decision puts the selection day on {cutoff}, after the rebalance day, {day.since}."
+        )
+    # A rebalance that is brought forward cannot wait for the usual selection day.
+    return cutoff or min(schedules.before(rebalance_day, p.selection_days, is_open), day.since)

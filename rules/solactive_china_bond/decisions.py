@@ -1,0 +1,78 @@
+"""The oversight committee's decisions. Members and factors hold until the next rebalance."""
+
+import datetime as dt
+from math import isnan
+
+from indexcore.market.view import MarketView
+from indexcore.model import events as e
+from indexcore.model.facts import Decision
+from indexcore.model.state import IndexState
+from rules import committee
+from rules.bonds.coupons import PAR
+from rules.solactive_china_bond.opening import BondOpening
+from rules.solactive_china_bond.parameters import CURRENCY
+
+COMMITTEE = "committee"
+
+
+def revalue_at_removal_prices(day: BondOpening) -> None:
+    """The price is clean, like any other. At 0 the bond is written off with its accrued interest."""
+    for code, decision in committee.decided(day, "remove"):
+        if decision.value is not None and day.holds(code):
+            clean = float(decision.value)
+            dirty = clean and clean + float(day.pricing.accrued((code,), day.priced_on)[0])
+            day.revalue(COMMITTEE, committee.grounds(decision), code, dirty)
+
+
+def change_holdings(day: BondOpening) -> None:
+    for code, decision in committee.decided(day, "remove", "add", "share_class"):
+        if decision.decision == "share_class":
+            committee.ignore(day, COMMITTEE, decision, "a bond has no share classes")
+        elif decision.decision == "add":
+            _add(day, code, decision)
+        elif day.holds(code) or code in day.before.basket:
+            day.remove(COMMITTEE, committee.grounds(decision), code)
+        else:
+            committee.ignore(day, COMMITTEE, decision, "it is no constituent")
+    committee.set_factors(day, COMMITTEE)
+
+
+def _add(day: BondOpening, code: str, decision: Decision) -> None:
+    """With the amount outstanding. A value gives the index shares instead, through the factor."""
+    if day.holds(code):
+        if decision.value is None:
+            reason = f"{committee.grounds(decision)} It is a constituent already."
+            day.emit(e.Noted(day.day, day.clause(COMMITTEE), reason, (code,)))
+    elif obstacle := _obstacle(day, code, decision):
+        committee.ignore(day, COMMITTEE, decision, obstacle)
+    else:
+        shares = (day.market.amount(code) or 0.0) / PAR or float(decision.value or 0)
+        day.add(COMMITTEE, committee.grounds(decision), day.entrants((code,), shares))
+        day.warn_of_unknown_coupons(COMMITTEE, code)
+
+
+def _obstacle(day: BondOpening, code: str, decision: Decision) -> str | None:
+    bond = day.pricing.bonds.get(code)
+    if bond is None or bond.currency != CURRENCY:
+        return f"it is not a bond in {CURRENCY}"
+    if bond.maturity <= day.day:
+        return "it has matured"
+    if isnan(day.pricing.latest("bid", (code,), day.priced_on)[0][0]):
+        return f"it has no bid by {day.priced_on}"
+    if decision.value is None and not day.market.amount(code):
+        return "it has no amount outstanding, and the decision gives no index shares"
+    return None
+
+
+def price_notes(state: IndexState, market: MarketView, since: dt.date, rule: str) -> list[e.Event]:
+    """`Pricing` applies a decided price. This puts it on record."""
+    notes: list[e.Event] = []
+    for decision in market.decisions(since):
+        if decision.decision == "price" and (code := decision.security):
+            said = f"{committee.grounds(decision)} The clean price of {code} on {decision.date} is {decision.value}."
+            if code in state.basket:
+                notes.append(e.Noted(market.day, rule, said, (code,)))
+            else:
+                caveat = "It is no constituent, so this counts only towards its selection and entry."
+                notes.append(e.Warned(market.day, rule, f"{said} {caveat}", (code,)))
+    return notes
