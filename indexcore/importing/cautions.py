@@ -79,7 +79,8 @@ class PriceWatch:
         for i in np.flatnonzero(((now > before * JUMP) | (now < before / JUMP)) & recent & day.changed):
             if len(self._jumps) < _KEPT:
                 since = dt.date.fromordinal(self._days[day.ranks[i]])
-                text = f"{day.codes[i]} from {before[i]:g} to {now[i]:g} on {day.day} ({self._imported.place(day.rows[i])})"
+                place = self._imported.place(day.rows[i])
+                text = f"{day.codes[i]} from {before[i]:g} to {now[i]:g} on {day.day} ({place})"
                 self._jumps.append((day.codes[i], since, day.day, text))
         self._closes[day.ranks], self._days[day.ranks] = now, day.day.toordinal()
 

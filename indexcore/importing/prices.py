@@ -27,11 +27,11 @@ def _joined(arrays: Sequence[Any]) -> Any:
 
 def _ranked(batches: Sequence[Batch], name: str) -> tuple[list[Any], Places]:
     """A column's distinct values in order, and each row's place among them."""
-    values = sorted({value for batch in batches for value in batch.cells[name].values})
+    values = sorted({value for batch in batches for value in batch.cells[name].values} - {None})
     rank = {value: i for i, value in enumerate(values)}
     kind = np.uint16 if len(values) <= 2**16 else np.int32  # numpy sorts 16 bits in linear time
     columns = (batch.cells[name] for batch in batches)
-    return values, _joined([np.array([rank[v] for v in c.values], kind)[c.picks] for c in columns])
+    return values, _joined([np.array([rank.get(v, 0) for v in c.values], kind)[c.picks] for c in columns])
 
 
 @frozen(eq=False)
@@ -43,11 +43,11 @@ class Day:
     before: dict[str, Floats]
     after: dict[str, Floats]
     rows: Integers  # their places among the import's prices
-    ranks: Integers  # their places among its securities
+    ranks: Places  # their places among its securities
 
     @cached_property
     def known(self) -> Flags:
-        return ~np.logical_and.reduce([np.isnan(values) for values in self.before.values()])
+        return has_row(self.before)
 
     @cached_property
     def changed(self) -> Flags:
@@ -57,6 +57,11 @@ class Day:
     def count(self) -> Counts:
         known, changed = self.known, self.changed
         return Counts(int((~known).sum()), int((known & changed).sum()), int((known & ~changed).sum()))
+
+
+def has_row(columns: dict[str, Floats]) -> Flags:
+    blank: Flags = np.logical_and.reduce([np.isnan(values) for values in columns.values()])
+    return ~blank
 
 
 def differ(these: Floats, those: Floats) -> Flags:
@@ -109,7 +114,7 @@ class ImportedPrices:
     def _day(self, day: dt.date, rows: Integers, known: Prices) -> Day:
         ranks = self._code_of[rows]
         firsts = np.flatnonzero(np.concatenate([[True], ranks[1:] != ranks[:-1]]))
-        ranks = ranks[firsts].astype(np.int64)
+        ranks = ranks[firsts]
         codes = self.codes if len(ranks) == len(self.codes) else tuple(self._codes[ranks].tolist())
         before = {name: known.on(name, codes, day) for name in PRICE_COLUMNS}
         after, batches = dict(before), self._batch_of(rows)

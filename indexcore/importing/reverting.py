@@ -9,7 +9,7 @@ from attrs import evolve
 from indexcore.errors import IndexcoreError, NotFoundError
 from indexcore.importing import checks, facts
 from indexcore.importing.baskets import OWNERS
-from indexcore.importing.prices import Day, Packer, differ
+from indexcore.importing.prices import Day, Packer, differ, has_row
 from indexcore.importing.report import Counts, ImportReport
 from indexcore.importing.securities import Register
 from indexcore.market.facts import Facts
@@ -77,9 +77,10 @@ class _Revert:
             target = (
                 current if basket and basket in replaced else self._undone(schema, old, imported, current)
             )
+            self.overtaken += _stays(schema, old, imported, target)
             if target == current:
-                self.overtaken += current != old
-            elif target is None:
+                continue
+            if target is None:
                 gone.append((current, _NO_ROW))
             else:
                 restored.append((target, _NO_ROW))
@@ -100,7 +101,7 @@ class _Revert:
         counts = Counts()
         states = [Prices(reader) for reader in self._readers]
         for day in self._price_days(states, states[1].month(part)):
-            emptied = ~evolve(day, before=day.after).known
+            emptied = ~has_row(day.after)
             restored, gone = day.changed & ~emptied, day.changed & emptied
             for chosen, columns in ((restored, day.after), (gone, {})):
                 if count := int(chosen.sum()):
@@ -112,24 +113,26 @@ class _Revert:
 
     def _price_days(self, states: Sequence[Prices], month: Month) -> Iterator[Day]:
         codes = month.listing.codes
-        places = np.arange(len(codes))
+        places = np.arange(len(codes), dtype=np.int32)
         for date in month.days:
             old, imported, now = ({name: s.on(name, codes, date) for name in PRICE_COLUMNS} for s in states)
-            import_, since = (
-                Day(date, codes, old, imported, places, places),
-                Day(date, codes, imported, now, places, places),
-            )
-            # A row that the import made, or that has been withdrawn since, is undone whole or not at all.
-            stays = since.changed & ~(import_.known & since.known & evolve(since, before=now).known)
-            target = {n: np.where(stays | differ(imported[n], now[n]), now[n], old[n]) for n in PRICE_COLUMNS}
-            self.overtaken += int(
-                np.any([differ(old[n], imported[n]) & differ(old[n], target[n]) for n in old], 0).sum()
-            )
-            yield Day(date, codes, now, target, places, places)
+            later = {name: differ(imported[name], now[name]) for name in PRICE_COLUMNS}
+            # A row that the import made or withdrew, or that was withdrawn since, is undone whole or not at all.
+            stays = np.any(list(later.values()), 0) & ~(has_row(old) & has_row(imported) & has_row(now))
+            target = {name: np.where(stays | later[name], now[name], old[name]) for name in PRICE_COLUMNS}
+            kept = [differ(old[name], imported[name]) & differ(old[name], target[name]) for name in old]
+            self.overtaken += int(np.any(kept, 0).sum())
+            yield Day(date, codes, now, target, places.astype(np.int64), places)
 
 
 def _differing(these: dict[Key, Any], those: dict[Key, Any]) -> list[Key]:
     return [key for key in {**these, **those} if these.get(key) != those.get(key)]
+
+
+def _stays(schema: Schema[Any], old: Any, imported: Any, target: Any) -> bool:
+    """Whether something that the import changed is not put back."""
+    cells = ([getattr(row, name, None) for row in (old, imported, target)] for name in schema.columns)
+    return any(was not in (became, will_be) for was, became, will_be in cells)
 
 
 def _basket(schema: Schema[Any], fact: Any) -> Key | None:

@@ -158,7 +158,9 @@ def with_known_codes(batch: Batch, register: Register, *, skip_unknown: bool, wi
     for column in ("security", "other_security"):
         if column in batch.cells:
             asked = _questions(batch, column, register)
-            answers = [_answer(register, *question, withdraw) for question in asked.values]
+            answers = [
+                _answer(register, code, exchange, day, withdraw) for code, exchange, day in asked.values
+            ]
             failed = asked.with_values([a if isinstance(a, UnreadableError) else None for a in answers])
             batch = batch.with_cells(
                 **{column: asked.with_values([a if isinstance(a, str) else None for a in answers])}

@@ -9,8 +9,7 @@ from indexcore.readers import numbers, words
 from indexcore.readers.batch import Batch
 from indexcore.readers.layouts import Layout
 from indexcore.readers.options import Options
-from indexcore.readers.parsing import BARS
-from indexcore.readers.plans import WANTS_UNADJUSTED
+from indexcore.readers.plans import BARS, WANTS_UNADJUSTED
 from indexcore.readers.problems import UnreadableError, counted
 
 _SAYS_UNADJUSTED = re.compile("[不未][复復][权權]|unadjusted", re.I)

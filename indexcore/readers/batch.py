@@ -4,13 +4,13 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
 from indexcore.errors import Problem
 from indexcore.model.arrays import Flags, Floats
 from indexcore.model.schema import Schema
 from indexcore.readers.cells import Cells, Places
-from indexcore.readers.problems import Findings
+from indexcore.readers.problems import AmbiguousError, Findings, UnreadableError
 
 
 @frozen(eq=False)
@@ -23,9 +23,9 @@ class Batch:
     findings: Findings
     rows: Places
     faulty: Flags  # the rows that have been refused
-    cells: Mapping[str, Cells]
-    numbers: Mapping[str, Floats]  # NaN is a blank
     headers: Mapping[str, str]  # as the file spells them
+    cells: Mapping[str, Cells] = field(factory=dict)
+    numbers: Mapping[str, Floats] = field(factory=dict)  # NaN is a blank
     spread: Cells | None = None  # of a wide table: each row's header
     at_close: bool = False
 
@@ -35,6 +35,24 @@ class Batch:
     def problem(self, i: int, column: str | None, cause: str) -> Problem:
         header = column and self.headers.get(column, column if self.spread is None else self.spread[i])
         return Problem(self.label, int(self.rows[i]), header, cause)
+
+    def read(self, column: str, raw: Cells, read: Callable[[Any], Any]) -> Cells:
+        """Each distinct cell is read once, and every row with a bad one is refused."""
+        values: list[Any] = []
+        errors: dict[int, tuple[str, bool]] = {}
+        for at, cell in enumerate(raw.values):
+            try:
+                values.append(read(cell))
+            except UnreadableError as error:
+                values.append(None)
+                errors[at] = str(error), isinstance(error, AmbiguousError)
+        if errors:
+            rows = raw.where(at in errors for at in range(len(values)))
+            # One option settles every doubt about a column, so they are one problem.
+            doubts = np.flatnonzero(raw.where(at in errors and errors[at][1] for at in range(len(values))))
+            self.faulty[doubts], rows[doubts[1:]] = True, False
+            self.refuse(rows, column, lambda i: errors[raw.picks[i]][0])
+        return raw.with_values(values)
 
     def refuse(self, rows: Flags, column: str | None, cause: Callable[[int], str]) -> None:
         """`cause` is given a row's place in the batch."""

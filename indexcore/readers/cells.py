@@ -1,7 +1,6 @@
 """A column of cells, each distinct value held once, so that it is parsed once."""
 
 from collections.abc import Iterable, Sequence
-from itertools import accumulate
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -47,12 +46,16 @@ class Cells:
         if len(parts) == 1:
             return parts[0]
         pooled = cls.of([value for part in parts for value in part.values])
-        starts = accumulate((len(part.values) for part in parts), initial=0)
-        picks = [pooled.picks[start:][part.picks] for start, part in zip(starts, parts, strict=False)]
+        picks, value, row = np.zeros(sum(map(len, parts)), np.int32), 0, 0
+        for part in parts:
+            places = pooled.picks[value : value + len(part.values)]
+            if places.any():  # zeros that are never written take no memory
+                places.take(part.picks, out=picks[row : row + len(part)], mode="clip")
+            value, row = value + len(part.values), row + len(part)
         plain = None
         if any(part.plain is not None for part in parts):
             plain = np.concatenate([np.full(len(p), np.nan) if p.plain is None else p.plain for p in parts])
-        return cls(pooled.values, np.concatenate(picks), plain)
+        return cls(pooled.values, picks, plain)
 
     def __len__(self) -> int:
         return len(self.picks)

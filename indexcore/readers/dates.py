@@ -9,7 +9,7 @@ from typing import Any
 from attrs import frozen
 
 from indexcore.readers import words
-from indexcore.readers.problems import UnreadableError, shown
+from indexcore.readers.problems import AmbiguousError, UnreadableError, shown
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 YEARS = range(1900, 2200)
@@ -94,7 +94,7 @@ class DateStyle:
 
             return moment.astimezone(ZoneInfo(self.timezone)).date()
         if moment.hour >= 15:
-            raise UnreadableError(
+            raise AmbiguousError(
                 f"{shown(text)} is in UTC, and may be the next day at the market; give --timezone"
             )
         return moment.date()
@@ -111,7 +111,7 @@ class DateStyle:
         readings = self._readings(text)
         if len(set(readings.values())) > 1:
             choices = " or ".join(f"--date-order {order} ({day})" for order, day in readings.items())
-            raise UnreadableError(f"{shown(text)} can be read in more than one way; give {choices}")
+            raise AmbiguousError(f"{shown(text)} can be read in more than one way; give {choices}")
         if not readings and DateStyle()._readings(text):
             raise UnreadableError(f"{shown(text)} is not a date in this file's order ({self.orders[0]})")
         (only,) = set(readings.values())

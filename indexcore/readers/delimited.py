@@ -17,7 +17,7 @@ from indexcore.readers.problems import FileFindings, UnreadableError
 
 # Below this, loading polars takes longer than it saves.
 BULK_BYTES = 2 * limits.MEBIBYTE
-BLOCK_BYTES = 24 * limits.MEBIBYTE
+BLOCK_BYTES = 8 * limits.MEBIBYTE
 _SEPARATORS = ("\t", ";", "|", ",", "，")
 _SNIFFED_LINES = 100
 _SNIFFED_BYTES = 2**18
@@ -74,7 +74,7 @@ class Delimited(Grid):
             return None
         at = min(at for at, numeric in request.wanted.items() if not numeric) if columns else 0
         for value in columns[at].values:
-            if not filled(value) or value.startswith(("#", "\ufeff")) or value == request.header[at]:
+            if not filled(value) or value.startswith(("#", "\ufeff", ' "')) or value == request.header[at]:
                 return None
         return Body(np.arange(row, row + lines, dtype=np.int32), columns)
 
@@ -82,7 +82,8 @@ class Delimited(Grid):
         return (record for record in self._records(start, end, row) if any(map(str.strip, record[1])))
 
     def _records(self, start: int, end: int, first_row: int) -> Iterator[Record]:
-        reader = _reader(_lines(self._content, start, end), self.separator)
+        lines = _lines(self._content, start, end)
+        reader = csv.reader(lines, delimiter=self.separator, skipinitialspace=True, strict=True)
         row = first_row
         try:
             for cells in reader:
@@ -92,10 +93,6 @@ class Delimited(Grid):
             long = f"a cell is longer than the limit of {limits.CELL_CHARACTERS:,} characters, or "
             cause = f"{long if 'limit' in str(error) else ''}a quotation mark is not closed at the end of its cell"
             raise UnreadableError(cause, row) from None
-
-
-def _reader(lines: Iterator[str], separator: str) -> "csv.Reader":
-    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
 
 
 def _lines(content: bytes, start: int, end: int) -> Iterator[str]:
@@ -117,7 +114,7 @@ def _sniff(content: bytes) -> str:
             for cells in islice(
                 csv.reader(lines, delimiter=separator, skipinitialspace=True), _SNIFFED_LINES
             ):
-                widths[len(cells)] += 1
+                widths[len(cells)] += 1 + bool(re.search(r"\d", "".join(cells)))  # data outweighs a header
         return max((width * count for width, count in widths.items() if width > 1), default=0)
 
     best = max(_SEPARATORS, key=score)

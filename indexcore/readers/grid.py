@@ -95,10 +95,8 @@ class Grid:
     def _is_data(self, record: Record, request: Request, findings: FileFindings) -> bool:
         (row, cells), header = record, request.header
         first = cells[0]
-        if isinstance(first, str):
-            # Files joined end to end repeat their header, and their byte-order mark.
-            if first.startswith("# ") or (first.lstrip("\ufeff") == header[0] and _repeats(cells, header)):
-                return False
+        if isinstance(first, str) and (_is_comment(first, cells) or _repeats(first, cells, header)):
+            return False
         if self.separator is None or len(cells) == len(header):
             return True
         count = f"{counted(len(cells), 'cell')} under a header of {len(header)}"
@@ -111,14 +109,19 @@ class Grid:
         return True
 
 
-def _repeats(cells: Sequence[Any], header: Sequence[Any]) -> bool:
-    return list(cells[1 : len(header)]) == list(header[1:])
+def _is_comment(first: str, cells: Sequence[Any]) -> bool:
+    return first.startswith("# ") and not any(map(filled, cells[1:]))
+
+
+def _repeats(first: str, cells: Sequence[Any], header: Sequence[Any]) -> bool:
+    """Files joined end to end repeat their header, and their byte-order mark."""
+    return first.lstrip("\ufeff") == header[0] and list(cells[1 : len(header)]) == list(header[1:])
 
 
 def _drop_footer(records: list[Record], request: Request, findings: FileFindings) -> None:
     """Totals and notes below a table. Anything that could be a damaged row of it stays, to be refused."""
     for _ in range(min(FOOTER_ROWS, len(records))):
-        row, cells = records[-1]
+        _, cells = records[-1]
         first, *others = filter(filled, cells)
         if not isinstance(first, str) or len(request.header) == 1:
             return

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -11,7 +11,7 @@ from attrs import frozen
 
 from indexcore.model.arrays import Floats
 from indexcore.readers import words
-from indexcore.readers.problems import UnreadableError, shown
+from indexcore.readers.problems import AmbiguousError, UnreadableError, shown
 
 _PLAIN = re.compile(r"[0-9]{1,20}(?:\.[0-9]{1,20})?")
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
@@ -80,7 +80,7 @@ class Notation:
     def _digits(self, digits: str, text: str) -> str:
         mark = self.mark or _mark_shown(digits)
         if mark is None and _EITHER_WAY.fullmatch(digits):
-            raise UnreadableError(
+            raise AmbiguousError(
                 f"{shown(text)} could be thousands or decimals; give --decimal . or --decimal ,"
             )
         if not (parts := _GROUPED[mark or "."].fullmatch(digits)):
@@ -119,6 +119,17 @@ def decimal_mark(cells: Iterable[Any]) -> str | None:
                 if votes[mark] > 100:
                     break
     return None if votes["."] == votes[","] == 0 else max(".,", key=votes.__getitem__)
+
+
+def in_doubt(cells: Sequence[Any], mark: str | None, separator: str | None) -> bool:
+    """One slip such as 12,5 must not turn a column of 5.187 and 1.345 into thousands."""
+    if mark is None or (mark, separator) == (".", ","):
+        return False
+    other = "," if mark == "." else "."
+    texts = [cell.strip() for cell in cells if isinstance(cell, str)]
+    grouped = [text for text in texts if other in text]
+    either_way = sum(bool(_EITHER_WAY.fullmatch(text)) for text in grouped)
+    return either_way == len(grouped) and 0 < sum(mark in text for text in texts) <= either_way
 
 
 def shifted(values: Floats, power: int) -> Floats:

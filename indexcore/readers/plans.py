@@ -14,8 +14,12 @@ from indexcore.readers.layouts import PLAIN, Layout
 from indexcore.readers.options import Options, schema_named
 from indexcore.readers.problems import FileFindings, NoTableError, UnreadableError, shown, some
 
-ADJUSTED = re.compile(r"[前后後][复復][权權]|(?<![a-z])([qh]fq|adj|adjusted)(?![a-z])", re.I)
+ADJUSTED = re.compile(
+    r"[前后後][复復][权權]|(?<![a-z])(?<!not )(?<!no[n_-][_-])(?<!no[_-])(?<!un-)([qh]fq|adj|adjusted)(?![a-z])",
+    re.I,
+)
 WANTS_UNADJUSTED = "an index needs unadjusted prices"
+BARS = ("high", "low", "volume")  # read only to check the closes
 # A file of these tables has at least one of these columns.
 FIGURES = {"prices": ("close", "bid", "ask", "traded_value"), "shares": ("shares", "free_float")}
 
@@ -61,6 +65,9 @@ class Plan:
     spread: Sequence[tuple[Header, Mapping[str, str]]] = ()
     spread_into: str = ""
 
+    def is_number(self, column: str) -> bool:
+        return self.schema.types.get(column) is float or column in BARS
+
     @property
     def given(self) -> set[str]:
         spread = {self.spread_into, *self.spread[0][1]} if self.spread else set()
@@ -70,12 +77,8 @@ class Plan:
     def lacking(self) -> list[str]:
         """The columns that new rows would need."""
         figures = FIGURES.get(self.schema.name, ())
-        needed = (
-            self.schema.required
-            if not figures or self.given & {*figures}
-            else (*self.schema.required, figures[0])
-        )
-        return [name for name in needed if name not in self.given]
+        lacking = [name for name in self.schema.required if name not in self.given]
+        return lacking if self.given.intersection(figures) else [*lacking, *figures[:1]]
 
 
 @frozen
@@ -93,11 +96,10 @@ class Planner:
     def plans(self) -> list[Plan]:
         """For a grid with a row for each key."""
         named = self.named
-        table = named and named.name
         has_security = "security" in self.columns(PRICES, PLAIN)
         if (self.options.pair or self.names.pair) and not (named or has_security or self.options.security):
             named = FX if "rate" in self.columns(FX, PLAIN) else None
-            table = named and named.name
+        table = named.name if named else None
         found = [
             self._plan(SCHEMAS[each.table], each)
             for each in layouts.matching(self.heading, self.names.file, table)
@@ -139,19 +141,14 @@ class Planner:
         said = {**named, **plan.layout.values, **self.options.values}
         usable = {*schema.columns, "exchange"} if "security" in schema.columns else schema.columns
         values = {name: value for name, value in said.items() if name in usable and name not in given}
-        if (
-            "index" in said and "index" in plan.columns
-        ):  # what a provider calls an index is seldom its id here
+        # What a provider calls an index is seldom its id here.
+        if "index" in said and "index" in plan.columns:
             values["index"] = said["index"]
         if "security" not in {*given, *values} and "security" in schema.required and schema.dated_by:
             values["security"] = Unstated(self.names, self.heading.title)
         money = plan.columns.get("close" if schema is PRICES else "amount")
-        if (
-            money
-            and schema.name != "amounts"
-            and "currency" not in given
-            and (code := words.unit_currency(money.unit))
-        ):
+        code = money and words.unit_currency(money.unit)
+        if code and schema.name != "amounts" and "currency" not in given:
             values["currency"] = code
         return evolve(plan, values=values)
 
@@ -196,15 +193,10 @@ class Planner:
         for column, header in plan.columns.items():
             if [other.text.lower() for other in self.heading.headers].count(header.text.lower()) > 1:
                 raise UnreadableError(f"two columns give {column}; remove one", self.heading.row, header.text)
-        if schema is PRICES and not self.withdraw and not self.options.unadjusted:
-            for where, text in (
-                ("title", self.heading.title),
-                ("name", f"{self.names.file} {self.names.sheet}"),
-            ):
-                if said := ADJUSTED.search(text):
-                    raise UnreadableError(
-                        f"the file's {where} says {said[0]}: the prices are adjusted, and {WANTS_UNADJUSTED}"
-                    )
+        said = ADJUSTED.search(f"{self.heading.title} {self.names.file} {self.names.sheet}")
+        if said and schema is PRICES and not self.withdraw and not self.options.unadjusted:
+            cause = f"its title or name says {said[0]}, so the prices are adjusted; {WANTS_UNADJUSTED}"
+            raise UnreadableError(f"{cause} (if they are, give --unadjusted)")
         if plan.layout.caution and not self.withdraw:
             self.findings.warn(plan.layout.caution)
 
@@ -249,7 +241,8 @@ class Planner:
         ]
         for header in unread:
             if near := get_close_matches(header.keys[0], absent, 1, 0.85):
-                cause = f"did you mean {absent[near[0]]}? Rename it, or give --map {shown(header.text + '=')} to leave it out"
+                leave = f"--map {shown(header.text + '=')}"
+                cause = f"did you mean {absent[near[0]]}? Rename it, or leave it out with {leave}"
                 raise UnreadableError(cause, self.heading.row, header.text)
         if unread and not self.withdraw:
             texts = some([header.text for header in unread])

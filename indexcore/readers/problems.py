@@ -20,6 +20,10 @@ class UnreadableError(ValueError):
         self.column = column
 
 
+class AmbiguousError(UnreadableError):
+    """A cell can be read in more than one way, and an option must say which."""
+
+
 class NoTableError(UnreadableError):
     """Nothing in a file or sheet looks like one of the tables."""
 

@@ -14,7 +14,7 @@ from indexcore.readers import bars, formats, headers, layouts, objects, sources,
 from indexcore.readers.batch import Batch
 from indexcore.readers.grid import Grid, Request
 from indexcore.readers.options import Options
-from indexcore.readers.parsing import Parser, is_number
+from indexcore.readers.parsing import Parser
 from indexcore.readers.plans import Names, Plan, Planner
 from indexcore.readers.problems import FileFindings, Findings, NoTableError, UnreadableError
 from indexcore.readers.sources import File, InMemory, NamedBytes, Source
@@ -97,7 +97,7 @@ class Reading:
         heading = headers.find(grid, options.header, also, findings)
         planner = Planner(heading, names, options, self._withdraw, findings)
         plans = [found] if (found := wide.plan(planner)) else list(map(self._needed, planner.plans()))
-        wanted = {header.at: is_number(plan, name) for plan in plans for name, header in plan.columns.items()}
+        wanted = {header.at: plan.is_number(name) for plan in plans for name, header in plan.columns.items()}
         wanted |= {header.at: True for plan in plans for header, _ in plan.spread}
         whole_rows = plans[0].schema in (PRICES, FX)
         body = grid.body(Request(heading.skip, heading.cells, wanted, whole_rows), findings)
@@ -106,7 +106,7 @@ class Reading:
                 findings.warn("there are no rows under the header.")
             return
         for plan in plans:
-            batch = Parser(plan, grid.separator, options, findings).batch(body, len(self.files) - 1)
+            batch = Parser(plan, grid.separator, options).batch(body, len(self.files) - 1, findings)
             if plan.schema is PRICES and not self._withdraw:
                 batch = bars.checked(batch, plan.layout, heading.title, options)
             self.batches.append(batch)

@@ -17,6 +17,10 @@ _SAMPLE = 2**16
 _BLOCK = 2**24
 _PLAUSIBLE = 0.75
 _FOREIGN_LINE = re.compile(rb"[\x80-\xff][^\n]{0,500}")
+_ACCENTS = "[À-ÖØ-öø-ÿŠšŽžŒœ]{1,2}"
+_WESTERN = re.compile(
+    rf"(?<![^ -~\t\n])(?:(?<=[A-Za-z]){_ACCENTS}|{_ACCENTS}(?=[A-Za-z])|[à€£¥°µ©®–—‘’“”…·\xa0])(?![^\x00-\x7f])"
+)
 
 
 def decode(data: bytes, name: str) -> str:
@@ -114,9 +118,5 @@ def _everyday_share(text: str, encoding: str, first: bytes, after: bytes) -> flo
 
 def _western_share(text: str) -> float:
     """Accents stand among plain letters, and signs stand alone."""
-    runs = re.findall(r"([A-Za-z]?)([^\x00-\x7f]+)(?=([A-Za-z]?))", text)
-    fitting = sum(
-        len(run) <= 2 and run.isalpha() if before or after else len(run) == 1 and run != "\ufffd"
-        for before, run, after in runs
-    )
-    return 0.95 * fitting / max(len(runs), 1)
+    fitting = len("".join(_WESTERN.findall(text)))
+    return 0.95 * fitting / max(sum(not c.isascii() for c in text), 1)

@@ -45,7 +45,7 @@ def _table(planner: Planner, others: Sequence[Header]) -> Schema[Any] | None:
     if _CLOSES.search(f"{planner.names.file} {planner.names.sheet}") or planner.names.folder == PRICES.name:
         return PRICES
     if all(codes.in_name(codes.canonical(header.text)) for header in others):
-        cause = "there is a column a security, but nothing says what the cells are; give --wide close, or another column"
+        cause = "nothing says what the cells under these codes are; give --wide close, or another column"
         raise UnreadableError(cause, planner.heading.row)
     return None
 

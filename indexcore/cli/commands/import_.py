@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -16,7 +17,7 @@ def _pairs(_: click.Context, option: click.Parameter, given: tuple[str, ...]) ->
     return {left.strip(): right.strip() for left, _, right in (split(pair, "=") for pair in given)}
 
 
-def _pairs_option(name: str, metavar: str, text: str) -> Any:
+def _pairs_option(name: str, metavar: str, text: str) -> Callable[[options.C], options.C]:
     return click.option(
         name, metavar=metavar, multiple=True, callback=_pairs, help=f"{text} May be repeated."
     )
