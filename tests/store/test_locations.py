@@ -241,3 +241,25 @@ def test_postgresql_connections_that_were_dropped_are_made_again(postgres, open_
     assert sql(postgres, ours, name)
     record(store, "c2")
     assert texts(store.reader(), "c") == ["c1", "c2"]
+
+
+def test_postgresql_roles_need_only_the_documented_rights(postgres, open_store):
+    fill(open_store(postgres))
+    role = postgres.rpartition("=")[2]
+    as_role = postgres.replace("schema=", f"options=-crole%3D{role}&schema=")
+    sql(postgres, "CREATE ROLE {schema}")
+    try:
+        sql(postgres, "GRANT USAGE ON SCHEMA {schema} TO {schema}")
+        sql(postgres, "GRANT SELECT ON {events}, {snapshots} TO {schema}")
+        store = open_store(as_role)
+        assert verify(store).position == 3
+        with pytest.raises(IndexcoreError, match="permission denied"):
+            record(store, "a4")
+        sql(postgres, "GRANT INSERT ON {events}, {snapshots} TO {schema}")
+        sql(postgres, "GRANT UPDATE ON {events} TO {schema}")
+        sql(postgres, "GRANT USAGE ON ALL SEQUENCES IN SCHEMA {schema} TO {schema}")
+        assert record(store, "a4", snapshot=True) == 4
+        assert store.reader().snapshot("a", 4).originator_version == 4
+    finally:
+        sql(postgres, "DROP OWNED BY {schema}")
+        sql(postgres, "DROP ROLE {schema}")
