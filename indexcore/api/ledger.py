@@ -5,8 +5,9 @@ from indexcore.api.base import LedgerBase
 from indexcore.api.calculating import Calculating
 from indexcore.api.indices import Indices
 from indexcore.api.inputs import Inputs
+from indexcore.api.live import Live
 from indexcore.api.queries import Queries
 
 
-class Ledger(Indices, Calculating, Queries, Archiving, Inputs, LedgerBase):
+class Ledger(Indices, Calculating, Queries, Archiving, Inputs, Live, LedgerBase):
     """A ledger of market facts and of the indices calculated from them."""

@@ -1,0 +1,1 @@
+"""Ticks, and the levels that they give between an open and its close."""

@@ -1,0 +1,190 @@
+"""Levels as ticks are recorded. They are read back from the ledger, so none rests on a tick that could be lost."""
+
+import datetime as dt
+import threading
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+from attrs import frozen
+
+from indexcore.engine.projection import IndexView
+from indexcore.errors import NotFoundError
+from indexcore.history import staleness
+from indexcore.history.history import DAY
+from indexcore.live import tape
+from indexcore.live.opening import opening, timetable
+from indexcore.live.session import NEVER, Session
+from indexcore.model.ticks import MINUTE, SECOND, Ticks, TicksChanged
+from indexcore.store import streams
+from indexcore.store.reader import Reader
+from indexcore.store.store import Store
+
+# A follower that is further behind than this goes straight to the current level.
+COMMITS_BEHIND, TICKS_BEHIND = 1_000, 1_000_000
+WARNINGS_KEPT = 20
+
+
+@frozen
+class LiveLevel:
+    """`time` is that of the newest tick in it. `levels(at=time, at_position=position)` gives it again."""
+
+    index: str
+    time: dt.datetime
+    variant: str
+    currency: str
+    level: float
+    position: int
+
+
+class Follower:
+    """Made by `Ledger.live`. It holds no connection or thread, and needs no closing."""
+
+    def __init__(self, store: Store, indices: Sequence[str]) -> None:
+        self._store = store
+        self._turn = threading.Lock()
+        reader = store.reader()
+        self._indices = [_Followed(reader, index) for index in dict.fromkeys(indices)]
+        self._seen: tuple[int, int] | None = None  # a position, and how many commits of ticks it had
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """As of the last poll: why an index has no new levels, or why they may not be relied on."""
+        with self._turn:
+            return tuple(warning for index in self._indices for warning in index.warnings)
+
+    def poll(self) -> list[LiveLevel]:
+        """The levels since the last call, without waiting; on the first call, the current ones.
+
+        There is one, in each variant and currency, for the last new tick of each second.
+        """
+        with self._turn:
+            reader = self._store.reader()
+            if self._seen and self._seen[0] == reader.position:
+                return []
+            seen, self._seen = self._seen, None  # after a failure, start afresh
+            ticks = _since(reader, seen[1]) if seen else None
+            before = Reader(reader.database, reader.location, seen[0] if seen else 0)
+            levels = [level for index in self._indices for level in index.advance(before, reader, ticks)]
+            self._seen = (reader.position, reader.version(tape.CHANGES))
+            return levels
+
+
+def _since(reader: Reader, seen: int) -> Ticks | None:
+    if reader.version(tape.CHANGES) - seen > COMMITS_BEHIND:
+        return None
+    changes: list[TicksChanged] = [entry.event for entry in reader.entries(tape.CHANGES, seen + 1)]
+    if sum(change.count for change in changes) > TICKS_BEHIND:
+        return None
+    return Ticks.joined([ticks for change in changes for ticks in tape.of_change(reader, change)]).in_order()
+
+
+class _Followed:
+    """One index. It moves on to a later day when that day has a tick and can open."""
+
+    def __init__(self, reader: Reader, index: str) -> None:
+        self._index = index
+        self._timetable = timetable(IndexView(reader, index))
+        self._versions: tuple[int, ...] = ()
+        self._session: Session | None = None
+        self._floor = dt.date.min  # ticks of earlier days are history
+        self._shut: set[dt.date] = set()
+        self._shown: tuple[int, tuple[float, ...]] | None = None
+        self.warnings: dict[str, None] = {}
+
+    def advance(self, before: Reader, reader: Reader, ticks: Ticks | None) -> Iterator[LiveLevel]:
+        sources = (streams.INPUTS, streams.runs(self._index), streams.definition(self._index))
+        versions = tuple(map(reader.version, sources))
+        if ticks is None or versions != self._versions:
+            yield from self._resume(IndexView(reader, self._index))
+            self._versions = versions
+        elif self._versions:
+            for day, own in self._by_day(ticks):
+                yield from self._follow(before, reader, day, own)
+
+    def _resume(self, index: IndexView) -> Iterator[LiveLevel]:
+        """The current level: from the latest day's ticks, or else the last close."""
+        self._session, self._shut = None, set()
+        self.warnings = dict.fromkeys(staleness.warnings(index.history))
+        run, close = index.history.run, index.history.last_close()
+        try:
+            self._timetable = timetable(index)
+        except NotFoundError as error:
+            self._warn(str(error))
+            return
+        assert run is not None and close is not None
+        for day in self._days_with_ticks(index.reader, close.day):
+            if session := self._open(index, index.reader, day):
+                if session.clock == NEVER:
+                    continue
+                self._session = session
+                self._floor = max(self._floor, day) if day > close.day else self._floor
+                yield from self._show(session.clock, session.series, session.levels(), index.reader)
+                return
+        time = self._timetable.span(close.day)[1]
+        yield from self._show(time, run.basis.series, close.published, index.reader)
+
+    def _days_with_ticks(self, reader: Reader, closed: dt.date) -> list[dt.date]:
+        """Latest first. A day before the last close counts only if it is being played again."""
+        recent = (day for day in tape.days(reader) if day >= closed - DAY)
+        minutes = {minute for day in recent for minute, _ in tape.sightings(reader, day)}
+        days = {day for minute in minutes if (day := self._timetable.day_of(minute * MINUTE)) >= closed}
+        change, run = reader.last(tape.CHANGES), reader.last(streams.runs(self._index))
+        if change and run and change.position > run.position:
+            days.update(self._timetable.day_of(minute * MINUTE) for minute, _ in change.event.batches)
+        return sorted((day for day in days if day >= min(self._floor, closed) or day == closed), reverse=True)
+
+    def _by_day(self, ticks: Ticks) -> Iterator[tuple[dt.date, Ticks]]:
+        minutes = np.unique(ticks.times // MINUTE).tolist()
+        inside = 0
+        for day in sorted({self._timetable.day_of(minute * MINUTE) for minute in minutes}):
+            own = ticks.between(*self._timetable.span(day))
+            inside += len(own)
+            if len(own):
+                yield day, own
+        if inside < len(ticks):
+            self._warn(f"Ticks outside the hours of {self._index} ({self._timetable}) do not move it.")
+
+    def _follow(self, before: Reader, reader: Reader, day: dt.date, ticks: Ticks) -> Iterator[LiveLevel]:
+        if day < self._floor:
+            self._warn(f"Ticks of {day} give no live level: {self._index} has moved on. Use `levels --at`.")
+            return
+        session = self._session
+        if session is None or session.day != day:
+            session = None if day in self._shut else self._open(IndexView(reader, self._index), before, day)
+            if session is None:
+                return
+            self._session = session
+        for pair in session.bypassed(ticks):
+            self._warn(f"Ticks of {pair} do not move {self._index}, which follows the pairs of its fixes.")
+        own = session.counting(ticks)
+        seconds = np.maximum(own.times, session.clock) // SECOND
+        for start, stop in pairwise([*np.flatnonzero(np.diff(seconds, prepend=NEVER)).tolist(), len(own)]):
+            session.apply(own.take(slice(start, stop)))
+            self._floor = day
+            yield from self._show(session.clock, session.series, session.levels(), reader)
+
+    def _open(self, index: IndexView, ticks: Reader, day: dt.date) -> Session | None:
+        try:
+            session = Session(opening(index, day), self._timetable)
+        except NotFoundError as error:
+            self._shut.add(day)
+            self._warn(str(error))
+            return None
+        session.load(ticks)
+        return session
+
+    def _show(
+        self, time: int, series: Sequence[tuple[str, str]], levels: tuple[float, ...], reader: Reader
+    ) -> list[LiveLevel]:
+        if self._shown == (time, levels):
+            return []
+        self._shown, moment = (time, levels), self._timetable.moment(time)
+        return [
+            LiveLevel(self._index, moment, variant, currency, level, reader.position)
+            for (variant, currency), level in zip(series, levels, strict=True)
+        ]
+
+    def _warn(self, warning: str) -> None:
+        if len(self.warnings) < WARNINGS_KEPT:
+            self.warnings[warning] = None

@@ -1,0 +1,72 @@
+"""Which instants belong to which of an index's days."""
+
+import datetime as dt
+from collections import Counter
+from functools import cache
+from zoneinfo import ZoneInfo
+
+from attrs import frozen
+
+from indexcore.engine.projection import IndexView
+from indexcore.model.basis import Hours
+from indexcore.model.ticks import microseconds, moment_of
+
+# The calendar library takes a second to load, so the built-in rulebooks' exchanges are answered here.
+_ZONES = {"XSHG": "Asia/Shanghai", "XSHE": "Asia/Shanghai", "XHKG": "Asia/Hong_Kong", "WEEKDAYS": None}
+
+
+@frozen
+class Timetable:
+    """Both ends count. Hours that end before they begin start on the evening before their day."""
+
+    zone: ZoneInfo
+    opens: dt.time = dt.time.min
+    closes: dt.time = dt.time.max
+
+    @classmethod
+    def of(cls, index: IndexView, hours: Hours | None) -> "Timetable":
+        if hours is None:
+            return cls(ZoneInfo(_home_zone(index)))
+        return cls(ZoneInfo(hours.zone), *map(dt.time.fromisoformat, (hours.opens, hours.closes)))
+
+    def __str__(self) -> str:
+        return f"{self.opens:%H:%M} to {self.closes:%H:%M} in {self.zone.key}"
+
+    def span(self, day: dt.date) -> tuple[int, int]:
+        """The first and the last instant of the day's hours."""
+        eve = day - dt.timedelta(days=self.closes < self.opens)
+        closes = self.closes.replace(fold=1)  # of an hour that comes twice, the second
+        return (
+            microseconds(dt.datetime.combine(eve, self.opens, self.zone)),
+            microseconds(dt.datetime.combine(day, closes, self.zone)),
+        )
+
+    def day_of(self, time: int) -> dt.date:
+        local = moment_of(time, self.zone)
+        return local.date() + dt.timedelta(days=self.closes < self.opens <= local.time())
+
+    def moment(self, time: int) -> dt.datetime:
+        """With a plain offset, since Python compares times in one named zone by their clock faces."""
+        local = moment_of(time, self.zone)
+        return local.astimezone(dt.timezone(local.utcoffset() or dt.timedelta()))
+
+
+def _home_zone(index: IndexView) -> str:
+    """That of the index's calendar, else of the exchange with most of its first constituents, else UTC."""
+    if index.definition.calendar and (zone := _zone_of(index.definition.calendar.upper())):
+        return zone
+    first = index.history.state_on(index.history.first_day or dt.date.min)
+    listings = (index.market.securities.get(code) for code in (first.basket.securities if first else ()))
+    exchanges = Counter(listing.exchange for listing in listings if listing).most_common()
+    return next(filter(None, (_zone_of(exchange) for exchange, _ in exchanges)), "UTC")
+
+
+@cache
+def _zone_of(exchange: str) -> str | None:
+    if exchange in _ZONES:
+        return _ZONES[exchange]
+    import exchange_calendars
+
+    if exchange not in exchange_calendars.get_calendar_names():
+        return None
+    return str(exchange_calendars.get_calendar(exchange, start="2024-01-01", end="2024-01-31").tz)

@@ -1,0 +1,80 @@
+"""Recorded ticks, read by time.
+
+Each minute of a day has its own stream. A late tick therefore lands among those of its time, a repeat is
+looked for in one minute only, and a day is read in order with one minute in memory.
+"""
+
+import datetime as dt
+from collections.abc import Collection, Iterator
+
+from indexcore.model.arrays import unpack_codes
+from indexcore.model.ticks import MINUTE, Ticks, TicksChanged, moment_of
+from indexcore.store.reader import Reader
+
+CHANGES = "ticks"
+DAYS = "ticks/days"
+_PAGE = 1000
+
+
+def utc_day(minute: int) -> dt.date:
+    return moment_of(minute * MINUTE).date()
+
+
+def day_stream(day: dt.date) -> str:
+    return f"ticks/{day}"
+
+
+def minute_stream(minute: int) -> str:
+    return f"ticks/{moment_of(minute * MINUTE):%Y-%m-%d/%H%M}"
+
+
+def days(reader: Reader) -> list[dt.date]:
+    """The days, in UTC, that have ticks."""
+    return sorted(entry.event.day for entry in reader.entries(DAYS))
+
+
+def sightings(reader: Reader, day: dt.date) -> Iterator[tuple[int, tuple[str, ...]]]:
+    """Minutes of a day in UTC, with instruments that have a tick in them. A minute may come many times."""
+    stream = day_stream(day)
+    for page in range(1, reader.version(stream) + 1, _PAGE):
+        for entry in reader.entries(stream, page, page + _PAGE - 1):
+            yield entry.event.minute, unpack_codes(entry.event.instruments)
+
+
+def of_minute(reader: Reader, minute: int) -> Ticks:
+    return Ticks.joined([entry.event.ticks for entry in reader.entries(minute_stream(minute))]).in_order()
+
+
+def of_change(reader: Reader, change: TicksChanged) -> list[Ticks]:
+    return [reader.entry(minute_stream(minute), version).event.ticks for minute, version in change.batches]
+
+
+def between(reader: Reader, first: int, last: int, wanted: Collection[str] | None = None) -> Iterator[Ticks]:
+    """The ticks from `first` to `last` in order, a minute at a time; only minutes in which a wanted one has any."""
+    for minute in sorted({minute for minute, _ in _seen(reader, first, last, wanted)}):
+        yield of_minute(reader, minute).between(first, last)
+
+
+def latest(reader: Reader, first: int, last: int, wanted: Collection[str]) -> Iterator[Ticks]:
+    """Enough of the same to hold the last tick of each wanted instrument."""
+    edge, minutes = last // MINUTE, set()
+    newest: dict[str, int] = {}
+    for minute, names in _seen(reader, first, last, wanted):
+        if minute == edge:  # its ticks may all be later than `last`
+            minutes.add(edge)
+        else:
+            newest.update((name, minute) for name in names if newest.get(name, -1) < minute)
+    for minute in sorted(minutes.union(newest.values())):
+        yield of_minute(reader, minute).between(first, last)
+
+
+def _seen(
+    reader: Reader, first: int, last: int, wanted: Collection[str] | None
+) -> Iterator[tuple[int, Collection[str]]]:
+    minutes, sought = range(first // MINUTE, last // MINUTE + 1), frozenset(wanted or ())
+    if not minutes:
+        return
+    for ordinal in range(utc_day(minutes[0]).toordinal(), utc_day(minutes[-1]).toordinal() + 1):
+        for minute, names in sightings(reader, dt.date.fromordinal(ordinal)):
+            if minute in minutes and (found := names if wanted is None else sought.intersection(names)):
+                yield minute, found
