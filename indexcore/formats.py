@@ -87,7 +87,10 @@ def to_text(table: Table) -> str:
 def _aligned(name: str, cells: list[Cell]) -> list[str]:
     numbers = [cell for cell in cells if isinstance(cell, int | float) and not isinstance(cell, bool)]
     decimals = _decimals(numbers)
-    texts = [printable(name), *(_text_cell(cell, decimals) for cell in cells)]
+    # Beside a divisor of billions, a price or a rate must keep its own decimals.
+    mixed = decimals <= 2 and any(abs(n) < 1e4 and round(n, decimals) != n for n in numbers)
+    own = (_decimals([cell]) if mixed and isinstance(cell, float) else decimals for cell in cells)
+    texts = [printable(name), *map(_text_cell, cells, own)]
     widths = [_width(text) for text in texts]
     widest = max(widths)
     gaps = (" " * (widest - width) for width in widths)
@@ -116,5 +119,5 @@ def _text_cell(cell: Cell, decimals: int) -> str:
     if isinstance(cell, bool):
         return "yes" if cell else "no"
     if isinstance(cell, int | float):
-        return f"{cell:,.{decimals}f}"
+        return f"{cell:z,.{decimals}f}"
     return cell.isoformat() if isinstance(cell, dt.date) else printable(cell)

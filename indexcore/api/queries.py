@@ -92,3 +92,13 @@ class Queries(LedgerBase):
     def ratios(self, index: str, security: str, **options: Any) -> Table:
         """A company's daily A/H price ratio from `start` to `end`, against the band at which the index switches."""
         return self.query("ratios", index, security=security, **options)
+
+    def explain(
+        self, index: str, on: DateLike | None = None, *, security: str | None = None, **options: Any
+    ) -> Table:
+        """A day's move as contributions that add up exactly; or why one security is in or out."""
+        return self.query("explain", index, on=on, security=security, **options)
+
+    def restatements(self, index: str, *, threshold: float | None = None, **options: Any) -> Table:
+        """The levels that were replaced, by at least `threshold` basis points, and what caused it."""
+        return self.query("restatements", index, threshold=threshold, **options)

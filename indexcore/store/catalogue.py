@@ -72,13 +72,13 @@ def _change(table: str, events: Sequence[InputEvent], corrected: int) -> TableCh
         new=recorded - corrected,
         corrected=corrected,
         withdrawn=withdrawn,
-        reaches_back_to=_reach(table, earliest),
+        reaches_back_to=reach(table, earliest),
         indices=tuple(sorted(indices)),
         securities=pack_codes(sorted(securities)) if securities else b"",
     )
 
 
-def _reach(table: str, earliest: dt.date) -> dt.date:
+def reach(table: str, earliest: dt.date) -> dt.date:
     """Schedules look ahead at calendars and decisions, and one calendar row can open its whole year."""
     if table == CALENDARS.name:
         return earliest.replace(month=1, day=1) - LONGEST_MOVE

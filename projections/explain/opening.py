@@ -1,0 +1,87 @@
+"""The open of a day, event by event."""
+
+from collections.abc import Iterator
+from math import fsum
+
+from attrs import frozen
+
+from indexcore.history.history import RecordedDay
+from indexcore.model import events as e
+from indexcore.model.evolve import evolve
+from indexcore.model.state import IndexState
+from projections.events import details
+from projections.explain.lines import Line
+
+_NOISE = 1e-12
+_REMARKS = (e.Started, e.Reviewed, e.Noted, e.Warned, e.MarketCarried, e.SpinOffRetained)
+
+
+@frozen
+class Step:
+    event: e.Event
+    before: IndexState
+    after: IndexState
+
+    @property
+    def gain(self) -> float:
+        return self.after.value - self.before.value
+
+
+def opening_lines(day: RecordedDay, variant: str, points_per_value: float) -> Iterator[Line]:
+    """Contributions are in the index's own currency. Only the first variant is value / divisor."""
+    steps = list(_steps(day))
+    by_divisor = day.before is not None and variant == day.closed.basis.variants[0]
+    moving = _not_made_up_for(steps) if by_divisor else set()
+    for at, step in enumerate(steps):
+        event = step.event
+        if isinstance(event, _REMARKS):
+            for security, words in details(event):
+                yield Line("note", f"{_title(event)}: {words}", security, rule=event.rule)
+        elif isinstance(event, e.Revalued):
+            yield from _changes("revaluation", step, step.before.levels[variant] / step.before.value)
+        elif not isinstance(event, e.DivisorChanged | e.DividendsDue):
+            name = "cash" if isinstance(event, e.CashMoved) else "adjustment"
+            yield from _changes(name, step, points_per_value if at in moving else 0.0)
+
+
+def _steps(day: RecordedDay) -> Iterator[Step]:
+    state = day.before
+    for event in day.events[:-1]:
+        after = evolve(state, event)
+        assert after is not None
+        yield Step(event, state or after, after)
+        state = after
+
+
+def _not_made_up_for(steps: list[Step]) -> set[int]:
+    """The steps that move the level: no new divisor covers them, and they do not cancel out."""
+    left = {at for at, step in enumerate(steps) if not isinstance(step.event, e.Revalued)}
+    for at, step in enumerate(steps):
+        if isinstance(step.event, e.DivisorChanged):
+            start = next((i for i in range(at) if steps[i].before.value == step.event.value_before), 0)
+            left -= set(range(start, at))
+    cancel = not left or abs(fsum(steps[at].gain for at in left)) <= _NOISE * steps[-1].after.value
+    return set() if cancel else left
+
+
+def _changes(name: str, step: Step, points_per_value: float) -> Iterator[Line]:
+    event = step.event
+    worded = list(details(event))
+    if isinstance(event, e.ShareClassSwitched):
+        worded.insert(0, (event.leaves, f"Gives way to {', '.join(event.securities)}."))
+    old, new, cash = _values(step.before), _values(step.after), step.before.cash
+    for at, (security, words) in enumerate(worded):
+        if isinstance(event, e.CashMoved):
+            before, after = cash, (cash := cash + float(event.amounts[at]))
+        else:
+            before, after = old.get(security, 0.0), new.get(security, 0.0)
+        points = (after - before) * points_per_value
+        yield Line(name, f"{_title(event)}: {words}", security, points, before, after, event.rule)
+
+
+def _values(state: IndexState) -> dict[str | None, float]:
+    return dict(zip(state.basket.securities, state.values.tolist(), strict=True))
+
+
+def _title(event: e.Event) -> str:
+    return event.type.replace("_", " ").capitalize()

@@ -1,0 +1,153 @@
+"""The input rows behind a day, as the calculation knew them."""
+
+import datetime as dt
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import suppress
+from functools import cached_property
+from typing import Any
+
+from indexcore.engine.projection import IndexView
+from indexcore.errors import MissingDataError
+from indexcore.history.history import DAY, RecordedDay
+from indexcore.market.market import Market
+from indexcore.market.provenance import Origin, Provenance, RowChange
+from indexcore.model import events as e
+from indexcore.model import schema
+from indexcore.model.facts import FxRate
+from indexcore.restating.causes import in_words
+from indexcore.restating.differences import recorded_levels
+from indexcore.restating.revisions import restatements_of
+from indexcore.store import streams
+from indexcore.store.reader import Reader
+from projections.explain.lines import Line
+
+
+class Sources:
+    """Rows that were imported after the index's last calculation played no part, and are not seen."""
+
+    def __init__(self, index: IndexView, day: RecordedDay) -> None:
+        self._index, self._day = index.definition.id, day
+        now, entry = index.reader, index.reader.last(streams.runs(self._index))
+        assert entry is not None
+        then = now if entry.position == now.position else Reader(now.database, now.location, entry.position)
+        self.market, self._past = Market.of(then), Provenance(then)
+        self._read: dict[tuple[str, str], dict[schema.Key, RowChange]] = {}
+        self._prices: dict[dt.date, dict[str, RowChange]] = {}
+        self.tables: list[schema.Schema[Any]] = [
+            table
+            for name, table in schema.SCHEMAS.items()
+            if name in entry.event.tables and table not in (schema.PRICES, schema.FX)
+        ]
+
+    def price(self, security: str) -> tuple[Origin | None, str]:
+        """Where a constituent's price of the day came from, and what there is to say about it."""
+        if security in self._decided:
+            return self._decided[security].origin, "The committee set this price."
+        change = self.last_price(security, self._day.close.day)
+        if change is None:
+            return None, "It has no price of its own yet."
+        column, remarks = self._day.closed.basis.priced_by, []
+        if change.after.date != self._day.close.day:
+            remarks.append(f"Carried from {change.after.date}.")
+        if (old := getattr(change.before, column, None)) is not None:
+            remarks.append(f"Its {column} was corrected from {old:.12g}.")
+        return change.origin, " ".join(remarks)
+
+    def last_price(self, security: str, day: dt.date) -> RowChange | None:
+        """The change that gave the security its last price by that day."""
+        column = self._day.closed.basis.priced_by
+        ordinal = int(self.market.prices.latest(column, (security,), day)[1][0])
+        if not ordinal:
+            return None
+        found = dt.date.fromordinal(ordinal)
+        if found not in self._prices:
+            changes = self._past.changes(tables=[schema.PRICES.name], first=found, last=found)
+            self._prices[found] = {change.key[1]: change for change in changes if column in change.columns}
+        return self._prices[found].get(security)
+
+    def of_day(self) -> Iterator[Line]:
+        """The day's exchange rates, and the news of what the index held before or after its open."""
+        day = self._day
+        held = {*day.opened.basket.securities, *(day.before.basket.securities if day.before else ())}
+        held |= {line.security for code in held for line in self._company(code)}
+        yield from self.lines(schema.FX, self.rates(day.opened.basket.currencies_held, day.close.day))
+        for table in self.tables:
+            if table.dated_by:
+                yield from self.lines(table, (row for row in self._news(table) if self.concerns(row, held)))
+
+    def rates(self, currencies: Iterable[str], day: dt.date) -> list[FxRate]:
+        """The rows that turn these currencies into the index's, and that into its others."""
+        basis = self._day.closed.basis
+        pairs = [(c, basis.currency) for c in currencies] + [
+            (basis.currency, c) for c in basis.other_currencies
+        ]
+        legs: list[FxRate] = []
+        for base, quote in pairs:
+            with suppress(MissingDataError):
+                legs += self.market.rates(basis.conventions.fix).legs(base, quote, day)
+        return list(dict.fromkeys(legs))
+
+    def concerns(self, row: Any, securities: Collection[str]) -> bool:
+        """A row that names no security, such as a tax rate, concerns them all."""
+        code = getattr(row, "security", None)
+        return getattr(row, "index", self._index) == self._index and (code is None or code in securities)
+
+    def lines(self, table: schema.Schema[Any], rows: Iterable[Any]) -> Iterator[Line]:
+        return (input_line(self._change(table, row)) for row in rows)
+
+    def share_classes(self, security: str) -> list[str]:
+        """The security, then the other lines of its company."""
+        return list(dict.fromkeys([security, *(line.security for line in self._company(security))]))
+
+    def _company(self, security: str) -> list[Any]:
+        found = self.market.securities.get(security)
+        return self.market.companies[found.company] if found and found.company else []
+
+    def _news(self, table: schema.Schema[Any]) -> Iterable[Any]:
+        today, before = self._day.close.day, self._day.before
+        return self.market.facts.between(table, (before and before.day) or today - DAY, today)
+
+    @cached_property
+    def _decided(self) -> dict[str, RowChange]:
+        noted = {
+            code for event in self._day.events if isinstance(event, e.Noted) for code in event.securities
+        }
+        return {
+            row.security: self._change(schema.DECISIONS, row)
+            for row in self._news(schema.DECISIONS)
+            if row.decision == "price" and row.security and self.concerns(row, noted)
+        }
+
+    def _change(self, table: schema.Schema[Any], row: Any) -> RowChange:
+        day = table.date_of(row)
+        part = table.name, table.part_of(day)
+        if part not in self._read:
+            first, last = dt.date.min, dt.date.max
+            if day and table.divided_by:
+                first, last = day.replace(month=1, day=1), day.replace(month=12, day=31)
+            changes = self._past.changes(tables=[table.name], first=first, last=last)
+            self._read[part] = {change.key: change for change in changes}
+        return self._read[part][table.key_of(row)]
+
+
+def input_line(change: RowChange, about: str = "") -> Line:
+    row, table = change.after, schema.SCHEMAS[change.table]
+    named = (name for name in table.columns if name not in (table.dated_by, "security", "index"))
+    words = f"{table.name}{about}: {in_words(row, named)}"
+    if change.before is not None and (old := in_words(change.before, change.columns)):
+        words += f". Corrected from {old}"
+    return Line("input", words, getattr(row, "security", None), origin=change.origin, date=table.date_of(row))
+
+
+def restated(index: IndexView, day: RecordedDay, series: tuple[str, str]) -> Iterator[Line]:
+    """Each time that the day's level was replaced."""
+    today = day.close.day
+    for found in restatements_of(index.reader, index.definition.id):
+        if found.first_day <= today:
+            before, after = (
+                recorded_levels(history, today, today).get((today, *series))
+                for history in (found.before, found.after)
+            )
+            if before is not None and before != after:
+                words = f"This level was restated at position {found.position}; `restatements` says why."
+                yield Line("restated", words, before=before, after=after)

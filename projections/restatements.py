@@ -1,0 +1,95 @@
+"""The levels that were replaced, and why."""
+
+import datetime as dt
+from collections.abc import Iterator
+from math import isfinite
+from typing import Annotated
+
+from indexcore.engine.projection import End, IndexView, Option, Start
+from indexcore.errors import UsageError
+from indexcore.history.history import History
+from indexcore.model.state import IndexState
+from indexcore.model.table import Row, Table
+from indexcore.restating.causes import Causes
+from indexcore.restating.differences import Difference, recorded_levels, side_by_side
+from indexcore.restating.revisions import Restatement, restatements_of
+from projections.levels import narrowed
+
+COLUMNS = (
+    *("date", "variant", "currency", "before", "after", "difference", "basis_points"),
+    *("position", "constituents", "corrections"),
+)
+_NAMED = 8
+
+
+def restatements(
+    index: IndexView,
+    *,
+    start: Start = None,
+    end: End = None,
+    variant: Annotated[str | None, Option("Only price, total or net.")] = None,
+    currency: Annotated[str | None, Option("Only this currency.")] = None,
+    threshold: Annotated[float | None, Option("Only changes of at least this many basis points.")] = None,
+) -> Table:
+    """Every level that a calculation replaced, with the corrections that caused it.
+
+    `position` is that of the calculation, so the old answer is there at any position before it. `constituents`
+    names those that came in, went out or have other index shares. A day that was taken away has no `after`, and
+    one that was put in has no `before`; no threshold hides them.
+    """
+    if threshold is not None and not (isfinite(threshold) and threshold >= 0):
+        raise UsageError("The threshold is a number of basis points: 0 or more.")
+    if index.history.run:
+        variant, currency = narrowed(index.history.run.basis, variant, currency)
+    rows: list[Row] = []
+    for restatement in restatements_of(index.reader, index.definition.id):
+        first = max(restatement.first_day, start or dt.date.min)
+        last = min(restatement.before.last_day or dt.date.min, end or dt.date.max)
+        old, new = (
+            recorded_levels(history, first, last) for history in (restatement.before, restatement.after)
+        )
+        differences = [
+            d
+            for d in side_by_side(old, new)
+            if variant in (None, d.variant) and currency in (None, d.currency)
+            if d.basis_points is None or abs(d.basis_points) >= (threshold or 0.0)
+        ]
+        if differences:
+            rows += _rows(restatement, differences)
+    return Table(COLUMNS, rows)
+
+
+def _rows(restatement: Restatement, differences: list[Difference]) -> Iterator[Row]:
+    span = differences[0].day, differences[-1].day
+    old, new = _states(restatement.before, *span), _states(restatement.after, *span)
+    causes = Causes(restatement)
+    days = {difference.day for difference in differences}
+    told = {day: (_changed_constituents(old.get(day), new.get(day)), causes.of(day)) for day in days}
+    for difference in differences:
+        constituents, corrections = told[difference.day]
+        if difference.changed or constituents:
+            yield *difference.row, restatement.position, constituents, corrections
+
+
+def _states(history: History, first: dt.date, last: dt.date) -> dict[dt.date, IndexState]:
+    return {day.close.day: day.closed for day in history.days(first, last)}
+
+
+def _changed_constituents(before: IndexState | None, after: IndexState | None) -> str | None:
+    if before is None or after is None or before.basket == after.basket:
+        return None
+    old, new = (
+        dict(zip(s.basket.securities, s.basket.index_shares.tolist(), strict=True)) for s in (before, after)
+    )
+    groups = {
+        "in": [code for code in new if code not in old],
+        "out": [code for code in old if code not in new],
+        "index shares": [code for code in new if old.get(code, new[code]) != new[code]],
+    }
+    return "; ".join(f"{name}: {_some(codes, name)}" for name, codes in groups.items() if codes) or None
+
+
+def _some(codes: list[str], group: str) -> str:
+    """Entries and exits are all named; one changed factor can rescale every other."""
+    named = codes[:_NAMED] if group == "index shares" else codes
+    return " ".join(named) + (f" and {len(codes) - len(named)} more" if len(named) < len(codes) else "")
