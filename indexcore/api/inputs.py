@@ -9,6 +9,7 @@ from indexcore.api.base import DateLike, LedgerBase, TimeLike, as_optional_date
 from indexcore.errors import UsageError
 from indexcore.model.progress import Progress, silent
 from indexcore.model.table import Table
+from indexcore.store import streams
 from indexcore.store.draft import Draft
 
 if TYPE_CHECKING:
@@ -26,8 +27,9 @@ class Inputs(LedgerBase):
     ) -> "ImportReport":
         """Record files or folders of tables: all or nothing. `InputError` lists every bad row.
 
-        `withdraw` takes back the rows with those keys. `dry_run` records nothing. `options` are
-        those of `indexcore import`, such as `security="0700.HK"` or `map={"Px": "close"}`.
+        `withdraw` takes back the rows with those keys. `dry_run` records nothing, and gives the
+        `effect` on each index. `options` are those of `indexcore import`, such as
+        `security="0700.HK"` or `map={"Px": "close"}`.
         """
         return self._import(paths, dry_run, withdraw=withdraw, progress=progress, **options)
 
@@ -69,13 +71,22 @@ class Inputs(LedgerBase):
         reader = self._reader(at_position, known_at)
         return in_force(reader, table, security, as_optional_date(start), as_optional_date(end))
 
-    def _import(self, sources: "Sequence[Source]", dry_run: bool, **options: Any) -> "ImportReport":
+    def _import(
+        self, sources: "Sequence[Source]", dry_run: bool, progress: Progress = silent, **options: Any
+    ) -> "ImportReport":
         from indexcore.importing import stage
 
-        return self._record(lambda draft: stage(draft, sources, **options), dry_run, "import")
+        return self._record(
+            lambda draft: stage(draft, sources, progress=progress, **options), dry_run, "import", "", progress
+        )
 
     def _record(
-        self, stage: "Callable[[Draft], ImportReport]", dry_run: bool, kind: str, about: str = ""
+        self,
+        stage: "Callable[[Draft], ImportReport]",
+        dry_run: bool,
+        kind: str,
+        about: str = "",
+        progress: Progress = silent,
     ) -> "ImportReport":
         def work(draft: Draft) -> "ImportReport":
             report = stage(draft)
@@ -87,3 +98,12 @@ class Inputs(LedgerBase):
             return evolve(report, position=position, recorded=bool(draft.pending))
 
         return self._store.write(work)
+
+
+def _with_effect(report: "ImportReport", draft: Draft, progress: Progress) -> "ImportReport":
+    if not draft.pending or not draft.version(streams.INDICES):
+        return report
+    from indexcore.restating.preview import effect
+
+    found = effect(draft, progress)
+    return evolve(report, effect=evolve(found, warnings=()), warnings=(*report.warnings, *found.warnings))

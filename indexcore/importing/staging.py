@@ -109,8 +109,9 @@ class _Import:
         checks.check_ranges(batch)
         if batch.schema is PRICES:
             prices.check_currencies(batch, self._register)
-        values.warn_of_near_misses(batch)
-        return values.with_canonical_values(batch, self._options)
+        batch = values.with_canonical_values(batch, self._options)
+        values.warn_of_spellings(batch)
+        return batch
 
     def _facts(self, schema: Schema[Any], batches: Sequence[Batch], complete: bool) -> None:
         rows = facts.gather(schema, batches, self._known)

@@ -15,6 +15,7 @@ from indexcore.readers.options import Options
 from indexcore.readers.problems import UnreadableError, shown
 
 _OPEN_ENDED = ("list", "attribute", "fix", "calendar")
+_GROUPING = ("index", "company", "value")
 
 
 def with_canonical_values(batch: Batch, options: Options) -> Batch:
@@ -56,17 +57,32 @@ def _decision(decision: str, cell: Any, style: DateStyle, mark: str | None) -> s
     if decision == "share_class":
         return words.one_of("share_class", text)
     mark = mark or decimal_mark([text]) or (None if "," in text else ".")
-    number = Notation(mark, percent=-2 if decision in ("factor", "add") else None).read(cell) or 0.0
+    number = Notation(mark, percent=-2 if decision == "factor" else None).read(cell) or 0.0
     if not 0 <= number <= LARGEST or (number == 0 and decision != "remove"):
         raise UnreadableError(f"{shown(text)} is out of range for the decision {decision}")
     return words.text_of(number)
 
 
-def warn_of_near_misses(batch: Batch) -> None:
-    """Any list or attribute may be recorded, but a misspelt one would be passed over by every rule."""
+def warn_of_spellings(batch: Batch) -> None:
+    """Any list, company or industry may be recorded, but rules take one that is misspelt for another."""
+    for column in _GROUPING:
+        if column in batch.cells and (column != "value" or batch.schema is ATTRIBUTES):
+            _warn_of_twins(batch, column)
     for column in _OPEN_ENDED:
         if column in batch.cells:
             known = words.known(column)
             for word in sorted(set(batch.cells[column].values) - {None, *known})[:100]:
                 if near := get_close_matches(word, known, 1, 0.85):
                     batch.warn(f"no built-in rulebook reads the {column} {word!r}; did you mean {near[0]!r}?")
+
+
+def _warn_of_twins(batch: Batch, column: str) -> None:
+    cells = batch.cells[column]
+    if column == "value":
+        kinds = batch.cells["attribute"]
+        cells = cells.take(kinds.where(kind in ("industry", "industry_group") for kind in kinds.values))
+    first: dict[str, str] = {}
+    for word in filter(None, cells.values):
+        if (twin := first.setdefault(words.folded(word), word)) != word:
+            batch.warn(f"in {column}, {shown(twin)} and {shown(word)} count as two; is one misspelt?")
+            return

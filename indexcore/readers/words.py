@@ -98,7 +98,8 @@ def text_of(cell: Any) -> str | None:
     if len(cell) > limits.CELL_CHARACTERS:
         raise UnreadableError(f"longer than the limit of {limits.CELL_CHARACTERS:,} characters")
     if not (cell.isascii() and cell.isprintable()):
-        cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell)).encode(errors="replace").decode()
+        cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell).replace("\xa0", " "))
+        cell = cell.encode(errors="replace").decode()  # half of a surrogate pair could not be stored
     text = cell.strip()
     if text.startswith(("'", "=")) and (guarded := _GUARDED.fullmatch(text)):
         text = guarded[guarded.lastindex or 0].strip()

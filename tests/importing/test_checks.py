@@ -185,3 +185,8 @@ def test_a_jump_with_no_action_is_recorded_with_a_warning():
 
 def test_a_misspelt_list_is_recorded_with_a_warning():
     assert "did you mean 'STOCK-CONNECT'" in warnings(*one_row("memberships", "STOCK-CONECT,AAPL,add,"))
+
+
+def test_a_company_spelt_in_two_ways_is_recorded_with_a_warning():
+    content = "security,company\n002513.SZ,Acme Ltd\n2513.HK,ACME Ltd.\n"
+    assert "count as two" in warnings("securities.csv", content)

@@ -245,3 +245,17 @@ def test_the_commands(tmp_path, monkeypatch):
     assert listed.stdout == "date,security,close,traded_value,bid,ask\n2025-03-27,0700.HK,5.0,,,\n"
     assert run("inputs", "prices", "--security", "MSFT").exit_code == 1
     assert run("inputs", "securities", "--from", "2025-01-01").exit_code == 2
+
+
+def test_a_dry_run_shows_the_effect_on_an_index():
+    closes = "date,security,close\n2025-03-26,AAPL,100\n2025-03-27,AAPL,100\n"
+    ledger = ledger_with(prices=closes, compositions="index,date,security,shares\nX,2025-03-26,AAPL,1\n")
+    base = {"base_date": dt.date(2025, 3, 26), "base_value": 1000, "currency": "USD", "calendar": "weekdays"}
+    ledger.define({"id": "X", "rulebook": "composition", **base})
+    ledger.calc()
+    position = ledger.position
+    (row,) = put(ledger, "prices", 101, dry_run=True).effect
+    assert (row["index"], row["date"], row["basis_points"]) == ("X", DAY, pytest.approx(100))
+    assert ledger.position == position
+    with pytest.raises(IndexcoreError, match="only an import"):
+        ledger.revert(position)
