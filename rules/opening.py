@@ -2,7 +2,6 @@
 
 import datetime as dt
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -36,6 +35,12 @@ class Opening:
         self.is_base = state.day is None
         self.since = state.day or self.day - DAY  # today's news is dated after this
         self.priced_on = state.day or self.day
+        # Those of any security that go ex today. The base date's closes are ex already.
+        self.actions: Sequence[Action] = () if self.is_base else market.rows(ACTIONS, self.since)
+        self.acting: Codes = (
+            tuple(sorted({action.security for action in self.actions})) if self.actions else ()
+        )
+        self.decisions: list[Decision] = market.decisions(self.since)
         self.events: list[e.Event] = []
         self._adjustments: dict[str, Adjustment] = {}
 
@@ -46,21 +51,11 @@ class Opening:
     def warn(self, clause: str, reason: str, *securities: str) -> None:
         self.emit(e.Warned(self.day, self.clause(clause), reason, securities))
 
+    def note(self, clause: str, reason: str, *securities: str) -> None:
+        self.emit(e.Noted(self.day, self.clause(clause), reason, securities))
+
     def holds(self, security: str | None) -> bool:
         return security in self.state.basket
-
-    @cached_property
-    def actions(self) -> Sequence[Action]:
-        """Those of any security that go ex today. The base date's closes are ex already."""
-        return () if self.is_base else self.market.rows(ACTIONS, self.since)
-
-    @cached_property
-    def acting(self) -> Codes:
-        return tuple(sorted({action.security for action in self.actions}))
-
-    @cached_property
-    def decisions(self) -> list[Decision]:
-        return self.market.decisions(self.since)
 
     def adjustment(self, security: str) -> Adjustment:
         """From the security's last close to today's open."""

@@ -1,9 +1,10 @@
 """Prices and share counts carried through corporate actions, under one provider's conventions."""
 
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 from math import inf, isnan, nan, prod
+from typing import Any
 
 import numpy as np
 
@@ -11,12 +12,13 @@ from indexcore.errors import MissingDataError
 from indexcore.market.market import Market
 from indexcore.market.prices import NEVER, Codes
 from indexcore.model.adjustment import Adjustment, adjust
-from indexcore.model.arrays import Floats, floats, round_all_half_up, round_half_up
+from indexcore.model.arrays import Floats, round_all_half_up, round_half_up
 from indexcore.model.basis import Conventions
 from indexcore.model.facts import PRICE_ACTIONS, Action
-from indexcore.model.schema import ACTIONS, SHARES
+from indexcore.model.schema import ACTIONS, SHARES, Schema
 
 DAY = dt.timedelta(days=1)
+_NEWS: tuple[Schema[Any], ...] = (SHARES, ACTIONS)
 _COUNT_CHANGES = ("split", "bonus", "rights", "buyback")
 
 
@@ -91,20 +93,25 @@ class Equities:
     def share_counts(self, securities: Codes, day: dt.date) -> tuple[Floats, Floats]:
         """Asked again for a later day, it looks only at the securities that have had news."""
         asked, since, shares, free_float = self._counted
-        if asked == securities and since <= day:
-            rows = (
-                self._market.facts.between(SHARES, since, day),
-                self._market.facts.between(ACTIONS, since, day),
-            )
-            if news := {row.security for row in rows[0]} | {row.security for row in rows[1]}:
-                shares, free_float = shares.copy(), free_float.copy()
-                for i in (i for i, security in enumerate(securities) if security in news):
-                    shares[i], free_float[i] = self.share_count(securities[i], day)
-        else:
-            counts = [self.share_count(security, day) for security in securities]
-            shares, free_float = floats(c[0] for c in counts), floats(c[1] for c in counts)
+        facts = self._market.facts
+        if asked != securities or since > day:
+            shares, free_float = self._count(securities, day)
+        elif news := {row.security for table in _NEWS for row in facts.between(table, since, day)}:
+            at = [i for i, security in enumerate(securities) if security in news]
+            shares, free_float = shares.copy(), free_float.copy()
+            shares[at], free_float[at] = self._count([securities[i] for i in at], day)
         self._counted = (securities, day, shares, free_float)
         return shares, free_float
+
+    def _count(self, securities: Sequence[str], day: dt.date) -> Floats:
+        """A whole row of that very day needs no look back."""
+        today = {
+            row.security: (row.shares, row.free_float)
+            for row in self._market.facts.between(SHARES, day - DAY, day)
+            if row.shares is not None and row.free_float is not None
+        }
+        counts = [today.get(security) or self.share_count(security, day) for security in securities]
+        return np.array(counts, np.float64).reshape(-1, 2).T.copy()
 
     def _multiplier(self, actions: list[Action]) -> float:
         """Only an offer needs a price, to tell whether holders take it up."""

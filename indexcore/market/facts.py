@@ -11,12 +11,17 @@ from indexcore.model.schema import F, Key, Schema
 from indexcore.store import catalogue, streams
 from indexcore.store.reader import Reader
 
+_NO_GAP = (dt.date.max, dt.date.min)
+
 
 class Facts:
     def __init__(self, reader: Reader) -> None:
         self._reader = reader
         self._parts = catalogue.parts(reader)
         self._rows: dict[tuple[str, str], dict[Key, Any]] = {}
+        self._gaps: dict[
+            str, tuple[dt.date, dt.date]
+        ] = {}  # no row lies between the two; most days have none
         self._days: dict[tuple[str, str], SortedDict[dt.date, list[Any]]] = {}
 
     def parts(self, schema: Schema[Any]) -> tuple[str, ...]:
@@ -56,14 +61,26 @@ class Facts:
 
     def between(self, schema: Schema[F], after: dt.date, until: dt.date) -> Sequence[F]:
         """The rows dated later than `after`, up to and including `until`."""
+        start, end = self._gaps.get(schema.name, _NO_GAP)
+        if start <= after and until < end:
+            return ()
         found: list[F] = []
-        if parts := self.parts(schema):
-            first, last = schema.part_of(after), schema.part_of(until)
-            for part in (first,) if first == last else (p for p in parts if first <= p <= last):
-                days = self.days(schema, part)
-                for day in days.irange(after, until, inclusive=(False, True)):
-                    found += days[day]
+        first, last = schema.part_of(after), schema.part_of(until)
+        for part in (p for p in self.parts(schema) if first <= p <= last):
+            days = self.days(schema, part)
+            for day in days.irange(after, until, inclusive=(False, True)):
+                found += days[day]
+        if not found:
+            later = self.days(schema, last).irange(until, inclusive=(False, True))
+            self._gaps[schema.name] = (after, next(later, _first_after(schema, until)))
         return found
+
+
+def _first_after(schema: Schema[Any], day: dt.date) -> dt.date:
+    """A day no later than the start of the part after that of `day`."""
+    if schema.divided_by == "year" and day.year < dt.MAXYEAR:
+        return dt.date(day.year + 1, 1, 1)
+    return dt.date.max if schema.divided_by is None else day
 
 
 def _fold(rows: dict[Key, F], schema: Schema[F], event: FactsRecorded) -> None:

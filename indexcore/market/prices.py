@@ -24,14 +24,19 @@ class Listing:
         self.codes = codes
         self.places = {code: i for i, code in enumerate(codes)}
         self._selections: dict[Codes, Integers] = {}
+        self._last: tuple[Codes, Integers] = ((), np.empty(0, np.int64))
 
     def select(self, securities: Codes) -> Integers:
+        asked, answer = self._last
+        if asked is securities:  # a basket is slow to hash, and comes every day
+            return answer
         found = self._selections.get(securities)
         if found is None:
             if len(self._selections) >= _SELECTIONS_KEPT:
                 self._selections.clear()
             place, blank = self.places.get, len(self.codes)
             found = self._selections[securities] = np.array([place(s, blank) for s in securities], np.int64)
+        self._last = (securities, found)
         return found
 
 

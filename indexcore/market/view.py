@@ -29,6 +29,7 @@ class Scope:
     index: str
     horizon: dt.date | None = None  # in a pro forma, the last day that has prices
     priced: set[Codes] = Factory(set)  # whose prices were read: a correction to any other changes nothing
+    last_priced: Codes = ()
 
 
 class MarketView:
@@ -169,7 +170,9 @@ class MarketView:
         return shares, free_float
 
     def _priced(self, securities: Codes) -> Codes:
-        self._scope.priced.add(securities)
+        if securities is not self._scope.last_priced:  # a basket is slow to hash, and comes every day
+            self._scope.priced.add(securities)
+            self._scope.last_priced = securities
         return securities
 
     def _past(self, day: dt.date | None) -> dt.date:

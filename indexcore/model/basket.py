@@ -53,7 +53,8 @@ class Basket:
         """Index shares x price x FX, for each security."""
         local = self.index_shares * prices
         if len(self.currencies_held) == 1:
-            return local * rates[self.currencies_held[0]]
+            rate = rates[self.currencies_held[0]]
+            return local if rate == 1 else local * rate
         return local * self.fx(rates)
 
     def fx(self, rates: Mapping[str, float]) -> Floats:

@@ -56,7 +56,7 @@ class Schema(Generic[F]):
     def part_of(self, day: dt.date | None) -> str:
         if day is None or self.divided_by is None:
             return WHOLE
-        return f"{day.year:04}" if self.divided_by == "year" else f"{day.year:04}-{day.month:02}"
+        return day.isoformat()[: 4 if self.divided_by == "year" else 7]
 
 
 SECURITIES = Schema("securities", facts.Security, ("security",), dated_by=None)
