@@ -16,7 +16,11 @@ _NEAR = dt.timedelta(days=200)
 
 
 def review(
-    index: IndexView, *, effective: Annotated[dt.date, Option("The day from whose open the review applies.")]
+    index: IndexView,
+    *,
+    effective: Annotated[
+        dt.date, Option("The day from whose open it applies, or a bond index's rebalance day.")
+    ],
 ) -> Table:
     """Every candidate of a review, its figures, and why it is in or out.
 
@@ -47,7 +51,7 @@ def review(
         for c in candidates
     ]
     dates = "".join(f", {name} {date}" for name, date in reviewed.dates.items())
-    notes = [f"Effective {effective}{dates}. One-way turnover {sum(turnover.values()):.2%}."]
+    notes = [f"Effective {reviewed.day}{dates}. One-way turnover {sum(turnover.values()):.2%}."]
     if ahead:
         notes.append(f"Pro forma, from prices up to {index.market.prices.last_day()}. Nothing was recorded.")
     warnings = tuple(event.reason for event in day.events if isinstance(event, e.Warned))
@@ -69,9 +73,14 @@ def _review_day(index: IndexView, effective: dt.date) -> tuple[RecordedDay, bool
     except NotFoundError:
         if not index.reviews(effective - _NEAR, effective + _NEAR):
             raise
-    near = sorted(
-        index.reviews(effective - _NEAR, effective + _NEAR), key=lambda date: abs(date - effective)
-    )[:2]
+    reviews = index.reviews(effective - _NEAR, effective + _NEAR)
+    if following := next((date for date in reviews if date > effective), None):
+        day, ahead = index.day(following)
+        if any(
+            isinstance(ev, e.Reviewed) and ev.dates.get("rebalance day") == effective for ev in day.events
+        ):
+            return day, ahead
+    near = sorted(reviews, key=lambda date: abs(date - effective))[:2]
     hint = f" The nearest: {', '.join(map(str, sorted(near)))}." if near else ""
     raise NotFoundError(f"No review of {index.definition.id} takes effect on {effective}.{hint}")
 

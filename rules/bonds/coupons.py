@@ -91,7 +91,7 @@ class Schedules:
 
     def _count_coupons(self, bonds: Sequence[Bond], anchor: Integers) -> Integers:
         given, period = anchor > self._start, self.period(anchor)
-        for i in np.flatnonzero(given & (period.start != anchor)):
+        for i in np.flatnonzero(given & (period.start != anchor)).tolist():
             nearest = " or ".join(str(dt.date.fromordinal(days[i])) for days in (period.start, period.end))
             raise RuleError(
                 f"The first_coupon of {bonds[i].security}, {bonds[i].first_coupon}, is not a whole number of "

@@ -28,10 +28,12 @@ def selection_day(day: Opening, p: Parameters, base_date: dt.date) -> dt.date | 
     def effective_in_month_of(date: dt.date) -> dt.date:
         return schedules.after(date.replace(day=1) - dt.timedelta(days=1), is_open)
 
-    for decision in day.decisions:
-        if decision.decision in SCHEDULE_DECISIONS and decision.date != effective_in_month_of(decision.date):
+    for decision in (d for d in day.decisions if d.decision in SCHEDULE_DECISIONS):
+        if decision.date != effective_in_month_of(decision.date):
             why = f"it must be dated on a month's first business day, and {decision.date} is not one"
             committee.ignore(day, "3", decision, why)
+        elif schedules.before(decision.date, 1, is_open) <= base_date:
+            committee.ignore(day, "3", decision, "the base date takes the place of that rebalance")
     moved = day.market.moved_days("effective")
     due = [date for date, to in moved.items() if day.since < to <= day.day]
     if day.since.month != day.day.month and day.day not in moved:

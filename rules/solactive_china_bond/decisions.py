@@ -20,7 +20,7 @@ def revalue_at_removal_prices(day: BondOpening) -> None:
     for code, decision in committee.decided(day, "remove"):
         if decision.value is not None and day.holds(code):
             clean = float(decision.value)
-            dirty = clean and clean + float(day.pricing.accrued((code,), day.priced_on)[0])
+            dirty = clean and clean + day.pricing.accrued_of(code, day.priced_on)
             day.revalue(COMMITTEE, committee.grounds(decision), code, dirty)
 
 
@@ -57,7 +57,7 @@ def _obstacle(day: BondOpening, code: str, decision: Decision) -> str | None:
         return f"it is not a bond in {CURRENCY}"
     if bond.maturity <= day.day:
         return "it has matured"
-    if isnan(day.pricing.latest("bid", (code,), day.priced_on)[0][0]):
+    if isnan(day.pricing.bid_of(code, day.priced_on)):
         return f"it has no bid by {day.priced_on}"
     if decision.value is None and not day.market.amount(code):
         return "it has no amount outstanding, and the decision gives no index shares"

@@ -72,7 +72,8 @@ def _repay(day: BondOpening, until: dt.date) -> None:
 def _default(day: BondOpening, action: Action) -> None:
     code, price = action.security, action.amount
     if price is None:
-        price = float(day.pricing.latest("bid", (code,), day.since)[0][0])
+        # A new issue that came by an exchange since the last close had no bid then.
+        price = day.pricing.bid_of(code, day.day if isnan(day.pricing.bid_of(code, day.since)) else day.since)
     reason = f"It defaults on {action.ex_date}, and trades flat until it leaves at the next rebalance."
     day.emit(e.Noted(day.day, day.clause(ACTIONS), reason, (code,)))
     day.revalue(ACTIONS, "In default it has no accrued interest.", code, price)
@@ -105,7 +106,7 @@ def _redeem(day: BondOpening, action: Action, index_shares: float) -> None:
         day.warn(ACTIONS, f"The redemption of {code} states no price, so it is taken to be at par.", code)
     clean = PAR if action.amount is None else action.amount
     reason = f"Early redemption of {share_of(action):.2%} on {action.ex_date}, at {clean:.10g} plus accrued."
-    value = _give_up(day, reason, code, index_shares, clean + _accrued(day, code, action.ex_date))
+    value = _give_up(day, reason, code, index_shares, clean + day.pricing.accrued_of(code, action.ex_date))
     day.move_cash(ACTIONS, reason, value, code)
 
 
@@ -113,7 +114,9 @@ def _exchange(day: BondOpening, action: Action, received: str, index_shares: flo
     """Value for value, at the last close. A stated price is that of the bond given up."""
     code, date = action.security, action.ex_date
     reason = f"Exchange of {share_of(action):.2%} of {code} for {received} on {date}, value for value."
-    price = day.state.price(code) if action.amount is None else action.amount + _accrued(day, code, date)
+    price = (
+        day.state.price(code) if action.amount is None else action.amount + day.pricing.accrued_of(code, date)
+    )
     new_price = _price_received(day, action, received)
     gained = _give_up(day, reason, code, index_shares, price) / new_price
     if day.holds(received):
@@ -132,11 +135,13 @@ def _price_received(day: BondOpening, action: Action, code: str) -> float:
         raise RuleError(f"{what} {fault}. Record a `redemption` at its value instead.")
     if day.holds(code):
         price = day.state.price(code)
-    elif isnan(bid := float(day.pricing.latest("bid", (code,), day.since)[0][0])):
-        price = float(day.pricing.latest("bid", (code,), day.day)[0][0]) + _accrued(day, code, date)
+    elif isnan(bid := day.pricing.bid_of(code, day.since)):
+        price = day.pricing.bid_of(code, day.day) + day.pricing.accrued_of(code, date)
     else:
         price = (
-            bid + _accrued(day, code, day.since) - float(day.pricing.coupons_due((code,), day.since, date)[0])
+            bid
+            + day.pricing.accrued_of(code, day.since)
+            - float(day.pricing.coupons_due((code,), day.since, date)[0])
         )
     if not price > 0:
         raise MissingDataError(f"{what} has no bid by {day.day}. Import one in `prices`.")
@@ -159,7 +164,3 @@ def _give_up(day: BondOpening, reason: str, code: str, index_shares: float, pric
             )
         )
     return index_shares * price
-
-
-def _accrued(day: BondOpening, code: str, on: dt.date) -> float:
-    return float(day.pricing.accrued((code,), on)[0])

@@ -64,6 +64,12 @@ class Pricing:
         """A bond in default trades flat."""
         return np.where(self.in_default(securities, on), 0.0, self.schedules(securities).accrued(on))
 
+    def bid_of(self, security: str, on: dt.date) -> float:
+        return float(self.latest("bid", (security,), on)[0][0])
+
+    def accrued_of(self, security: str, on: dt.date) -> float:
+        return float(self.accrued((security,), on)[0])
+
     def coupons_due(self, securities: Codes, after: dt.date, until: dt.date) -> Floats:
         """A bond in default by `until` pays none."""
         due = self.schedules(securities).coupons_due(after, until)
