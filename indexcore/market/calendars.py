@@ -26,6 +26,7 @@ class Calendars:
         self._years_with_rows = {(name, day.year) for name, day in self._rows}
         self._years: dict[str, dict[int, bytes]] = {}
         self.unrecorded: list[CalendarRecorded] = []
+        self.recorded_only = False  # an audit must not depend on a library
 
     def is_open(self, name: str, day: dt.date) -> bool:
         name = name.upper()
@@ -62,7 +63,7 @@ class Calendars:
         return (name, year) in self._years_with_rows and bool(years) and year > min(years)
 
     def _read_library(self, name: str, wanted: int) -> None:
-        if found := sessions.from_library(name, wanted):
+        if not self.recorded_only and (found := sessions.from_library(name, wanted)):
             years = self._recorded(name)
             new = {
                 year: bits

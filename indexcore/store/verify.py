@@ -106,10 +106,14 @@ def _check_index(store: Store) -> None:
 def snapshots(store: Store, verified: Verified) -> Iterator[Snapshot]:
     """Every snapshot up to the position verified, by stream and version, one in memory at a time."""
     reader = Reader(_database(store), store.location, verified.position)
-    for stream, newest in verified.versions.items():
-        after = 0
-        while found := reader.stored_snapshot(stream, after + 1, newest, newest=False):
-            after = found.originator_version
-            entry = unseal(found, checked=True) if is_sealed(found) else None
-            fault = "it does not match its hash" if entry is None else reader.snapshot_fault(entry)
-            yield Snapshot(stream, after, None if fault else entry, fault)
+    for stream in verified.versions:
+        yield from snapshots_of(reader, stream)
+
+
+def snapshots_of(reader: Reader, stream: str) -> Iterator[Snapshot]:
+    after = 0
+    while found := reader.stored_snapshot(stream, after + 1, reader.version(stream), newest=False):
+        after = found.originator_version
+        entry = unseal(found, checked=True) if is_sealed(found) else None
+        fault = "it does not match its hash" if entry is None else reader.snapshot_fault(entry)
+        yield Snapshot(stream, after, None if fault else entry, fault)
