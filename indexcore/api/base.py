@@ -33,6 +33,11 @@ class LedgerBase:
         self._store.close()
 
     @property
+    def location(self) -> str:
+        """The ledger's path or URL, without any password."""
+        return self._store.location
+
+    @property
     def position(self) -> int:
         """The latest position: the number of commits so far."""
         return self._store.position()

@@ -25,7 +25,7 @@ def tables(
     steps = np.ones((len(days), len(lines)))
     steps[day, line] = actions["step"].to_numpy()
     closes = _worth(random, days, lines, hkd_per_cny) * steps.cumprod(axis=0)
-    closes = np.where(closes < 10, closes.round(3), closes.round(2))
+    closes = np.where(lines.in_hong_kong & (closes < 10), closes.round(3), closes.round(2))
     return {
         "prices": _prices(random, days, lines, closes),
         "shares": _shares(random, days, lines, closes[0]),

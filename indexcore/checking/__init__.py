@@ -1,0 +1,1 @@
+"""Finds what makes an index wrong although each row is valid."""

@@ -1,0 +1,51 @@
+"""What a check reports."""
+
+import datetime as dt
+from collections import Counter
+from collections.abc import Iterable
+from typing import Literal
+
+from attrs import frozen
+
+from indexcore.model.table import Table
+
+# An error can hardly be right. A warning may be, and needs a look. A notice is for later.
+Severity = Literal["error", "warning", "notice"]
+SEVERITIES: tuple[Severity, ...] = ("error", "warning", "notice")
+COLUMNS = ("severity", "kind", "date", "security", "detail", "advice")
+_SUMMARISED = 3
+
+
+@frozen
+class Finding:
+    """`subject` is a security, or else a currency pair, an exchange, a calendar or a list."""
+
+    severity: Severity
+    kind: str
+    date: dt.date
+    subject: str
+    detail: str
+    advice: str
+
+
+def table(findings: Iterable[Finding], position: int) -> Table:
+    """The gravest first, then by date."""
+    ordered = sorted(
+        findings, key=lambda f: (SEVERITIES.index(f.severity), f.date, f.subject, f.kind, f.detail)
+    )
+    rows = [(f.severity, f.kind, f.date, f.subject, f.detail, f.advice) for f in ordered]
+    note = f"Found {_counted(f.severity for f in ordered)}." if rows else "Found nothing."
+    return Table(COLUMNS, rows, (note,), position=position)
+
+
+def summary(found: Table) -> list[str]:
+    """A few lines about a table of findings, and none if it is empty."""
+    lines = [
+        f"{f['date']} {f['security']}: {f['detail']}" for f, _ in zip(found, range(_SUMMARISED), strict=False)
+    ]
+    whole = f"The inputs of these days have {_counted(found.column('severity'))}. `indexcore check` says what to do."
+    return [*lines, whole] if lines else []
+
+
+def _counted(severities: Iterable[str]) -> str:
+    return ", ".join(f"{n:,} {name}{'s' * (n != 1)}" for name, n in Counter(severities).items())

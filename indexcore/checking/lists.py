@@ -1,0 +1,27 @@
+"""Lists that do not have the size that their name promises."""
+
+from collections.abc import Iterator
+
+from indexcore.checking.findings import Finding
+from indexcore.checking.scope import Scope
+from indexcore.model.schema import MEMBERSHIPS
+
+SIZES = {"FTSE-CHINA-A50": 50}
+
+
+def sizes(scope: Scope) -> Iterator[Finding]:
+    for name, size in SIZES.items():
+        if scope.named and not any(name in d.parameters.values() for d in scope.definitions):
+            continue
+        dates = {row.date for row in scope.market.facts.all(MEMBERSHIPS) if row.list == name}
+        # The list that is in force on the first day counts, however long ago it was given.
+        start = max((day for day in dates if day <= scope.first), default=scope.first)
+        before = size
+        for day in sorted(day for day in dates if start <= day <= scope.last):
+            count = len(scope.market.member_list(name).on(day))
+            if count not in (size, before):
+                detail = f"The list has {count} member{'s' * (count != 1)} from this day, not {size}."
+                yield Finding(
+                    "warning", "list_size", day, name, detail, "Import the missing `add` or `remove` rows."
+                )
+            before = count

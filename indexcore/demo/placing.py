@@ -1,0 +1,68 @@
+"""Where a demonstration goes. It appears whole or not at all, and replaces nothing."""
+
+import os
+from contextlib import closing
+from itertools import chain, count
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from indexcore.demo import story
+from indexcore.errors import LedgerError
+from indexcore.store.location import POSTGRES
+from indexcore.store.store import Store
+from indexcore.store.verify import chain_of
+
+
+def free_name(wanted: str) -> str:
+    """`wanted`, or else the first unused name beside it."""
+    path = Path(wanted)
+    endings = chain(("", "-demo"), (f"-demo-{n}" for n in count(2)))
+    names = (path.with_stem(path.stem + ending) for ending in endings)
+    return str(next(name for name in names if not _is_taken(name)))
+
+
+def holds_demo(store: Store) -> bool:
+    """False if the place is free. Refuses one that holds anything else."""
+    if store.position() and story.is_told_by(store.reader()):
+        return True
+    if store.position() or (not store.address.startswith(POSTGRES) and _is_taken(Path(store.address))):
+        raise _refusal(store)
+    return False
+
+
+def copy(filled: Store, target: Store) -> None:
+    entries = chain_of(filled, filled.position())
+    if target.address.startswith(POSTGRES):
+        target.load(entries)
+        return
+    path = Path(target.address)
+    try:
+        with TemporaryDirectory(prefix=".indexcore-", dir=path.parent) as folder:
+            with closing(Store(str(Path(folder, "demo")))) as scratch:
+                scratch.load(entries)
+            _move(Path(scratch.address), path)
+    except FileExistsError:
+        raise _refusal(target) from None
+    except OSError as error:
+        raise LedgerError(f"Cannot create the ledger {target.location}: {error.strerror}.") from error
+
+
+def _move(whole: Path, path: Path) -> None:
+    """A link, unlike a rename, fails if the name was taken meanwhile. Not every file system has links."""
+    try:
+        path.hardlink_to(whole)
+    except OSError:
+        if _is_taken(path):
+            raise FileExistsError(path) from None
+        whole.rename(path)
+
+
+def _is_taken(path: Path) -> bool:
+    """SQLite would apply a log that is left there to the new file."""
+    return any(os.path.lexists(f"{path}{ending}") for ending in ("", "-wal", "-journal"))
+
+
+def _refusal(store: Store) -> LedgerError:
+    return LedgerError(
+        f"{store.location} is in use, and was left as it is. The demo needs a new ledger, such as --ledger demo.db."
+    )
