@@ -91,9 +91,7 @@ class Inputs(LedgerBase):
         def work(draft: Draft) -> "ImportReport":
             report = stage(draft)
             if dry_run:
-                from indexcore.restating.preview import effect
-
-                return evolve(report, effect=effect(draft) or None)
+                return _with_effect(report, draft, progress)
             position = self._store.commit(draft, kind, about + report.summary, report.files)
             return evolve(report, position=position, recorded=bool(draft.pending))
 

@@ -126,7 +126,7 @@ class Register:
 
 def _code_like(text: str) -> Iterable[str]:
     """A year in a name, a part's number or a word in lower case is not a code."""
-    words = re.findall(r"(?<![^\s_(#-])(\d{6}(?:\.[A-Z]{2})?|0\d{3,4}|[A-Z][A-Z0-9.]+)(?![^\s_)-])", text)
+    words = re.findall(r"(?<![\dA-Za-z.])(\d{6}(?:\.[A-Z]{2})?|0\d{3,4}|[A-Z][A-Z\d.]+)(?![\dA-Za-z.])", text)
     return words if re.fullmatch(r"(19|20)\d\d|\d{1,2}|", text) else [text, *words]
 
 

@@ -6,7 +6,6 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import islice
 
 import numpy as np
 
@@ -105,19 +104,21 @@ def _lines(content: bytes, start: int, end: int) -> Iterator[str]:
 
 
 def _sniff(content: bytes) -> str:
-    """The separator that cuts most lines into the same number of cells."""
+    """The separator that cuts most lines into the same number of cells; spaces only if no other cuts data."""
     lines = content[:_SNIFFED_BYTES].decode(errors="ignore").split("\n")[:_SNIFFED_LINES]
+    best = max(_SEPARATORS, key=lambda separator: _regularity(lines, separator))
+    cut = [line for line in lines if best in line]
+    if not cut:
+        return " " if len(lines[0].split()) > 1 else ","
+    # Tongdaxin's header has tabs even when its data has spaces.
+    return (
+        " " if best == "\t" and len(cut) == 1 and _regularity(lines, " ") > _regularity(lines, best) else best
+    )
 
-    def score(separator: str) -> int:
-        widths: Counter[int] = Counter()
-        with suppress(csv.Error):
-            for cells in islice(
-                csv.reader(lines, delimiter=separator, skipinitialspace=True), _SNIFFED_LINES
-            ):
-                widths[len(cells)] += 1 + bool(re.search(r"\d", "".join(cells)))  # data outweighs a header
-        return max((width * count for width, count in widths.items() if width > 1), default=0)
 
-    best = max(_SEPARATORS, key=score)
-    if score(best):
-        return best
-    return " " if len(lines[0].split()) > 1 else ","
+def _regularity(lines: list[str], separator: str) -> int:
+    widths: Counter[int] = Counter()
+    with suppress(csv.Error):
+        for cells in csv.reader(lines, delimiter=separator, skipinitialspace=True):
+            widths[len(cells)] += 1 + bool(re.search(r"\d", "".join(cells)))  # data outweighs a header
+    return max((width * count for width, count in widths.items() if width > 1), default=0)

@@ -16,6 +16,7 @@ from indexcore.readers.grid import Grid, Record
 from indexcore.readers.problems import FileFindings, NoTableError, UnreadableError
 
 _UNIT = re.compile(r"[(\[]([^)\]]*)[)\]]|(%)")
+_TICKER = re.compile(r"[\dA-Z.=^-]*[A-Z][\dA-Z.=^-]*")
 
 
 @frozen
@@ -36,6 +37,12 @@ class Heading:
     skip: int  # how many of the grid's records come before its data
     title: str = ""
     codes: Sequence[str] = ()  # by column, where a row of them is stacked with the headers
+    head: Sequence[Record] = ()
+
+    def samples(self, header: Header) -> list[str]:
+        """The first few filled cells under a header."""
+        texts = (_text(cells[header.at]) for _, cells in self.head[self.skip :] if header.at < len(cells))
+        return list(filter(None, texts))
 
 
 @cache
@@ -93,6 +100,10 @@ def _heading(cells: Sequence[Any], row: int | None, skip: int, title: str = "") 
 
 def find(grid: Grid, given: Sequence[str], also: Collection[str], findings: FileFindings) -> Heading:
     """`given` are the headers of a file that has none; `also` are more keys that show a header."""
+    return evolve(_found(grid, given, also, findings), head=grid.head)
+
+
+def _found(grid: Grid, given: Sequence[str], also: Collection[str], findings: FileFindings) -> Heading:
     head = grid.head
     if given:
         start = next((n for n, (_, cells) in enumerate(head) if len(cells) >= len(given)), 0)
@@ -169,11 +180,14 @@ def _with_dates(heading: Heading, head: Sequence[Record]) -> Heading:
 
 
 def _stacked(head: Sequence[Record]) -> Heading | None:
-    """yfinance's header: a row of fields and a row of codes, in either order, over a row with `Date` alone."""
+    """yfinance's header: a row of fields and a row of codes, in either order, often over `Date` alone."""
     if len(head) < 3 or len(head[0][1]) != len(head[1][1]) or len(head[0][1]) < 2:
         return None
-    last = head[2][1]
-    if any(map(filled, last[1:])) or words.folded(_text(last[0])) not in ("date", "datetime"):
+    if not {words.folded(_text(cells[0])) for _, cells in head[:2]} <= {"", "price", "ticker", "date"}:
         return None
-    codes, fields = sorted((cells for _, cells in head[:2]), key=lambda cells: _score(cells[1:], ()))
-    return evolve(_heading(["date", *fields[1:]], head[0][0], 3), codes=list(map(_text, codes)))
+    codes, fields = sorted((list(map(_text, cells[1:])) for _, cells in head[:2]), key=lambda c: "Close" in c)
+    first, *others = head[2][1]
+    labelled = words.folded(_text(first)) in ("date", "datetime") and not any(map(filled, others))
+    if not labelled and not ({"Close", "Open"} <= set(fields) and all(map(_TICKER.fullmatch, codes))):
+        return None
+    return evolve(_heading(["date", *fields], head[0][0], 2 + labelled), codes=["", *codes])

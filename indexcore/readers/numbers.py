@@ -148,5 +148,6 @@ def from_float32(values: Floats) -> Floats:
     with np.errstate(all="ignore"):
         narrow = values.astype(np.float32)
         stored = (narrow == values) | (np.round(narrow.astype(float), 6) == values)
+        stored &= np.round(values, 4) != values
     distinct, picks = np.unique(narrow, return_inverse=True)
     return np.where(stored, distinct.astype(str).astype(float)[picks], values)

@@ -15,7 +15,8 @@ from indexcore.readers.batch import Batch
 from indexcore.readers.grid import Grid, Request
 from indexcore.readers.options import Options
 from indexcore.readers.parsing import Parser
-from indexcore.readers.plans import Names, Plan, Planner
+from indexcore.readers.planner import Planner
+from indexcore.readers.plans import Names, Plan
 from indexcore.readers.problems import FileFindings, Findings, NoTableError, UnreadableError
 from indexcore.readers.sources import File, InMemory, NamedBytes, Source
 

@@ -8,11 +8,13 @@ from indexcore.model.schema import FX, PRICES, SCHEMAS, Schema
 from indexcore.readers import codes, headers, layouts, words
 from indexcore.readers.headers import Header
 from indexcore.readers.layouts import PLAIN, Layout
-from indexcore.readers.plans import WANTS_UNADJUSTED, Plan, Planner
+from indexcore.readers.planner import Planner
+from indexcore.readers.plans import WANTS_UNADJUSTED, Plan
 from indexcore.readers.problems import UnreadableError, shown
 
 # What the cells are, unless --wide says otherwise.
 _HELD = {"prices": "close", "fx": "rate", "shares": "shares", "amounts": "amount", "compositions": "weight"}
+_REPEATS = ("unnamed0", "timeperiod")  # pandas' row numbers, and the ECB's second column of dates
 _CLOSES = re.compile("clos|price|收盘", re.I)
 
 
@@ -21,7 +23,7 @@ def plan(planner: Planner) -> Plan | None:
     if planner.heading.codes:
         return _stacked(planner)
     date = planner.columns(PRICES, PLAIN).get("date")
-    others = [h for h in planner.heading.headers if h is not date and h.text and h.keys[0] != "unnamed0"]
+    others = [h for h in planner.heading.headers if h is not date and h.text and h.keys[0] not in _REPEATS]
     if date is None or not others or (schema := _table(planner, others)) is None:
         return None
     layout = next(iter(layouts.matching(planner.heading, planner.names.file, schema.name, wide=True)), PLAIN)
@@ -51,6 +53,8 @@ def _table(planner: Planner, others: Sequence[Header]) -> Schema[Any] | None:
 
 
 def _currencies(text: str) -> Mapping[str, str] | None:
+    if series := re.search(r"EXR\.D\.([A-Z]{3})\.([A-Z]{3})", text):  # the ECB's key: so many of the first
+        return words.pair(series[2] + series[1])
     return {"quote": text.upper()} if words.is_currency(text.upper()) else words.pair(text)
 
 

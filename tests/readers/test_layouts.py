@@ -62,6 +62,26 @@ def test_yfinance_stacks_its_headers_and_keeps_32_bits(header):
     assert "adjusts" in warnings("y.csv", content)
 
 
+@pytest.mark.parametrize("header", ["Date,Open,Close\n,AAPL,AAPL\n", "Price,Open,Close\nTicker,AAPL,AAPL\n"])
+def test_yfinance_with_two_rows_of_header(header):
+    assert read("y.csv", header + "2025-03-27,1,2\n") == [(DAY, "AAPL", 2)]
+
+
+def test_yahoo_lays_out_a_pair_as_it_does_a_security():
+    content = "Date,Close,Adj Close\n2025-03-26,null,null\n2025-03-27,7.25,7.25\n"
+    assert read("CNY=X.csv", content) == [(DAY, "USD", "CNY", 7.25)]
+
+
+def test_the_ecbs_series():
+    content = "DATE,TIME PERIOD,US dollar/Euro (EXR.D.USD.EUR.SP00.A)\n2025-03-27,27 Mar 2025,1.08\n"
+    assert read("portal.csv", content) == [(DAY, "EUR", "USD", 1.08)]
+
+
+def test_tongdaxin_with_spaces():
+    content = TONGDAXIN.format("不复权", "20250327 40 41 39 40 100 4000").encode("gbk")
+    assert read("export.txt", content) == [(DAY, "600036.SH", 40, 4000)]
+
+
 def test_yahoo_gives_its_close_and_not_the_adjusted_one():
     content = "Date,Close,Adj Close\n2025-03-26,null,null\n2025-03-27,200.100006,190\n"
     assert read("AAPL.csv", content) == [(DAY, "AAPL", 200.1)]

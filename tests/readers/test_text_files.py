@@ -122,10 +122,22 @@ def test_a_senseless_option_is_wrong_usage(options):
 
 
 def test_a_table_is_known_by_its_columns():
-    assert read("download.csv", CLEAN) == CLOSES
+    assert read("download.csv", CLEAN.replace("security", "Ticker")) == CLOSES
     assert read("x.csv", "date,country,rate\n2025-03-27,us,30%\n") == [(DAY, "US", 0.3)]
     assert "--table" in refusal("x.csv", "date,security,close,shares\n2025-03-27,AAPL,1,2\n")
     assert "--wide" in refusal("x.csv", "date,0700.HK\n2025-03-27,1\n")
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "said"),
+    [
+        ("memberships.csv", "date,list,security,op\n2025-03-27,L,AAPL,remove\n", "did you mean change"),
+        ("actions.csv", "ex_date,security,action,amount,in\n20250327,AAPL,dividend,1,CNY\n", "mean currency"),
+        ("prices.csv", "date,security,close,kind\n2025-03-27,AAPL,1,qfq\n", "unadjusted"),
+    ],
+)
+def test_an_unknown_column_that_would_change_the_rows_is_not_passed_over(name, content, said):
+    assert said in refusal(name, content)
 
 
 def test_what_is_not_read_is_mentioned():
