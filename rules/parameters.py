@@ -34,6 +34,15 @@ def list_name(name: str) -> str:
     return name.strip().upper()
 
 
+def list_names(names: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(map(list_name, names))
+
+
+def not_empty(_: object, attribute: "Attribute[Any]", value: Any) -> None:
+    if not value:
+        raise ValueError(f"`{attribute.name}` cannot be empty")
+
+
 fraction = within(0, 1)
 months = within(1, 12)
 

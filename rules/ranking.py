@@ -1,0 +1,60 @@
+"""Comparing, ranking, and selecting with a buffer."""
+
+from collections.abc import Container, Iterable, Mapping, Sequence
+from enum import Enum
+from math import floor
+
+from attrs import frozen
+
+RATIO_DECIMALS = 10
+
+
+def ratio(figure: float, of: float = 1.0) -> float:
+    """Rounded for comparison with a threshold, so that an exact 80% is neither above nor below 80%."""
+    return round(figure / of, RATIO_DECIMALS)
+
+
+def share_of(count: int, share: float) -> int:
+    """So large a share of them, rounded down."""
+    return floor(ratio(count * share))
+
+
+def ranked(securities: Iterable[str], figures: Mapping[str, float]) -> list[str]:
+    """Largest first. A tie goes to the lower code."""
+    return sorted(securities, key=lambda security: (-figures[security], security))
+
+
+def ranks(ranking: Iterable[str]) -> dict[str, int]:
+    return {security: rank for rank, security in enumerate(ranking, 1)}
+
+
+class Step(Enum):
+    """How a security came to be selected."""
+
+    OUTRIGHT = 1
+    KEPT = 2
+    FILLED = 3
+
+
+@frozen
+class Buffer:
+    """`select_within` <= `count` <= `keep_within`. With all three equal there is no buffer."""
+
+    count: int
+    select_within: int
+    keep_within: int
+
+    def __attrs_post_init__(self) -> None:
+        if not self.select_within <= self.count <= self.keep_within:
+            raise ValueError(
+                f"`count` must be from `select_within` to `keep_within`, but {self.count} is not from "
+                f"{self.select_within} to {self.keep_within}"
+            )
+
+    def select(self, ranking: Sequence[str], current: Container[str]) -> dict[str, Step]:
+        """The top outright; then constituents within the buffer, best first; then the best of the others."""
+        below = ranking[self.select_within : self.keep_within]
+        queue = [(security, Step.OUTRIGHT) for security in ranking[: self.select_within]]
+        queue += [(security, Step.KEPT) for security in below if security in current]
+        queue += [(security, Step.FILLED) for security in below if security not in current]
+        return dict(queue[: self.count])

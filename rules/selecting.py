@@ -1,0 +1,184 @@
+"""An index that selects and weights its own constituents at scheduled reviews."""
+
+import datetime as dt
+from abc import abstractmethod
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from itertools import islice
+from typing import ClassVar, TypeVar
+
+from attrs import field, frozen
+
+from indexcore.errors import RuleError
+from indexcore.market.view import MarketView
+from indexcore.model.events import Reviewed
+from rules import committee, schedules, screens
+from rules.equity import EquityRulebook
+from rules.longlist import Longlist, constituents
+from rules.measures import Measure
+from rules.opening import DAY, Opening
+from rules.parameters import EquityParameters, months, within
+from rules.ranking import Buffer, Step, ranked, ranks
+from rules.schedules import Review
+from rules.weighting import Holdings
+
+
+@frozen(kw_only=True)
+class ReviewParameters(EquityParameters):
+    review_months: tuple[int, ...] = field(validator=months)
+    review_friday: int = field(validator=within(1, 4))
+
+
+P = TypeVar("P", bound=ReviewParameters)
+
+
+@frozen
+class Replacements:
+    """How a place that falls empty is filled: by the best of the last review that `qualifies` still."""
+
+    clause: str
+    count: int
+    qualifies: Callable[[MarketView, str], bool]
+
+
+class SelectingRulebook(EquityRulebook[P]):
+    """Where a method takes a `review`, `None` is the base date's."""
+
+    schedule_clause: ClassVar[str]
+
+    @property
+    @abstractmethod
+    def calendar(self) -> str:
+        """Whose sessions are the calculation days."""
+
+    @abstractmethod
+    def select(self, day: Opening, review: Review | None) -> Longlist:
+        """A verdict on every candidate."""
+
+    @abstractmethod
+    def price_date(self, day: Opening, review: Review) -> dt.date:
+        """The day whose closes fix the weights."""
+
+    @abstractmethod
+    def weigh(self, longlist: Longlist, price_date: dt.date) -> Holdings:
+        """What is held of each selected security."""
+
+    @abstractmethod
+    def between_reviews(self, day: Opening) -> None:
+        """Changes other than corporate actions, a committee's and replacements."""
+
+    def replacements(self) -> Replacements | None:
+        return None
+
+    def is_calculation_day(self, market: MarketView, day: dt.date) -> bool:
+        return market.is_open(self.calendar, day)
+
+    def session_by(self, day: Opening, date: dt.date) -> dt.date:
+        """The last session on or before a date; but a review that was brought forward cannot wait for it."""
+        return schedules.on_or_before(min(date, day.priced_on), partial(self.is_calculation_day, day.market))
+
+    def observed(self, day: Opening, session: dt.date) -> dt.date:
+        """A pro forma stands the last session with prices in for one that is still to come."""
+        return self.session_by(day, day.market.observed(session))
+
+    def maintain(self, day: Opening) -> None:
+        p, is_session = self.parameters, partial(self.is_calculation_day, day.market)
+        if day.is_base:
+            self._review(day, None)
+        elif due := schedules.review_due(
+            day, self.schedule_clause, p.review_months, p.review_friday, is_session
+        ):
+            self._review(day, due)
+        else:
+            self.between_reviews(day)
+
+    def rebalance(self, day: Opening) -> None:
+        super().rebalance(day)
+        if day.events and day.state.reviewed != day.day and (policy := self.replacements()):
+            self._replace(day, policy)
+
+    def change_members(self, day: Opening) -> None:
+        """A review has heard the committee already, before it set weights."""
+        if day.state.reviewed != day.day:
+            super().change_members(day)
+
+    def _review(self, day: Opening, review: Review | None) -> None:
+        longlist = self.select(day, review)
+        self._hear_committee(longlist)
+        if not (securities := longlist.selected):
+            raise RuleError(f"The review of {day.day} selects nothing. Kept out: {longlist.refusals()}")
+        price_date = self.observed(day, self.price_date(day, review) if review else day.day)
+        held = self.weigh(longlist, price_date)
+        for name, column in (("uncapped_weight", held.uncapped), ("factor", held.factor)):
+            longlist.note(name, dict(zip(securities, column.tolist(), strict=True)))
+        candidates = longlist.candidates(dict(zip(securities, held.weights.tolist(), strict=True)))
+        reason = f"The review selects {len(securities)} of {len(candidates):,} candidates."
+        dates = longlist.dates | {"price date": price_date}
+        day.emit(
+            Reviewed(day.day, day.clause(self.schedule_clause), reason, dates, candidates, longlist.reserves)
+        )
+        day.rebalance(self.schedule_clause, reason, securities, held.shares, held.free_float, held.factor)
+
+    def _hear_committee(self, longlist: Longlist) -> None:
+        day, clause, chosen = longlist.day, self.clauses.committee, longlist.selected
+        for security, decision in committee.decided(day, "remove"):
+            if security in chosen or security in day.before.basket:
+                longlist.refuse(clause, committee.grounds(decision), security)
+                day.remove(clause, committee.grounds(decision), security)
+            else:
+                committee.ignore(
+                    day, clause, decision, "it is no constituent, and the review does not select it"
+                )
+        for security, decision in committee.decided(day, "add"):
+            if day.market.is_delisted(security):
+                committee.ignore(day, clause, decision, "it is no longer listed")
+            else:
+                longlist.admit(clause, committee.grounds(decision), security)
+        if (policy := self.replacements()) and (empty := len(chosen) - len(longlist.selected)) > 0:
+            waiting = (s for s in longlist.reserves if s not in chosen and s not in longlist.selected)
+            entrants = islice(_qualified(day, policy, waiting, day.since), empty)
+            longlist.admit(policy.clause, "It takes the place of one that the committee removed.", *entrants)
+        fixed = {s for s, d in committee.decided(day, "add", "factor") if d.value and s in longlist.selected}
+        fault = "The committee's figure outranks the review's weight, so the caps may not hold"
+        longlist.warn(clause, sorted(fixed), fault)
+
+    def _replace(self, day: Opening, policy: Replacements) -> None:
+        """One for one, and never beyond the count. A spun-off share neither leaves a place nor fills one."""
+        before, now = constituents(day.before), constituents(day.state).difference(day.before.spun_off)
+        empty = min(len(before), policy.count) - len(now)
+        if empty <= 0 or day.state.reviewed is None:
+            return
+        waiting = (s for s in day.state.reserves if not day.holds(s) and s not in before)
+        entrants = list(islice(_qualified(day, policy, waiting, day.state.reviewed - DAY), empty))
+        for security in entrants:
+            rank = day.state.reserves.index(security) + 1
+            reason = f"A replacement: it ranked {rank} at the review of {day.state.reviewed}."
+            holding = self.holding(day, security, None)
+            day.add(policy.clause, reason, day.entrants((security,), *holding), {"rank": rank})
+        if len(entrants) < empty:
+            day.warn(policy.clause, "A place stays empty: nothing from the last review is left to fill it.")
+
+
+def _qualified(day: Opening, policy: Replacements, waiting: Iterator[str], since: dt.date) -> Iterator[str]:
+    """What a committee has removed stays out until the next review."""
+    removed = {d.security for d in day.market.decisions(since) if d.decision == "remove"}
+    return (s for s in waiting if s not in removed and policy.qualifies(day.market, s))
+
+
+def select_by_rank(
+    longlist: Longlist, clause: str, measure: Measure, buffer: Buffer, clauses: Mapping[Step, str]
+) -> None:
+    """A verdict on each of those still standing. `clauses` names the steps that have one of their own."""
+    longlist.reserves = tuple(ranked(longlist.standing, measure.figures))
+    longlist.note("rank", ranks(longlist.reserves))
+    chosen = buffer.select(longlist.reserves, longlist.current)
+    reasons = {
+        Step.OUTRIGHT: f"It ranks in the top {buffer.select_within}.",
+        Step.KEPT: f"A constituent that ranks in the top {buffer.keep_within}.",
+        Step.FILLED: "It ranks highest of the non-constituents left.",
+    }
+    for security, step in chosen.items():
+        longlist.admit(clauses.get(step, clause), reasons[step], security)
+    longlist.refuse(clause, f"It is eligible, but the {buffer.count} places are taken.", *longlist.standing)
+    otherwise = buffer.select(ranked(longlist.reserves, measure.but_for_gaps), longlist.current)
+    screens.warn_of_gaps(longlist, clause, sorted(otherwise.keys() - chosen.keys()))

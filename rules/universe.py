@@ -1,0 +1,81 @@
+"""Lists that an index draws on: at a review, and when its constituents leave them between reviews."""
+
+import datetime as dt
+from collections.abc import Collection, Sequence
+
+from attrs import frozen
+
+from indexcore.market.view import MarketView
+from indexcore.model.facts import Membership
+from indexcore.model.schema import MEMBERSHIPS
+from rules import screens
+from rules.longlist import Longlist, constituents
+from rules.opening import DAY, Opening
+from rules.screens import AttributeScreen
+
+
+@frozen
+class Universe:
+    """The members of any of `lists`. With no `exchanges`, every exchange will do."""
+
+    lists: tuple[str, ...]
+    exchanges: tuple[str, ...] = ()
+    attribute_screens: tuple[AttributeScreen, ...] = ()
+
+    def longlist(self, day: Opening, clause: str) -> Longlist:
+        members = screens.members(day.market, self.lists, day.day)
+        longlist = Longlist(day, members)
+        longlist.screen(clause, members.__contains__, f"It is not in {' or '.join(self.lists)}.")
+        screens.still_listed(longlist, clause)
+        if self.exchanges:
+            longlist.screen(
+                clause,
+                lambda code: day.market.security(code).exchange in self.exchanges,
+                f"It is not listed on {' or '.join(self.exchanges)}.",
+            )
+        for screen in self.attribute_screens:
+            screen.apply(longlist, clause)
+        return longlist
+
+    def still_admits(self, market: MarketView, security: str) -> bool:
+        return (
+            self._has(market, security, market.day)
+            and not market.is_delisted(security)
+            and all(s.passes(market.attribute(security, s.name)) for s in self.attribute_screens)
+        )
+
+    def leavers(self, day: Opening) -> dict[str, set[str]]:
+        """The constituents that have just left their last list, each with the reasons given for that."""
+        rows = [row for row in day.market.rows(MEMBERSHIPS, day.since) if row.list in self.lists]
+        found: dict[str, set[str]] = {}
+        for security in sorted(constituents(day.state)) if rows else ():
+            if not self._has(day.market, security, day.day):
+                dates = [d for d in {row.date for row in rows} if self._has(day.market, security, d - DAY)]
+                if dates:
+                    found[security] = _reasons(day.market, rows, security, max(dates))
+        return found
+
+    def remove_leavers(
+        self, day: Opening, clause: str, staying: Collection[str] = (), staying_clause: str = ""
+    ) -> None:
+        """Those removed for one of the `staying` reasons stay until the next review."""
+        left = f"It is no longer in {' or '.join(self.lists)}"
+        for security, reasons in self.leavers(day).items():
+            if excuses := sorted(reasons.intersection(map(screens.folded, staying))):
+                reason = f"{left}, but stays until the next review: the reason is {excuses[0]}."
+                day.note(staying_clause or clause, reason, security)
+            else:
+                day.remove(clause, f"{left}.", security)
+
+    def _has(self, market: MarketView, security: str, on: dt.date) -> bool:
+        return any(security in market.members(name, on) for name in self.lists)
+
+
+def _reasons(market: MarketView, rows: Sequence[Membership], security: str, left_on: dt.date) -> set[str]:
+    """A removal from a list that it was not in took it out of nothing."""
+    return {
+        screens.folded(row.reason)
+        for row in rows
+        if (row.date, row.security, row.change) == (left_on, security, "remove")
+        if row.reason and security in market.members(row.list, left_on - DAY)
+    }
