@@ -2,8 +2,8 @@
 
 import sqlite3
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 
 from eventsourcing.application import Application
 from eventsourcing.domain import EventSourcingError
@@ -15,6 +15,7 @@ from indexcore.store.chain import Entry, EntryMapper, damaged
 
 LOCK_TIMEOUT_SECONDS = 120
 PAGE = 100  # events read at a time; one may hold a day's closes
+Insert = Callable[[Iterable[Entry]], None]
 
 
 class Database(Application[str], ABC):
@@ -48,6 +49,10 @@ class Database(Application[str], ABC):
     @abstractmethod
     def insert(self, entries: Iterable[Entry]) -> None:
         """In one transaction, even more events than fit in memory. `IntegrityError` if a version is taken."""
+
+    @abstractmethod
+    def locked(self) -> AbstractContextManager[Insert]:
+        """A transaction that keeps other processes from writing. Leaving it commits what was inserted."""
 
     @abstractmethod
     def discard_snapshots(self) -> None: ...

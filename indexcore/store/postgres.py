@@ -1,7 +1,9 @@
 """A ledger in one schema of a PostgreSQL database. Imported only for such a location."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from typing import Any, cast
 from urllib.parse import unquote
 
@@ -13,7 +15,7 @@ from psycopg.sql import SQL, Identifier
 
 from indexcore.errors import LedgerError, UsageError
 from indexcore.store.chain import Entry
-from indexcore.store.database import LOCK_TIMEOUT_SECONDS, Database
+from indexcore.store.database import LOCK_TIMEOUT_SECONDS, Database, Insert
 
 CONNECT_TIMEOUT_SECONDS = 10
 _EVENTS, _SNAPSHOTS = "indexcore_events", "indexcore_snapshots"
@@ -62,20 +64,27 @@ class PostgresDatabase(Database):
             cast(PostgresAggregateRecorder, recorder).create_table()
 
     def insert(self, entries: Iterable[Entry]) -> None:
-        """The library sends a commit as one parameter, which cannot pass 1 GB and was seen to hang at 126 MB."""
+        with self.locked() as insert:
+            insert(entries)
+
+    @contextmanager
+    def locked(self) -> Iterator[Insert]:
         self._datastore.pool.check()  # replaces connections that the server has dropped
-        table = Identifier(self._schema, _EVENTS)
-        statement = SQL(
-            "COPY {} (originator_id, originator_version, topic, state) FROM STDIN (FORMAT BINARY)"
-        )
         with self._datastore.transaction(commit=True) as cursor:
             # The library's own lock, which keeps notification ids in the order of commits.
             for lock in cast(PostgresAggregateRecorder, self.recorder).lock_table_statements:
                 cursor.execute(lock)
-            with cursor.copy(statement.format(table)) as copy:
-                copy.set_types(["text", "int8", "text", "bytea"])
-                for e in entries:
-                    copy.write_row((e.originator_id, e.originator_version, e.topic, e.state))
+            yield partial(self._copy, cursor)
+
+    def _copy(self, cursor: psycopg.Cursor[Any], entries: Iterable[Entry]) -> None:
+        """The library sends a commit as one parameter, which cannot pass 1 GB and was seen to hang at 126 MB."""
+        statement = SQL(
+            "COPY {} (originator_id, originator_version, topic, state) FROM STDIN (FORMAT BINARY)"
+        )
+        with cursor.copy(statement.format(Identifier(self._schema, _EVENTS))) as copy:
+            copy.set_types(["text", "int8", "text", "bytea"])
+            for e in entries:
+                copy.write_row((e.originator_id, e.originator_version, e.topic, e.state))
 
     def discard_snapshots(self) -> None:
         with self._datastore.transaction(commit=True) as cursor:

@@ -3,8 +3,9 @@
 import os
 import sqlite3
 import time
-from collections.abc import Callable, Iterable
-from contextlib import closing
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 from uuid import uuid4
@@ -13,6 +14,7 @@ from eventsourcing.sqlite import (
     SQLiteAggregateRecorder,
     SQLiteConnection,
     SQLiteConnectionPool,
+    SQLiteCursor,
     SQLiteFactory,
 )
 from eventsourcing.utils import Environment
@@ -20,7 +22,7 @@ from eventsourcing.utils import Environment
 from indexcore.errors import LedgerError
 from indexcore.store import streams
 from indexcore.store.chain import Entry, damaged
-from indexcore.store.database import LOCK_TIMEOUT_SECONDS, Database
+from indexcore.store.database import LOCK_TIMEOUT_SECONDS, Database, Insert
 
 T = TypeVar("T")
 APPLICATION_ID = int.from_bytes(b"IXCR")
@@ -76,9 +78,22 @@ class SQLiteDatabase(Database):
             connection.execute("PRAGMA journal_mode = WAL").fetchall()
 
     def insert(self, entries: Iterable[Entry]) -> None:
-        rows = ((e.originator_id, e.originator_version, e.topic, e.state) for e in entries)
         with self._datastore.transaction(commit=True) as cursor:
-            cursor.executemany(cast(SQLiteAggregateRecorder, self.recorder).insert_events_statement, rows)
+            self._insert(cursor, entries)
+
+    @contextmanager
+    def locked(self) -> Iterator[Insert]:
+        if not isinstance(self._pool, _Connections):  # no other process can reach a ledger in memory
+            yield self.insert
+            return
+        with self._datastore.transaction(commit=True) as cursor:
+            cursor.execute("ROLLBACK")  # the library's own BEGIN takes no lock until the first write
+            cursor.execute("BEGIN IMMEDIATE")
+            yield partial(self._insert, cursor)
+
+    def _insert(self, cursor: SQLiteCursor, entries: Iterable[Entry]) -> None:
+        rows = ((e.originator_id, e.originator_version, e.topic, e.state) for e in entries)
+        cursor.executemany(cast(SQLiteAggregateRecorder, self.recorder).insert_events_statement, rows)
 
     def discard_snapshots(self) -> None:
         with self._datastore.transaction(commit=True) as cursor:

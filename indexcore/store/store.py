@@ -3,12 +3,10 @@
 import datetime as dt
 import getpass
 import os
-import random
 import threading
-import time
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from typing import TypeVar
 
 from eventsourcing.persistence import IntegrityError
@@ -17,14 +15,14 @@ from indexcore.errors import LedgerError, NotFoundError, UsageError
 from indexcore.model.commits import FORMAT, Committed
 from indexcore.store import streams
 from indexcore.store.chain import Entry, commit_of, damaged, seal, unseal
-from indexcore.store.database import Database, explained, reading
+from indexcore.store.database import Database, Insert, explained, reading
 from indexcore.store.draft import Draft
 from indexcore.store.location import Location
 from indexcore.store.reader import Reader
 from indexcore.version import VERSION
 
 T = TypeVar("T")
-ATTEMPTS = 50
+UNLOCKED_ATTEMPTS = 2
 
 
 class OvertakenError(LedgerError):
@@ -44,7 +42,8 @@ class Store:
         self._latest: Reader | None = None
         self._connecting = threading.Lock()
         # A thread that waits in the library's pool for its turn to write holds up all readers.
-        self._writing = threading.Lock()
+        self._writing = threading.RLock()
+        self._held: tuple[Insert, ExitStack] | None = None
 
     @property
     def location(self) -> str:
@@ -110,12 +109,15 @@ class Store:
         return Draft(self._database, self.location, position)
 
     def write(self, work: Callable[[Draft], T]) -> T:
-        """Run `work`, which ends by calling `commit`; run it again if another writer overtakes it."""
-        for attempt in range(1, ATTEMPTS):
+        """Run `work`, which ends by calling `commit`; run it again if another writer overtakes it.
+
+        The last time, other writers wait. A feed of ticks would otherwise overtake slower work for ever.
+        """
+        for _ in range(UNLOCKED_ATTEMPTS):
             with suppress(OvertakenError):
                 return work(self.draft())
-            time.sleep(random.uniform(0, 0.01 * attempt))
-        return work(self.draft())
+        with self._turn():
+            return work(self.draft())
 
     def commit(self, draft: Draft, kind: str, summary: str, files: Sequence[str] = ()) -> int:
         """Record the draft in one transaction, and return the position. An empty draft records nothing.
@@ -125,10 +127,12 @@ class Store:
         """
         if not draft.pending:
             return draft.position
-        with self._writing:
+        with self._writing, ExitStack() as stack:
             database = self._writable()
             self._check_tail(database)
-            for _ in range(ATTEMPTS):
+            for has_lost in (False, True):
+                if has_lost:  # sealing a large commit takes longer than a feed pauses
+                    stack.enter_context(self._turn())
                 head = Reader(database, self.location, self.position())
                 if _overtaken(draft, head):
                     break
@@ -160,6 +164,17 @@ class Store:
             with self._writing, explained(self.location):
                 self._writable().discard_snapshots()
 
+    @contextmanager
+    def _turn(self) -> Iterator[None]:
+        """No other thread or process writes until this one has committed, or leaves."""
+        with self._writing, explained(self.location), ExitStack() as transaction:
+            outer = self._held
+            self._held = outer or (transaction.enter_context(self._writable().locked()), transaction)
+            try:
+                yield
+            finally:
+                self._held = self._held and outer
+
     def _occupied(self) -> LedgerError:
         return LedgerError(f"The ledger {self.location} is not empty. Restore into a new one, with --ledger.")
 
@@ -185,8 +200,10 @@ class Store:
 
     def _insert(self, database: Database, sealed: Sequence[Entry]) -> bool:
         """False if another writer took the position first."""
+        (insert, transaction), self._held = self._held or (database.insert, ExitStack()), None
         with explained(self.location), suppress(IntegrityError):
-            database.insert(sealed)
+            with transaction:
+                insert(sealed)
             return True
         if self.position() < sealed[-1].position:
             raise _without_commit(sealed[-1].position)
