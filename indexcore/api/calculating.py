@@ -9,6 +9,7 @@ from attrs import frozen
 from indexcore.api.base import DateLike, LedgerBase, PathLike, as_optional_date
 from indexcore.errors import IndexcoreError, NotFoundError, UsageError
 from indexcore.history import definitions
+from indexcore.model.memory import collector_paused
 from indexcore.model.progress import Progress, silent
 from indexcore.model.table import Table
 from indexcore.store.draft import Draft
@@ -24,6 +25,7 @@ class CalcReport:
     position: int
     indices: tuple["IndexResult", ...]
     effect: Table | None = None
+    findings: Table | None = None  # of `check`, if it was asked for
 
     @property
     def table(self) -> Table:
@@ -53,7 +55,10 @@ class Calculating(LedgerBase):
         to: DateLike | None = None,
         carry: bool = False,
         dry_run: bool = False,
+        check: bool = False,
         strict: bool = True,
+        jobs: int = 1,
+        scheduler: str | None = None,
         progress: Progress = silent,
     ) -> CalcReport:
         """Bring these indices, or all, up to date, restating the days whose inputs changed.
@@ -61,27 +66,33 @@ class Calculating(LedgerBase):
         An index that meets missing data keeps the days before it, and the others go on. Once all is
         recorded, that raises `MissingDataError`; unless `strict` is false, when the report tells.
         `carry` goes on with the last closes where an open exchange has none. `dry_run` records nothing.
+        `check` looks at the inputs of the days that were recorded, for the report's `findings`.
+        `jobs` spreads the indices over local processes, and `scheduler` over a Dask cluster.
         """
+        from indexcore.checking.run import check_calculated
         from indexcore.engine import recording
-        from indexcore.engine.calculation import calculate
-        from indexcore.market.market import Market
-        from indexcore.restating.preview import effect_of
+        from indexcore.engine.calculation import Calculation
+        from indexcore.engine.workers import Workers
+
+        workers, task = Workers(jobs, scheduler), Calculation(as_optional_date(to), carry)
 
         def work(draft: Draft) -> CalcReport:
             wanted = list(dict.fromkeys(indices)) or definitions.index_ids(draft)
             if not wanted:
                 raise NotFoundError(f"The ledger {self._store.location} has no index. `define` one first.")
-            market = Market(draft)
-            outcomes = [
-                calculate(draft, market, index, as_optional_date(to), carry, progress) for index in wanted
-            ]
-            effect = effect_of(draft, outcomes) if dry_run else None
-            results = recording.append(draft, outcomes)
+            outcomes = workers.each(self._store, draft, task, wanted, progress)
             if dry_run:
-                return CalcReport(draft.position, tuple(results), effect)
-            return CalcReport(self._store.commit(draft, "calc", recording.summary(results)), tuple(results))
+                from indexcore.restating.preview import effect_of
 
-        report = self._store.write(work)
+                effect = effect_of(draft, outcomes)
+                return CalcReport(draft.position, tuple(recording.append(draft, outcomes)), effect)
+            results = recording.append(draft, outcomes)
+            position = self._store.commit(draft, "calc", recording.summary(results))
+            findings = check_calculated(self._reader(position), market, outcomes) if check else None
+            return CalcReport(position, tuple(results), findings=findings)
+
+        with collector_paused():
+            report = self._store.write(work)
         if strict:
             report.raise_if_stopped()
         return report

@@ -1,14 +1,9 @@
 """Looking for inputs that are valid and yet wrong."""
 
-from typing import TYPE_CHECKING
-
 from indexcore.api.base import DateLike, LedgerBase, TimeLike, as_optional_date
 from indexcore.errors import UsageError
 from indexcore.model.progress import Progress, silent
 from indexcore.model.table import Table
-
-if TYPE_CHECKING:
-    from indexcore.api.calculating import CalcReport
 
 
 class Checking(LedgerBase):
@@ -26,15 +21,11 @@ class Checking(LedgerBase):
         It looks at every input, or only at those that the named indices have used.
         """
         from indexcore.checking.run import check
+        from indexcore.checking.scope import Scope
+        from indexcore.market.market import Market
 
         first, last = as_optional_date(start), as_optional_date(end)
         if first and last and last < first:
             raise UsageError(f"The last day, {last}, is before the first, {first}.")
-        return check(self._reader(at_position, known_at), indices, first, last, progress)
-
-    def check_calculated(self, report: "CalcReport") -> Table:
-        """`check`, for just the indices and the days that one `calc` recorded."""
-        from indexcore.checking.run import check_calculated
-
-        indices = [result.index for result in report.indices if result.days and report.effect is None]
-        return check_calculated(self._reader(report.position - 1), self._reader(report.position), indices)
+        reader = self._reader(at_position, known_at)
+        return check(Scope.of(reader, Market.of(reader), indices, first, last), progress)

@@ -9,21 +9,15 @@ from indexcore.checking import actions, adjusted, calendars, findings, fx, jumps
 from indexcore.checking.findings import Finding
 from indexcore.checking.scope import Scope
 from indexcore.checking.series import blocks
-from indexcore.history.history import DAY, History
+from indexcore.engine.calculation import Outcome
+from indexcore.market.market import Market
 from indexcore.model.facts import Action
 from indexcore.model.progress import Progress, silent
 from indexcore.model.table import Table
 from indexcore.store.reader import Reader
 
 
-def check(
-    reader: Reader,
-    indices: Sequence[str],
-    first: dt.date | None,
-    last: dt.date | None,
-    progress: Progress = silent,
-) -> Table:
-    scope = Scope.of(reader, indices, first, last)
+def check(scope: Scope, progress: Progress = silent) -> Table:
     own_actions = actions.by_security(scope)
     exchanges = sorted({security.exchange for security in scope.shares.values()})
     found: list[Finding] = []
@@ -39,21 +33,16 @@ def check(
         *lists.sizes(scope),
         *calendars.ending(scope),
     )
-    return findings.table(found, reader.position)
+    return findings.table(found, scope.reader.position)
 
 
-def check_calculated(before: Reader, after: Reader, indices: Sequence[str]) -> Table:
-    """The days that these indices gained or restated from one position to the next."""
-    spans = {}
-    for index in indices:
-        old, new = History.of(before, index), History.of(after, index)
-        if new.run and new.first_day and new.last_day:
-            first = new.run.restated_from or (old.last_day + DAY if old.last_day else new.first_day)
-            spans[index] = (first, new.last_day)
-    if not spans:
-        return findings.table((), after.position)
-    firsts, lasts = zip(*spans.values(), strict=True)
-    return check(after, list(spans), min(firsts), max(lasts))
+def check_calculated(reader: Reader, market: Market, outcomes: Sequence[Outcome]) -> Table:
+    """The indices and days that a calculation added or restated. Its `market` has their facts decoded."""
+    changed = [outcome for outcome in outcomes if outcome.events]
+    if not changed:
+        return findings.table((), reader.position)
+    first, last = min(o.events[0].day for o in changed), max(o.events[-1].day for o in changed)
+    return check(Scope.of(reader, market, [outcome.index for outcome in changed], first, last))
 
 
 def _of_exchange(

@@ -38,9 +38,13 @@ class Scope:
 
     @classmethod
     def of(
-        cls, reader: Reader, indices: Sequence[str], first: dt.date | None, last: dt.date | None
+        cls,
+        reader: Reader,
+        market: Market,
+        indices: Sequence[str],
+        first: dt.date | None,
+        last: dt.date | None,
     ) -> "Scope":
-        market = Market.of(reader)
         definitions = tuple(definition_of(reader, index) for index in indices or index_ids(reader))
         runs = {d.id: run for d in definitions if (run := History.of(reader, d.id).run)}
         if lacking := [index for index in indices if index not in runs]:

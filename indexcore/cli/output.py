@@ -1,5 +1,7 @@
 """Data goes to stdout or a file; notes, warnings and progress go to stderr."""
 
+import os
+import shlex
 import sys
 import time
 from collections.abc import Iterable, Iterator, Mapping
@@ -40,6 +42,11 @@ def show(table: Table, form: str | None = None, output: str | None = None) -> No
 
 def show_object(fields: Mapping[str, Any]) -> None:
     click.echo(formats.to_json(fields))
+
+
+def quoted(path: str | Path) -> str:
+    """For a command that the user may paste into a shell."""
+    return f'"{path}"' if os.name == "nt" else shlex.quote(str(path))
 
 
 def warn(warnings: Iterable[str]) -> None:

@@ -1,9 +1,10 @@
 import datetime as dt
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
+from indexcore.checking.findings import summary
 from indexcore.cli import options, output
 
 if TYPE_CHECKING:
@@ -35,6 +36,7 @@ def _is_path(argument: str) -> bool:
 @click.argument("indices", nargs=-1, metavar="[INDEX]...")
 @click.option("--to", type=options.DATE, help="Calculate no new day after this one.")
 @click.option("--carry", is_flag=True, help="Go on with the last closes where an open exchange has none.")
+@click.option("--no-check", is_flag=True, help="Do not run `check` on the days that were calculated.")
 @click.option("--dry-run", is_flag=True, help="Record nothing; show what would change, in basis points.")
 @click.option(
     WHAT_IF,
@@ -45,14 +47,17 @@ def _is_path(argument: str) -> bool:
 @click.option(
     "--format", "form", type=click.Choice(["table", "csv", "json"], case_sensitive=False), default="table"
 )
+@options.worker_options
 @options.ledger_option
 def command(
     indices: tuple[str, ...],
     to: dt.date | None,
     carry: bool,
+    no_check: bool,
     dry_run: bool,
     what_if: tuple[str, ...],
     form: str,
+    **workers: Any,
 ) -> None:
     """Bring indices up to date, restating days whose inputs changed.
 
@@ -66,8 +71,18 @@ def command(
         _show_what_if(levels, form)
         return
     with output.progress() as progress:
-        report = ledger.calc(*indices, to=to, carry=carry, dry_run=dry_run, strict=False, progress=progress)
+        report = ledger.calc(
+            *indices,
+            to=to,
+            carry=carry,
+            dry_run=dry_run,
+            check=not no_check,
+            strict=False,
+            progress=progress,
+            **workers,
+        )
     _show_report(report, form)
+    output.warn(summary(report.findings) if report.findings else ())
     report.raise_if_stopped()
 
 

@@ -1,6 +1,5 @@
 import datetime as dt
 import os
-import shlex
 
 import click
 
@@ -34,10 +33,6 @@ def command() -> None:
     rows = [tuple(index[column] for column in _SHOWN) for index in indices]
     output.show(Table(_SHOWN, rows, warnings=indices.warnings))
     click.echo("\n".join(("", *story.notes(), "", "Try next:")))
-    option = f" --ledger {_quoted(location)}" if given or renamed else ""
+    option = f" --ledger {output.quoted(location)}" if given or renamed else ""
     for step, shows in story.next_steps().items():
         click.echo(f"  # {shows}\n  indexcore {step}{option}")
-
-
-def _quoted(location: str) -> str:
-    return f'"{location}"' if os.name == "nt" else shlex.quote(location)

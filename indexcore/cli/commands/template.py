@@ -1,0 +1,23 @@
+import click
+
+from indexcore.cli import output
+
+
+@click.command("template")
+@click.argument("rulebook")
+@click.argument("folder", metavar="DIR")
+def command(rulebook: str, folder: str) -> None:
+    """Write the tables that a rulebook needs, with example rows, and a definition.
+
+    They import, define and calculate as they stand. No file is ever overwritten. `indexcore rulebooks` lists
+    the rulebooks.
+    """
+    from indexcore.api.ledger import Ledger
+
+    *tables, definition = Ledger.template(rulebook, folder)
+    click.echo(
+        f"Wrote {', '.join(path.name for path in tables)} and {definition.name} in {definition.parent}."
+    )
+    click.echo("The rows are generated. Replace them with your own, or try them on a spare ledger:")
+    for step in (f"import {output.quoted(definition.parent)}", f"define {output.quoted(definition)}", "calc"):
+        click.echo(f"  indexcore {step} --ledger trial.db")
