@@ -86,6 +86,9 @@ class Opening:
     def rates(self, securities: Codes) -> Floats:
         return self.market.rates(securities, self.state.basis.currency, self.priced_on)
 
+    def currency_of(self, security: str) -> str:
+        return self.market.security(security).currency
+
     def entrants(
         self,
         securities: Codes,
@@ -94,7 +97,7 @@ class Opening:
         factor: Column = 1.0,
         prices: Column | None = None,
     ) -> e.Entrants:
-        currencies = tuple(self.market.security(code).currency for code in securities)
+        currencies = tuple(map(self.currency_of, securities))
         basket = Basket(
             securities, currencies, *(_column(c, securities) for c in (shares, free_float, factor))
         )

@@ -35,9 +35,10 @@ class Bonds(Situation):
                 self.add("prices", (str(day), code), date=str(day), security=code, bid=bid, ask=ask)
         return self
 
-    def run(self, base_date=BASE, **parameters):
+    def run(self, base_date=BASE, amendments=(), **parameters):
         """Prices may be weeks apart without a warning, unless a test asks for one."""
-        return self.calc(RULEBOOK, base_date, parameters={"longest_holiday": 366, **parameters})
+        parameters = {"longest_holiday": 366, **parameters}
+        return self.calc(RULEBOOK, base_date, parameters=parameters, amendments=list(amendments))
 
 
 def two_zeros(*days):

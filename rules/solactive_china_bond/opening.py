@@ -9,11 +9,9 @@ from indexcore.errors import RuleError
 from indexcore.market.view import MarketView
 from indexcore.model import events as e
 from indexcore.model.arrays import Flags, Floats, floats
-from indexcore.model.basket import Basket
 from indexcore.model.state import IndexState
 from rules.bonds.coupons import WITHOUT_COUPONS
-from rules.opening import Codes, Column, Opening, columns
-from rules.solactive_china_bond.parameters import CURRENCY
+from rules.opening import Codes, Opening
 from rules.solactive_china_bond.pricing import Pricing
 
 _NAMED = 8
@@ -39,18 +37,8 @@ class BondOpening(Opening):
             prices = np.where(new & ~lacking, asks, prices)
         return prices + self.pricing.accrued(securities, self.priced_on)
 
-    def entrants(
-        self,
-        securities: Codes,
-        shares: Column,
-        free_float: Column = 1.0,
-        factor: Column = 1.0,
-        prices: Column | None = None,
-    ) -> e.Entrants:
-        given = {"shares": shares, "free_float": free_float, "factor": factor}
-        held = columns({**given, "prices": self.prices(securities) if prices is None else prices}, securities)
-        dirty = held.pop("prices")
-        return e.Entrants(Basket(securities, (CURRENCY,) * len(securities), **held), dirty, {CURRENCY: 1.0})
+    def currency_of(self, security: str) -> str:
+        return self.pricing.bonds[security].currency
 
     def revalue(self, clause: str, reason: str, security: str, price: float) -> None:
         """A gain or loss of the index's own."""

@@ -1,18 +1,7 @@
 """Sections 2 and 3."""
 
 import pytest
-from bond_market import (
-    BASE,
-    EFFECTIVE,
-    REBALANCE,
-    RULEBOOK,
-    SELECTION,
-    ZERO,
-    Bonds,
-    indicators,
-    level,
-    two_zeros,
-)
+from bond_market import BASE, EFFECTIVE, REBALANCE, SELECTION, ZERO, Bonds, indicators, level, two_zeros
 from pytest import approx
 
 from indexcore.errors import MissingDataError, NotFoundError
@@ -20,7 +9,7 @@ from indexcore.errors import MissingDataError, NotFoundError
 
 def clauses(index, day=EFFECTIVE):
     return {
-        code: "in" if row["selected"] else row["rule"].removeprefix(f"{RULEBOOK} ")
+        code: "in" if row["selected"] else row["rule"].partition(" ")[2]
         for code, row in index.review(day).items()
     }
 
@@ -146,7 +135,7 @@ def test_with_nothing_eligible_on_the_base_date_the_message_says_why():
 def test_an_amendment_applies_from_the_next_rebalance():
     amendments = [{"start": "2025-02-10", "parameters": {"minimum_amount": 2e10}}]
     market = two_zeros(SELECTION, EFFECTIVE).amount(BASE, "A", 3e10)
-    index = market.calc(RULEBOOK, BASE, amendments=amendments)
+    index = market.run(amendments=amendments)
     assert (set(index.held(REBALANCE)), set(index.held(EFFECTIVE))) == ({"A", "B"}, {"A"})
 
 
@@ -161,7 +150,7 @@ def test_review_takes_the_rebalance_day_too():
 @pytest.mark.parametrize("day", [REBALANCE, EFFECTIVE])
 def test_a_pro_forma_rests_on_the_last_bids_and_on_amounts_already_known(day):
     market = two_zeros().quotes("2025-02-03", A=50, B=100).amount("2025-02-18", "B", 1.5e10)
-    index = market.calc(RULEBOOK, BASE)
+    index = market.run(longest_holiday=10)
     table = index.ledger.review("X", day)
     assert [(row["security"], row["new_weight"], row["pro_forma"]) for row in table] == [
         ("B", 0.75, True),
