@@ -17,6 +17,8 @@ class Auditing(LedgerBase):
         at_position: int | None = None,
         known_at: TimeLike | None = None,
         strict: bool = True,
+        jobs: int = 1,
+        scheduler: str | None = None,
         progress: Progress = silent,
     ) -> "AuditReport":
         """Verify the hash chain, run the rules of these indices, or all, again, and compare with the record.
@@ -25,9 +27,10 @@ class Auditing(LedgerBase):
         `IndexcoreError`; unless `strict` is false, when the report tells.
         """
         from indexcore.auditing.audit import audit
+        from indexcore.engine.workers import Workers
 
         moment = None if known_at is None else as_time(known_at)
-        report = audit(self._store, indices, expect, at_position, moment, progress)
+        report = audit(self._store, indices, expect, at_position, moment, Workers(jobs, scheduler), progress)
         if strict:
             report.raise_if_failed()
         return report

@@ -69,10 +69,10 @@ class Calculating(LedgerBase):
         `check` looks at the inputs of the days that were recorded, for the report's `findings`.
         `jobs` spreads the indices over local processes, and `scheduler` over a Dask cluster.
         """
-        from indexcore.checking.run import check_calculated
         from indexcore.engine import recording
         from indexcore.engine.calculation import Calculation
         from indexcore.engine.workers import Workers
+        from indexcore.market.market import Market
 
         workers, task = Workers(jobs, scheduler), Calculation(as_optional_date(to), carry)
 
@@ -80,6 +80,7 @@ class Calculating(LedgerBase):
             wanted = list(dict.fromkeys(indices)) or definitions.index_ids(draft)
             if not wanted:
                 raise NotFoundError(f"The ledger {self._store.location} has no index. `define` one first.")
+            market = Market.of(draft)  # the draft forgets it when it is appended to
             outcomes = workers.each(self._store, draft, task, wanted, progress)
             if dry_run:
                 from indexcore.restating.preview import effect_of
@@ -88,7 +89,11 @@ class Calculating(LedgerBase):
                 return CalcReport(draft.position, tuple(recording.append(draft, outcomes)), effect)
             results = recording.append(draft, outcomes)
             position = self._store.commit(draft, "calc", recording.summary(results))
-            findings = check_calculated(self._reader(position), market, outcomes) if check else None
+            if not check:
+                return CalcReport(position, tuple(results))
+            from indexcore.checking.run import check_calculated
+
+            findings = check_calculated(self._reader(position), market, outcomes)
             return CalcReport(position, tuple(results), findings=findings)
 
         with collector_paused():
@@ -115,5 +120,5 @@ class Calculating(LedgerBase):
             raise UsageError("A what-if needs a data file, a folder or a definition.")
         named = [indices] if isinstance(indices, str) else indices
         return what_if(
-            self._reader(), list(map(os.fspath, files)), named, as_optional_date(to), carry, progress
+            self._reader(), [os.fspath(file) for file in files], named, as_optional_date(to), carry, progress
         )

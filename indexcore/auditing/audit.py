@@ -5,11 +5,13 @@ from collections.abc import Sequence
 
 from attrs import evolve
 
-from indexcore.auditing.findings import AuditReport, Finding
+from indexcore.auditing.findings import AuditReport, Finding, IndexAudit
 from indexcore.auditing.markets import Markets
 from indexcore.auditing.replaying import audit_index
+from indexcore.engine.workers import Workers
 from indexcore.errors import DamagedLedgerError, IndexcoreError, LedgerError
 from indexcore.history import definitions
+from indexcore.model.memory import collector_paused
 from indexcore.model.progress import Progress
 from indexcore.store.chain import damage_message
 from indexcore.store.links import BrokenChainError
@@ -24,6 +26,7 @@ def audit(
     expect: str | None,
     at_position: int | None,
     known_at: dt.datetime | None,
+    workers: Workers,
     progress: Progress,
 ) -> AuditReport:
     report = AuditReport()
@@ -35,8 +38,12 @@ def audit(
         wanted = _wanted(reader, indices)
     except LedgerError as error:
         return evolve(report, chain_finding=_finding(error))
-    markets = Markets(reader)
-    return evolve(report, indices=tuple(audit_index(reader, markets, index, progress) for index in wanted))
+    return evolve(report, indices=tuple(workers.each(store, reader, _audit_one, wanted, progress)))
+
+
+def _audit_one(reader: Reader, index: str, progress: Progress) -> IndexAudit:
+    with collector_paused():
+        return audit_index(reader, reader.remember("markets", lambda: Markets(reader)), index, progress)
 
 
 def _wanted(reader: Reader, indices: Sequence[str]) -> list[str]:

@@ -82,6 +82,15 @@ def output_options(command: C) -> C:
     return form(output(command))
 
 
+def worker_options(command: C) -> C:
+    """Passes `jobs` and `scheduler`."""
+    jobs = click.option(
+        "--jobs", type=int, default=1, metavar="N", help="Spread the indices over N processes."
+    )
+    scheduler = click.option("--scheduler", metavar="ADDRESS", help="Spread them over this Dask cluster.")
+    return jobs(scheduler(command))
+
+
 def report_option(command: C) -> C:
     """Passes `form`, for commands that report what they did."""
     choice = click.Choice(["table", "json"], case_sensitive=False)

@@ -15,6 +15,7 @@ from indexcore.market.market import Market
 from indexcore.model.arrays import pack_codes, unpack_codes
 from indexcore.model.events import Event, MarketCarried, Restated
 from indexcore.model.inputs import CalendarRecorded
+from indexcore.model.memory import collector_paused
 from indexcore.model.progress import Progress, silent
 from indexcore.model.runs import Run, Segment
 from indexcore.model.state import IndexState
@@ -41,6 +42,18 @@ class _Fresh:
     state: IndexState | None  # the last close that stands
     days: list[RecordedDay]
     stop: MissingDataError | RuleError | None = None
+
+
+@frozen
+class Calculation:
+    """`calculate` as a task for workers."""
+
+    to: dt.date | None
+    carry: bool
+
+    def __call__(self, reader: Reader, index: str, progress: Progress) -> Outcome:
+        with collector_paused():
+            return calculate(reader, Market.of(reader), index, self.to, self.carry, progress)
 
 
 def calculate(

@@ -33,6 +33,9 @@ def append(draft: Draft, outcomes: Sequence[Outcome]) -> list[IndexResult]:
 def _append(draft: Draft, outcome: Outcome) -> IndexResult:
     index, run = outcome.index, outcome.run
     if run is not None:
+        # A worker read these, not the draft. Asking makes the commit fail if another writer changes them first.
+        for relied_on in (streams.INPUTS, streams.definition(index)):
+            draft.version(relied_on)
         _append_calendars(draft, outcome)
         stream = streams.days(index)
         for event in outcome.events:

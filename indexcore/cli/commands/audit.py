@@ -11,6 +11,7 @@ from indexcore.cli import options, output
     "--expect", metavar="HASH", help="A head hash noted earlier, which some position must still have."
 )
 @options.as_of_options
+@options.worker_options
 @options.report_option
 @options.ledger_option
 def command(indices: tuple[str, ...], form: str, **given: Any) -> None:

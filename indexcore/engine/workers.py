@@ -1,0 +1,178 @@
+"""Work on many indices: in this process, in several, or on a Dask cluster.
+
+Workers only read, all at one position. The caller alone records, so a task that is run twice does no harm.
+"""
+
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from math import ceil
+from typing import Any, Generic, TypeAlias, TypeVar
+
+from attrs import field, frozen
+
+from indexcore.errors import IndexcoreError, LedgerError, UsageError
+from indexcore.model.progress import Progress, silent
+from indexcore.store.location import MEMORY
+from indexcore.store.reader import Reader
+from indexcore.store.store import Store
+from indexcore.version import VERSION
+
+R = TypeVar("R")
+Task: TypeAlias = Callable[[Reader, str, Progress], R]  # it shares what it decodes through `Reader.remember`
+MOST_JOBS = 256
+CLUSTER_WAIT_SECONDS = 30
+_LARGEST_BATCH, _BATCHES_A_WORKER, _LOCAL_ATTEMPTS = 25, 4, 3
+
+
+@frozen
+class _Ledger:
+    """Dask logs the arguments of a task that fails, and an address may hold a password."""
+
+    name: str
+    address: str = field(repr=False)
+    position: int
+    head_hash: bytes
+    software: str = VERSION
+
+
+@frozen
+class _Batch(Generic[R]):
+    ledger: _Ledger
+    task: Task[R]
+    indices: Sequence[str]
+
+
+@frozen
+class Workers:
+    jobs: int = 1
+    scheduler: str | None = None
+
+    def __attrs_post_init__(self) -> None:
+        if not 1 <= self.jobs <= MOST_JOBS:
+            raise UsageError(f"The number of jobs must be from 1 to {MOST_JOBS}.")
+        if self.jobs > 1 and self.scheduler:
+            raise UsageError("Give a number of jobs or a scheduler, not both.")
+
+    def each(
+        self, store: Store, reader: Reader, task: Task[R], indices: Sequence[str], progress: Progress
+    ) -> list[R]:
+        """The task's result for each index, in their order."""
+        if not self.scheduler and min(self.jobs, len(indices)) <= 1:
+            if len(indices) == 1:
+                return [task(reader, indices[0], progress)]
+            return [
+                task(reader, index, partial(_overall, progress, i, len(indices)))
+                for i, index in enumerate(indices)
+            ]
+        if store.address == MEMORY:
+            raise UsageError("Other processes cannot open a ledger that is in memory.")
+        ledger = _Ledger(store.location, store.address, reader.position, reader.head_hash)
+        divide = partial(_batches, ledger, task, indices)
+        done: dict[str, R] = {}
+        for results in (
+            _on_cluster(self.scheduler, divide) if self.scheduler else _in_processes(self.jobs, divide)
+        ):
+            done |= results
+            progress("Indices", len(done), len(indices))
+        return [done[index] for index in indices]
+
+
+def _overall(progress: Progress, finished: int, count: int, task: str, done: int, whole: int) -> None:
+    progress(task, finished * 1000 + min(done * 1000 // max(whole, 1), 1000), count * 1000)
+
+
+def _batches(ledger: _Ledger, task: Task[R], indices: Sequence[str], workers: int) -> list[_Batch[R]]:
+    size = max(1, min(_LARGEST_BATCH, ceil(len(indices) / (workers * _BATCHES_A_WORKER))))
+    return [_Batch(ledger, task, indices[i : i + size]) for i in range(0, len(indices), size)]
+
+
+def _in_processes(jobs: int, divide: Callable[[int], list[_Batch[R]]]) -> Iterator[dict[str, R]]:
+    """A killed process breaks the whole pool, so what is left goes to a new one."""
+    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
+    from multiprocessing import get_context
+
+    waiting = dict(enumerate(divide(jobs)))
+    for _ in range(_LOCAL_ATTEMPTS):
+        # Neither an SQLite connection nor polars' threads survive a fork.
+        pool = ProcessPoolExecutor(min(jobs, len(waiting)), get_context("spawn"), _end_with_parent)
+        try:
+            futures = {pool.submit(_work, batch): number for number, batch in waiting.items()}
+            for future in as_completed(futures):
+                yield future.result()
+                del waiting[futures[future]]
+            return
+        except BrokenExecutor:
+            continue
+        finally:
+            pool.shutdown(cancel_futures=True)
+    raise IndexcoreError(
+        "Worker processes kept dying, and nothing was recorded. They may lack memory; or, from Python, "
+        'the script lacks `if __name__ == "__main__":`.'
+    )
+
+
+def _end_with_parent() -> None:
+    """A pool's processes would otherwise wait for ever after a `kill -9` of the command."""
+    import os
+    from multiprocessing import parent_process
+
+    def watch() -> None:
+        if parent := parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _on_cluster(scheduler: str, divide: Callable[[int], list[_Batch[R]]]) -> Iterator[dict[str, R]]:
+    """Dask runs the tasks of a worker that dies again on another."""
+    try:
+        import distributed
+    except ImportError:
+        raise IndexcoreError(
+            "A scheduler needs the cluster extra: pip install 'indexcore[cluster]'."
+        ) from None
+    dask: Any = distributed
+    try:
+        with dask.Client(scheduler, timeout=CLUSTER_WAIT_SECONDS, set_as_default=False) as client:
+            client.wait_for_workers(1, timeout=CLUSTER_WAIT_SECONDS)
+            futures = [client.submit(_work, batch, pure=False) for batch in divide(len(client.nthreads()))]
+            for future in dask.as_completed(futures, loop=client.loop):
+                yield future.result()
+    except IndexcoreError:
+        raise
+    except Exception as error:  # Dask raises a dozen kinds for a cluster that is absent, dying or out of date
+        cause = " ".join(str(error).split())[:300] or type(error).__name__
+        raise IndexcoreError(
+            f"The cluster at {scheduler} failed, and nothing was recorded: {cause}"
+        ) from None
+
+
+_opened: dict[_Ledger, tuple[Store, Reader]] = {}
+_one_at_a_time = threading.Lock()  # a worker's threads share one market, and Python runs one of them anyway
+
+
+def _work(batch: _Batch[R]) -> dict[str, R]:
+    with _one_at_a_time:
+        reader = _reader(batch.ledger)
+        return {index: batch.task(reader, index, silent) for index in batch.indices}
+
+
+def _reader(ledger: _Ledger) -> Reader:
+    """Kept from batch to batch, so that a process decodes the market once."""
+    if ledger.software != VERSION:
+        raise IndexcoreError(
+            f"A worker has indexcore {VERSION}, not {ledger.software}. Install the same on all."
+        )
+    if ledger not in _opened:
+        while _opened:
+            _opened.popitem()[1][0].close()
+        store = Store(ledger.address)
+        if store.position() < ledger.position or store.reader(ledger.position).head_hash != ledger.head_hash:
+            store.close()
+            raise LedgerError(
+                f"A worker does not see the ledger {ledger.name}. On several machines, use PostgreSQL."
+            )
+        _opened[ledger] = store, store.reader(ledger.position)
+    return _opened[ledger][1]

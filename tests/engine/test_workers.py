@@ -1,0 +1,117 @@
+"""Several processes, or a cluster, give the bits of one."""
+
+import multiprocessing
+import os
+import signal
+
+import numpy as np
+import pytest
+from ah50_market import weekdays
+
+from indexcore import IndexcoreError, Ledger
+from indexcore.engine import workers
+from indexcore.store import streams
+
+IDS = [f"I{i:02}" for i in range(16)]
+DAYS = weekdays("2024-01-01", "2024-12-31")
+
+
+def desk(path):
+    codes, random = [f"S{i}" for i in range(20)], np.random.default_rng(1)
+    ledger = Ledger(path)
+    ledger.import_tables(
+        {
+            "securities": [{"security": code, "currency": "USD", "exchange": "XNYS"} for code in codes],
+            "prices": [
+                {"date": d, "security": code, "close": random.uniform(9, 11)} for d in DAYS for code in codes
+            ],
+            "compositions": [
+                {"index": index, "date": DAYS[0], "security": code, "shares": 1 + i}
+                for i, index in enumerate(IDS)
+                for code in codes[i:]
+            ],
+        }
+    )
+    for index in IDS:
+        ledger.define(
+            {
+                "id": index,
+                "rulebook": "composition",
+                "base_date": DAYS[0],
+                "base_value": 100,
+                "currency": "USD",
+            }
+        )
+    return ledger
+
+
+def recorded(ledger):
+    reader = ledger._reader()
+    names = [name(index) for index in IDS for name in (streams.days, streams.runs)]
+    return {name: [bytes(entry.payload) for entry in reader.entries(name)] for name in names}
+
+
+@pytest.fixture(scope="module")
+def in_one_process():
+    ledger = desk(":memory:")
+    ledger.calc()
+    return recorded(ledger)
+
+
+def killing(victims):
+    """A progress callback that kills one worker when the first results come in."""
+    killed = []
+
+    def progress(task, done, whole):
+        if not killed:
+            assert done < whole
+            killed.append(victims()[0])
+            os.kill(killed[0], signal.SIGKILL)
+
+    return progress, killed
+
+
+def test_local_processes_survive_a_kill(tmp_path, in_one_process):
+    ledger = desk(tmp_path / "desk.db")
+    before, others = ledger.position, set(multiprocessing.active_children())
+    progress, killed = killing(lambda: [p.pid for p in set(multiprocessing.active_children()) - others])
+    assert ledger.calc(jobs=2, progress=progress).position == before + 1
+    assert killed
+    assert recorded(ledger) == in_one_process
+    assert ledger.audit(jobs=2).passed
+
+
+def test_a_cluster_survives_a_kill(tmp_path, in_one_process):
+    distributed = pytest.importorskip("distributed")
+    ledger = desk(tmp_path / "desk.db")
+    before = ledger.position
+    settings = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+    }
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=2, silence_logs=50, **settings) as cluster:
+        progress, killed = killing(lambda: [nanny.pid for nanny in cluster.workers.values()])
+        assert ledger.calc(scheduler=cluster.scheduler_address, progress=progress).position == before + 1
+        assert killed
+        assert ledger.audit(scheduler=cluster.scheduler_address).passed
+        with pytest.raises(IndexcoreError, match="no index 'NONE'"):
+            ledger.calc("NONE", scheduler=cluster.scheduler_address)
+    assert recorded(ledger) == in_one_process
+
+
+def test_a_worker_that_sees_another_ledger_refuses(tmp_path):
+    Ledger(tmp_path / "other.db").import_tables({"taxes": [{"date": DAYS[0], "country": "US", "rate": 0.3}]})
+    with pytest.raises(IndexcoreError, match="does not see the ledger"):
+        workers._reader(workers._Ledger("ours", str(tmp_path / "other.db"), 1, b"another hash"))
+
+
+def test_what_dask_would_log_holds_no_password():
+    ledger = workers._Ledger("postgresql://me@db/x", "postgresql://me:hunter2@db/x", 1, b"")
+    assert "hunter2" not in repr(workers._Batch(ledger, print, ["X"]))
+
+
+@pytest.mark.parametrize("options", [{"jobs": 0}, {"jobs": 2, "scheduler": "tcp://127.0.0.1:1"}])
+def test_senseless_options_are_refused(options):
+    with pytest.raises(IndexcoreError, match="jobs"):
+        Ledger(":memory:").calc(**options)
