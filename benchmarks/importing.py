@@ -1,0 +1,38 @@
+"""Importing 5,000 securities over ten years from one CSV file."""
+
+import sys
+from pathlib import Path
+
+from benchmarks import workload
+from benchmarks.measuring import COMMAND, Result, copy_of, process
+from indexcore import Ledger
+
+SECURITIES = 5000
+
+
+def run(folder: Path) -> list[Result]:
+    work, file, empty = (
+        workload.generate(SECURITIES, workload.TEN_YEARS),
+        folder / "prices.csv",
+        folder / "import.db",
+    )
+    work.prices().write_csv(file)
+    with Ledger(empty) as ledger:
+        ledger.import_tables({"securities": work.reference_tables()["securities"]})
+    pandas = min(
+        process(sys.executable, "-c", "import sys, pandas; pandas.read_csv(sys.argv[1])", file)
+        for _ in range(2)
+    )
+    ours = min(process(COMMAND, "import", file, "--ledger", copy_of(empty)) for _ in range(2))
+    size = sum(path.stat().st_size for path in folder.glob("copy-of-import.db*"))
+    ratio, each = ours.seconds / pandas.seconds, size / work.closes.size
+    return [
+        Result(
+            f"import {work.closes.size:,} closes",
+            f"{ours.seconds:.1f} s; {ratio:.1f}x pandas.read_csv",
+            "3x",
+            ratio <= 3,
+        ),
+        Result("its peak memory", f"{ours.megabytes:,.0f} MB", "1,500 MB", ours.megabytes < 1500),
+        Result("its size on disk", f"{each:.1f} bytes a close", "16", each <= 16),
+    ]
