@@ -76,12 +76,12 @@ class _Limits:
     def weights(self, sizes: Floats) -> Floats:
         self._check_feasible()
         weights = spread(sizes, 1.0, self._ceilings)
-        if ratio(self._top(weights)) > self._caps.top:
+        if _exceeds(self._top(weights), self._caps.top):
             weights = self._top_and_rest(sizes)
-        if all(ratio(total(weights[members])) <= cap for members, cap in self._groups):
+        if not any(_exceeds(total(weights[members]), cap) for members, cap in self._groups):
             return weights
         weights = self._within_groups(sizes)
-        return weights if ratio(self._top(weights)) <= self._caps.top else self._evened_out(sizes)
+        return self._evened_out(sizes) if _exceeds(self._top(weights), self._caps.top) else weights
 
     def _check_feasible(self) -> None:
         """No weights have a lighter top than the most even ones that the other caps allow."""
@@ -92,7 +92,7 @@ class _Limits:
             fault = f"{names} of at most {_percent(caps.single)}{largest} add up to only {_percent(room)}"
         elif ratio(room := total(even)) < 1:
             fault = f"under their groups' caps, {names} add up to only {_percent(room)}"
-        elif ratio(least := self._top(even)) > caps.top:
+        elif _exceeds(least := self._top(even), caps.top):
             fault = (
                 f"of {names}, the top {caps.top_count} weigh at least {_percent(least)}, "
                 f"and their cap is {_percent(caps.top)}"
@@ -133,6 +133,10 @@ class _Limits:
             else:
                 enough = middle
         return blended(enough)
+
+
+def _exceeds(weight: float, cap: float) -> bool:
+    return ratio(weight) > ratio(cap)
 
 
 def _percent(weight: float) -> str:

@@ -18,9 +18,8 @@ from rules.equity import EquityRulebook
 from rules.fixed_shares import FixedSharesRulebook, enter_converted
 from rules.opening import DAY, Codes, Opening
 from rules.parameters import EquityParameters
+from rules.weighting import value_to_invest
 
-# Weights fix no size. This divisor is large enough that rounding it to six decimals does no harm.
-NOTIONAL_DIVISOR = 1e6
 WEIGHTS_TOLERANCE = 0.005
 BASKET = "basket"
 
@@ -139,13 +138,12 @@ def _given_shares(day: Opening, securities: Codes, rows: Sequence[Component]) ->
             f"{lacking.security} has no weight. Or set `weighting` to price or float_cap."
         )
     weights = floats(row.weight or 0.0 for row in rows)
-    whole, basis = total(weights), day.state.basis
+    whole = total(weights)
     if abs(whole - 1) > WEIGHTS_TOLERANCE:
         day.warn(BASKET, f"The weights of {rows[0].date} add up to {whole:.2%}, and were scaled to 100%.")
-    value = basis.base_value * NOTIONAL_DIVISOR / basis.scale if day.is_base else day.before.value
     prices = day.prices(securities)
     if not prices.all():
         raise MissingDataError(
             f"{securities[int(prices.argmin())]} has no price yet to set its weight of {rows[0].date} at."
         )
-    return weights / (whole or 1.0) * value / (prices * day.rates(securities))
+    return weights / (whole or 1.0) * value_to_invest(day) / (prices * day.rates(securities))

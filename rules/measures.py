@@ -2,13 +2,13 @@
 
 import datetime as dt
 from bisect import bisect_left
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
-from itertools import compress
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 from attrs import frozen
+from numpy.typing import ArrayLike
 
 from indexcore.errors import MissingDataError
 from indexcore.model.arrays import Flags, Floats
@@ -19,6 +19,7 @@ from rules.opening import Codes
 from rules.windows import Window
 
 BySecurity: TypeAlias = dict[str, float]
+T = TypeVar("T")
 
 
 @frozen
@@ -52,7 +53,7 @@ class Measures:
 
     def warn_of_missing_days(self) -> None:
         """A session on which none of them has a close is a missing file."""
-        if days := list(compress(self._days, self._gaps.any(axis=1) & ~self._closed.any(axis=1))):
+        if days := _flagged(self._days, self._gaps.any(axis=1) & ~self._closed.any(axis=1)):
             fault = f"No candidate has a close on {len(days)} of the sessions from {self._window}"
             self._longlist.day.warn(self._clause, f"{fault}: {some([str(day) for day in days])}.")
 
@@ -127,13 +128,14 @@ class Measures:
 
     @cached_property
     def _rates(self) -> Floats:
-        """A rate is needed only on a day with a close in that currency."""
+        """A rate is needed only on a day with a close or a traded value in that currency."""
         quote = self._longlist.day.state.basis.currency
         currencies = np.array([listing.currency for listing in self._listings], str)
         rates = np.ones(self._closes.shape)
         for currency in sorted(set(currencies.tolist()) - {quote}):
+            quoted = self._closed | ~np.isnan(self._prices("traded_value"))
             places = np.flatnonzero(currencies == currency)
-            for row in np.flatnonzero(self._closed[:, places].any(axis=1)):
+            for row in np.flatnonzero(quoted[:, places].any(axis=1)):
                 rates[row, places] = self._market.rate(currency, quote, self._days[row])
         return rates
 
@@ -158,7 +160,7 @@ class Measures:
         lacking = (self._closed & np.isnan(figures))[:, self._places(securities)]
         if lacking.any():
             raise MissingDataError(
-                f"There is no {what} for {some(list(compress(securities, lacking.any(axis=0))))} on some "
+                f"There is no {what} for {some(_flagged(securities, lacking.any(axis=0)))} on some "
                 f"days with a close from {self._window}, the first of them "
                 f"{self._days[int(lacking.any(axis=1).argmax())]}. Import it in `shares`."
             )
@@ -179,11 +181,15 @@ class Measures:
     def _places(self, securities: Iterable[str]) -> list[int]:
         return [self._place[security] for security in securities]
 
-    def _those(self, flags: Iterable[object]) -> list[str]:
-        return list(compress(self._securities, flags))
+    def _those(self, flags: ArrayLike) -> list[str]:
+        return _flagged(self._securities, flags)
 
     def _named(self, figures: Floats) -> BySecurity:
         return dict(zip(self._securities, figures.tolist(), strict=True))
+
+
+def _flagged(items: Sequence[T], flags: ArrayLike) -> list[T]:
+    return [items[i] for i in np.flatnonzero(flags)]
 
 
 def _sums(values: Floats, counted: Flags) -> Floats:

@@ -13,6 +13,9 @@ from rules.longlist import Longlist
 from rules.opening import DAY, NOISE, Codes, Opening
 from rules.trading import Trading, trading
 
+# Weights fix no size. This divisor is large enough that rounding it to six decimals does no harm.
+NOTIONAL_DIVISOR = 1e6
+
 
 @frozen
 class Holdings:
@@ -56,11 +59,16 @@ def by_float_cap(
     return Holdings(shares, free_float, denoised(factor), uncapped, weights)
 
 
-def equally(day: Opening, values: Floats, whole: float, caps: Caps, groups: Codes | None = None) -> Holdings:
-    """Index shares that are worth `whole` together, and owe nothing to the shares in issue."""
+def equally(day: Opening, values: Floats, caps: Caps, groups: Codes | None = None) -> Holdings:
+    """Index shares that owe nothing to the shares in issue."""
     ones = np.ones(len(values))
     weights = capped(day, caps, ones, groups)
-    return Holdings(weights * whole / values, ones, ones, ones / len(values), weights)
+    return Holdings(weights * value_to_invest(day) / values, ones, ones, ones / len(values), weights)
+
+
+def value_to_invest(day: Opening) -> float:
+    basis = day.state.basis
+    return basis.base_value * NOTIONAL_DIVISOR / basis.scale if day.is_base else day.before.value
 
 
 def capped(day: Opening, caps: Caps, sizes: Floats, groups: Sequence[str] | None) -> Floats:

@@ -1,0 +1,1 @@
+"""A user's own index, assembled in TOML from the blocks that the providers' rulebooks use."""
