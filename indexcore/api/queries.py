@@ -50,12 +50,16 @@ class Queries(LedgerBase):
         end: DateLike | None = None,
         variant: str | None = None,
         currency: str | None = None,
+        at: TimeLike | None = None,
+        every: str | dt.timedelta | None = None,
         **options: Any,
     ) -> Table:
-        """Closing levels, in every variant and currency unless narrowed."""
-        return self.query(
-            "levels", index, start=start, end=end, variant=variant, currency=currency, **options
-        )
+        """Closing levels, in every variant and currency unless narrowed.
+
+        `at` gives the level at an instant instead, and `every`, such as `"15s"`, a series: both from ticks.
+        """
+        options |= {"variant": variant, "currency": currency, "at": at, "every": every}
+        return self.query("levels", index, start=start, end=end, **options)
 
     def constituents(
         self, index: str, on: DateLike | None = None, *, open: bool = False, **options: Any
@@ -88,6 +92,10 @@ class Queries(LedgerBase):
     def reviews(self, index: str, **options: Any) -> Table:
         """Past and coming reviews from `start` to `end`, with how much each changes."""
         return self.query("reviews", index, **options)
+
+    def weights(self, index: str, security: str, **options: Any) -> Table:
+        """One security's weight, price and index shares at each close from `start` to `end`."""
+        return self.query("weights", index, security=security, **options)
 
     def ratios(self, index: str, security: str, **options: Any) -> Table:
         """A company's daily A/H price ratio from `start` to `end`, against the band at which the index switches."""

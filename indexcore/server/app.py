@@ -1,6 +1,7 @@
 """The web application: the API's routes and the console's files, behind the guard."""
 
 import mimetypes
+from collections.abc import Callable
 from pathlib import Path
 
 from fastapi import FastAPI
@@ -10,8 +11,9 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp
 
 from indexcore.api.ledger import Ledger
-from indexcore.server import openapi, reading, refusals, writing
+from indexcore.server import openapi, reading, refusals, streaming, writing
 from indexcore.server.access import Access
+from indexcore.server.feeds import Feeds
 from indexcore.server.guard import Guard
 from indexcore.server.limits import Limits
 from indexcore.server.routing import Routes
@@ -20,7 +22,8 @@ from indexcore.version import VERSION
 CONSOLE = Path(__file__).with_name("console")
 
 
-def application(ledger: Ledger, access: Access, limits: Limits) -> ASGIApp:
+def application(ledger: Ledger, access: Access, limits: Limits, closing: Callable[[], bool]) -> ASGIApp:
+    """`closing` tells that the server is about to stop, so that streams end."""
     # FastAPI's own pages for the document load their scripts from a CDN.
     app = FastAPI(title="indexcore", version=VERSION, docs_url=None, redoc_url=None, redirect_slashes=False)
     app.add_middleware(GZipMiddleware, minimum_size=4096, compresslevel=1)
@@ -28,6 +31,7 @@ def application(ledger: Ledger, access: Access, limits: Limits) -> ASGIApp:
     routes = Routes(app, limits)
     reading.add_routes(routes, ledger)
     writing.add_routes(routes, ledger)
+    streaming.add_routes(routes, Feeds(ledger, closing))
     _add_console(app)
     app.openapi_schema = openapi.completed(app.openapi(), access.is_remote)
     return Guard(app, access, limits)

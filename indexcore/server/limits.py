@@ -10,7 +10,7 @@ class Limits:
     import_bytes: int = 256 * MEBIBYTE
     import_files: int = 1000
     other_bytes: int = 16 * MEBIBYTE
-    silent_seconds: float = 30  # between two parts of a request's body
+    silent_seconds: float = 30  # between two parts of a request's body, or two reads of a stream
     parameter_characters: int = 1000
     streams: int = 100
     stream_seconds: float = 3600

@@ -19,7 +19,7 @@ class Server:
 
     def __init__(self, ledger: Ledger, access: Access, port: int, limits: Limits | None = None) -> None:
         config = uvicorn.Config(
-            application(ledger, access, limits or Limits()),
+            application(ledger, access, limits or Limits(), lambda: self._server.should_exit),
             lifespan="off",
             ws="none",
             log_level="warning",
@@ -27,7 +27,7 @@ class Server:
             server_header=False,
             timeout_graceful_shutdown=SECONDS_TO_FINISH,
         )
-        self._server = uvicorn.Server(config)
+        self._server: uvicorn.Server = uvicorn.Server(config)
         self._socket = _listen(access.host, port)
         host = f"[{access.host}]" if ":" in access.host else access.host
         self.url = f"http://{host}:{self._socket.getsockname()[1]}"

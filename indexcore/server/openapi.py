@@ -35,7 +35,7 @@ def _named(name: str) -> Schema:
 ROWS = _named("Rows")
 TABLE: Content = dict.fromkeys(MEDIA_TYPES.values(), BYTES) | as_json({"oneOf": [ROWS, _named("Envelope")]})
 _CELL: Schema = {"type": ["string", "number", "boolean", "null"]}
-_PROBLEM = record(
+PROBLEM = record(
     file=TEXT, row={"type": ["integer", "null"]}, column={"type": ["string", "null"]}, cause=TEXT
 )
 COMPONENTS = {
@@ -49,7 +49,7 @@ COMPONENTS = {
             notes=listing(TEXT),
             warnings=listing(TEXT),
         ),
-        "Error": record(error=TEXT, problems=listing(_PROBLEM)) | {"required": ["error"]},
+        "Error": record(error=TEXT, problems=listing(PROBLEM)) | {"required": ["error"]},
     },
 }
 

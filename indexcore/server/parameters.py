@@ -53,6 +53,7 @@ AS_OF = (
     option("at-position", int, "Answer as of this ledger position."),
     option("known-at", dt.datetime, "Answer as of this time (the server's, unless it has an offset)."),
 )
+INDICES = Parameter("index", "indices", list, "An index; may be repeated. By default, all.")
 PERIOD = (
     Parameter("from", "start", dt.date, "The first day."),
     Parameter("to", "end", dt.date, "The last day."),

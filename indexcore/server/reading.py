@@ -1,11 +1,21 @@
 """The routes that record nothing: one for each installed projection, and those about the whole ledger."""
 
+import asyncio
+from collections.abc import Sequence
 from functools import partial
+from typing import Any
+
+from fastapi import Request
+from starlette.concurrency import run_in_threadpool
+from starlette.responses import Response
 
 from indexcore.api.ledger import Ledger
 from indexcore.engine import plugins
 from indexcore.engine.projection import projection
-from indexcore.server.parameters import AS_OF, PERIOD, Parameter, option
+from indexcore.model.table import Table
+from indexcore.server.openapi import COUNT, ROWS, TEXT, TRUTH, as_json, listing, record
+from indexcore.server.parameters import AS_OF, INDICES, PERIOD, Parameter, option
+from indexcore.server.refusals import report_response
 from indexcore.server.routing import Routes
 
 
@@ -24,5 +34,28 @@ def add_routes(routes: Routes, ledger: Ledger) -> None:
     about = "What was recorded, when, by whom and from which files."
     routes.table("/log", ledger.log, about, (last, files, *AS_OF))
 
+    def check(indices: Sequence[str] = (), **given: Any) -> Table:
+        return ledger.check(*indices, **given)
+
+    about = "What makes an index wrong although each row is valid."
+    routes.table("/check", check, about, (INDICES, *PERIOD, *AS_OF))
+
     routes.table("/rulebooks", ledger.rulebooks, "The installed rulebooks.", ())
     routes.table("/rulebooks/{name}", ledger.rulebooks, "A rulebook's parameters.", ())
+    _add_audit(routes, ledger)
+
+
+def _add_audit(routes: Routes, ledger: Ledger) -> None:
+    expect = option("expect", str, "A head hash noted earlier, which some position must still have.")
+    report = record(passed=TRUTH, position=COUNT, head_hash=TEXT, indices=ROWS, warnings=listing(TEXT))
+    one_at_a_time = asyncio.Lock()
+
+    @routes.add("GET", "/audit", INDICES, expect, *AS_OF, answer=as_json(report))
+    async def audit(_: Request, indices: Sequence[str] = (), **given: Any) -> Response:
+        """Verify the ledger, and calculate its indices again.
+
+        If the audit fails, the status is 409, and the report comes with the error.
+        """
+        async with one_at_a_time:
+            found = await run_in_threadpool(ledger.audit, *indices, strict=False, **given)
+        return report_response(found.to_dict(), found.raise_if_failed)

@@ -1,6 +1,6 @@
 """Every error is a status and a JSON object whose `error` gives the cause."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from attrs import asdict
@@ -29,16 +29,24 @@ def refusal(status: int, cause: str, headers: Mapping[str, str] | None = None, *
     return json_response({"error": cause, **more}, status, headers)
 
 
-def refusal_for(error: errors.IndexcoreError, **more: Any) -> Response:
-    if isinstance(error, errors.InputError):
-        more["problems"] = [asdict(problem) for problem in error.problems[: errors.PROBLEMS_SHOWN]]
-    return refusal(next(status for kind, status in _STATUSES if isinstance(error, kind)), str(error), **more)
+def report_response(report: Mapping[str, Any], raise_if_failed: Callable[[], None]) -> Response:
+    """Where the command prints its report and still exits with an error, a client gets both too."""
+    try:
+        raise_if_failed()
+    except errors.IndexcoreError as error:
+        return refusal(409, str(error), None, **report)
+    return json_response(report)
 
 
 def install(app: FastAPI) -> None:
     @app.exception_handler(errors.IndexcoreError)
     async def refused(_: Request, error: errors.IndexcoreError) -> Response:
-        return refusal_for(error)
+        status = next(status for kind, status in _STATUSES if isinstance(error, kind))
+        if isinstance(error, errors.InputError):
+            return refusal(
+                status, str(error), problems=[asdict(p) for p in error.problems[: errors.PROBLEMS_SHOWN]]
+            )
+        return refusal(status, str(error))
 
     @app.exception_handler(HTTPException)
     async def refused_by_http(request: Request, error: HTTPException) -> Response:

@@ -11,19 +11,25 @@ from starlette.datastructures import UploadFile
 from starlette.responses import Response
 
 from indexcore.api.ledger import Ledger
-from indexcore.errors import IndexcoreError, UsageError
+from indexcore.errors import UsageError
 from indexcore.readers.options import Options
 from indexcore.readers.sources import NamedBytes
-from indexcore.server.openapi import BYTES, COUNT, ROWS, TEXT, TRUTH, as_json, listing, record
-from indexcore.server.parameters import Parameter, option
-from indexcore.server.refusals import json_response, refusal_for
+from indexcore.server.openapi import BYTES, COUNT, PROBLEM, ROWS, TEXT, TRUTH, as_json, listing, record
+from indexcore.server.parameters import INDICES, Parameter, option
+from indexcore.server.refusals import json_response, refusal, report_response
 from indexcore.server.routing import Routes
 
 _COUNTS = dict.fromkeys(("position", "new", "corrected", "known", "withdrawn"), COUNT)
+_TICK_COUNTS = ("position", "accepted", "repeated", "malformed", "unknown", "future")
 _PAIRED = tuple(field.name for field in fields(Options) if get_origin(field.type) is Mapping)
 
 
 def add_routes(routes: Routes, ledger: Ledger) -> None:
+    for add in (_add_import, _add_calc, _add_ticks):
+        add(routes, ledger)
+
+
+def _add_import(routes: Routes, ledger: Ledger) -> None:
     @routes.add(
         "POST",
         "/import",
@@ -41,28 +47,52 @@ def add_routes(routes: Routes, ledger: Ledger) -> None:
         report = await run_in_threadpool(ledger.import_files, *files, header=columns, **given)
         return json_response(report.to_dict())
 
+
+def _add_calc(routes: Routes, ledger: Ledger) -> None:
     @routes.add(
         "POST",
         "/calc",
-        Parameter("index", "indices", list, "An index; may be repeated. By default, all."),
+        INDICES,
         option("to", dt.date, "Calculate no new day after this one."),
         option("carry", bool, "Go on with the last closes where an open exchange has none."),
+        option("dry-run", bool, "Record nothing; give what would change as `effect`."),
+        option("no-check", bool, "Do not run `check` on the days that were calculated."),
         answer=as_json(record(position=COUNT, indices=ROWS, warnings=listing(TEXT))),
     )
-    async def calc(request: Request, indices: Sequence[str] = (), **given: Any) -> Response:
+    async def calc(
+        request: Request, indices: Sequence[str] = (), no_check: bool = False, **given: Any
+    ) -> Response:
         """Bring indices up to date, restating days whose inputs changed.
 
         If one stops early, the status is 409: its earlier days are kept, and the report comes with the error.
         """
         if await request.body():
             raise UsageError("`calc` takes no body. Give its options in the URL, as in ?index=AH50.")
-        report = await run_in_threadpool(ledger.calc, *indices, strict=False, **given)
-        done = {"position": report.position, "indices": list(report.table), "warnings": report.table.warnings}
-        try:
-            report.raise_if_stopped()
-        except IndexcoreError as error:
-            return refusal_for(error, **done)
-        return json_response(done)
+        report = await run_in_threadpool(ledger.calc, *indices, check=not no_check, strict=False, **given)
+        return report_response(report.to_dict(), report.raise_if_stopped)
+
+
+def _add_ticks(routes: Routes, ledger: Ledger) -> None:
+    tick = record(time=TEXT, price={"type": "number"})
+    tick["properties"] |= {"security": TEXT, "pair": TEXT}
+
+    @routes.add(
+        "POST",
+        "/ticks",
+        body=as_json(listing(tick)) | {"text/csv": TEXT, "application/x-ndjson": TEXT},
+        answer=as_json(record(**dict.fromkeys(_TICK_COUNTS, COUNT), problems=listing(PROBLEM))),
+    )
+    async def ticks(request: Request) -> Response:
+        """Record trades and spot rates.
+
+        Bad ticks are left out, and the answer says why. If all are bad, the status is 422.
+        """
+        report = await run_in_threadpool(ledger.record_ticks, await request.body())
+        if report.refused and not report.accepted + report.repeated:
+            return refusal(
+                422, f"{report.summary}. The first: {report.problems[0]}", None, **report.to_dict()
+            )
+        return json_response(report.to_dict())
 
 
 def _reading_options() -> list[Parameter]:

@@ -1,0 +1,41 @@
+// How a column is shown. Each entry may have `title`, `show(value, row)` and `style`, a class.
+
+import { dayLink, securityLink } from "../address.js";
+import { h } from "../dom.js";
+import { decimalsFor, direction, fixed, label, localTime, percent, signed, signedPercent } from "../format.js";
+
+const PROSE = 48; // characters, past which a column wraps
+
+export const move = (value, show = signedPercent) => h("span", { class: direction(value) }, show(value));
+export const tag = (text, kind) => h("span.tag", { class: kind }, text);
+
+export const LEVEL = { show: (value) => fixed(value) };
+export const PERCENT = { show: percent };
+export const RETURN = { show: (value) => move(value) };
+export const POINTS = { show: (value) => move(value, (points) => signed(points, 4)) };
+export const WORD = { show: label };
+export const TIME = { show: localTime };
+export const flag = (text, kind) => ({ show: (value) => value && tag(text, kind) });
+
+function usual(page) {
+  const id = page.index?.id;
+  const ofIndex = {
+    date: { show: (day) => h("a", { href: dayLink(id, day) }, day) },
+    security: { show: (code) => h("a", { href: securityLink(id, code) }, code) },
+    // The rulebook's name stands at the top of the page, so its clause is enough.
+    rule: { title: "Clause", show: (rule) => h("span", { title: rule }, rule.replace(`${page.index.rulebook} `, "")) },
+  };
+  const named = { name: { style: "name" }, share_class: { title: "Class" }, type: WORD, time: TIME, level: LEVEL };
+  const fractions = ["weight", "old_weight", "new_weight", "turnover", "free_float"].map((name) => [name, PERCENT]);
+  return { ...named, ...Object.fromEntries(fractions), carried: flag("carried", "caution"), ...(id && ofIndex) };
+}
+
+/** A column with no entry, such as a rulebook's own figure, is shown by what it holds. */
+export function columnOf(page, name, rows, special) {
+  const values = rows.map((row) => row[name]).filter((value) => value !== null);
+  const numbers = values.filter((value) => typeof value === "number");
+  const decimals = decimalsFor(numbers);
+  const plain = (value) => (typeof value === "number" ? fixed(value, decimals) : value === true ? "yes" : value || "");
+  const style = numbers.length ? "number" : values.some((value) => value.length > PROSE) ? "prose" : null;
+  return { name, title: label(name), show: plain, style, ...usual(page)[name], ...special };
+}

@@ -1,0 +1,20 @@
+// Which variant and currency a view shows.
+
+import { label } from "../format.js";
+import { choice } from "./controls.js";
+
+const NAMES = { total: "Total return", net: "Net return" };
+
+export const variantName = (variant) => NAMES[variant] ?? label(variant);
+
+/** The URL's, or else the index's first; and the controls that change them. */
+export async function chosenSeries(page) {
+  const { rows } = await page.query("levels", { from: page.index.last_day });
+  const [variants, currencies] = ["variant", "currency"].map((name) => [...new Set(rows.map((row) => row[name]))]);
+  const { variant = variants[0], currency = currencies[0] } = page.options;
+  const controls = [
+    variants.length > 1 && choice("variant", variants, variant, label),
+    currencies.length > 1 && choice("currency", currencies, currency),
+  ];
+  return { series: { variant, currency }, controls, name: `${variantName(variant)} in ${currency}` };
+}

@@ -1,0 +1,45 @@
+// One day of an index: its explanation, its constituents or its events.
+
+import { change, changed, reviewLink } from "../address.js";
+import { h } from "../dom.js";
+import { label } from "../format.js";
+import { choice, entry, step } from "../parts/controls.js";
+import { later } from "../parts/states.js";
+import { tablePanel } from "../parts/table.js";
+import { explanation } from "./explanation.js";
+
+const PARTS = { explanation, constituents, events };
+
+export function dayView(page, day, days, series) {
+  const part = Object.hasOwn(PARTS, page.options.show) ? page.options.show : "explanation";
+  const [earlier, next] = [days.findLast((other) => other < day), days.find((other) => other > day)];
+  const date = { type: "date", value: day, min: days[0], max: days.at(-1), required: true, "aria-label": "Day" };
+  const review = h("span");
+  const reviewed = ({ rows }) => rows.some((row) => row.date === day) && review.append(h("a", { href: reviewLink(page.index.id, day) }, "See this day's review"));
+  page.waitFor(page.query("events", { type: "reviewed" }).then(reviewed));
+  return [
+    h(
+      "div.tools",
+      {},
+      step("‹", "Day before", earlier && changed({ day: earlier })),
+      entry(date, (value) => change({ day: value })),
+      step("›", "Day after", next && changed({ day: next })),
+      choice("show", Object.keys(PARTS), part, label),
+      review,
+    ),
+    later(page, () => PARTS[part](page, day, series)),
+  ];
+}
+
+async function constituents(page, day) {
+  const at = page.options.at === "open" ? "open" : "close";
+  const table = await page.query("constituents", { on: day, open: at === "open" });
+  const only = [...new Set(["security", "name", "share_class", "weight", "price", "currency", ...table.columns])];
+  const tools = choice("at", ["close", "open"], at, (name) => (name === "open" ? "Adjusted open" : "Close"));
+  return tablePanel(page, `Constituents on ${day}`, table, { only, tools, none: "The index held nothing." });
+}
+
+async function events(page, day) {
+  const table = await page.query("events", { from: day, to: day });
+  return tablePanel(page, `Events of ${day}`, table, { hide: ["date"], none: "The rules changed nothing on this day." });
+}

@@ -1,0 +1,75 @@
+// From the level before to a day's level: the answer to "why did the index do that?".
+
+import { link } from "../address.js";
+import { h } from "../dom.js";
+import { decimalsFor, direction, fixed, signed, signedPercent } from "../format.js";
+import { POINTS, WORD, move } from "../parts/cells.js";
+import { csvButton, figures, panel } from "../parts/controls.js";
+import { tablePanel } from "../parts/table.js";
+
+const SOURCES = { price: "Prices", fx: "FX", income: "Dividends", cash: "Cash", revaluation: "Revaluations" };
+const AT_THE_OPEN = ["adjustment", "revaluation", "cash", "divisor", "note"];
+const ELSEWHERE = [...AT_THE_OPEN, "previous", "level", "input", "restated", "rounding"];
+const FIGURE = { show: (value) => fixed(value, decimalsFor([value])) };
+
+/** How the rows of `explain` are shown. */
+export const EXPLAINED = {
+  step: WORD,
+  before: FIGURE,
+  after: FIGURE,
+  contribution: { title: "Points", ...POINTS },
+  file: { title: "Source", style: "source", show: (file, { row, position, user }) => h("span", { title: `${file}, recorded by ${user}` }, `${file.split(/[\\/]/).at(-1)}${row ? `, row ${row}` : ""}, position ${position}`) },
+};
+
+export async function explanation(page, day, series) {
+  const [table, held] = await Promise.all([page.query("explain", { on: day, ...series }), page.query("constituents", { on: day })]);
+  const names = new Map(held.rows.map((row) => [row.security, row.name]));
+  const rows = table.rows.map((row) => ({ ...row, name: names.get(row.security) ?? null }));
+  const part = (title, wanted, settings) => {
+    const own = rows.filter(wanted);
+    return own.length > 0 && tablePanel(page, title, table, { rows: own, quiet: true, first: 12, columns: EXPLAINED, ...settings });
+  };
+  const isNews = (row) => AT_THE_OPEN.includes(row.step) && (row.step !== "divisor" || row.before !== row.after);
+  const moves = rows.filter((row) => !ELSEWHERE.includes(row.step)).sort((a, b) => Math.abs(b.contribution) - Math.abs(a.contribution));
+  return [
+    summary(page, table, day),
+    part("Changes at the open", isNews, {
+      rows: rows.filter(isNews).map((row) => ({ ...row, contribution: row.contribution || null })),
+      only: ["step", "security", "detail", "before", "after", "contribution", "rule"],
+    }),
+    part("Contributions", (row) => moves.includes(row), {
+      rows: moves,
+      only: ["security", "name", "step", "contribution", "before", "after", "detail", "file"],
+      columns: { ...EXPLAINED, contribution: withBar(Math.abs(moves[0]?.contribution)) },
+    }),
+    part("Other inputs used", (row) => row.step === "input", { only: ["security", "date", "detail", "file"], columns: { ...EXPLAINED, date: { show: String } } }),
+  ];
+}
+
+function summary(page, table, day) {
+  const { before, after } = table.rows.find((row) => row.step === "level");
+  const sum = (wanted) => table.rows.filter(wanted).reduce((total, row) => total + (row.contribution ?? 0), 0);
+  const points = (name, value) => Math.abs(value) >= 0.005 && [name, move(value, signed)];
+  const moved = before !== null && [
+    ["Change", changeBetween(before, after)],
+    ...Object.entries(SOURCES).map(([step, name]) => points(name, sum((row) => row.step === step))),
+    points("Rounding and other", sum((row) => !(row.step in SOURCES))),
+  ];
+  const first = table.rows.find((row) => row.step === "restated");
+  const restated = first && ["First published", h("a", { href: link(["indices", page.index.id, "restatements"]) }, fixed(first.before))];
+  const levels = [["Close before", fixed(before)], [before === null ? "Base value" : "Close", fixed(after)]];
+  return panel(`The move of ${day}`, csvButton(table, "Explanation"), figures([...levels, ...(moved || []), restated]));
+}
+
+export function changeBetween(before, after) {
+  return move(after - before, (points) => `${signed(points)} (${signedPercent(points / before)})`);
+}
+
+function withBar(largest) {
+  const show = (points) => {
+    const bar = h("span.bar-cell", { class: direction(points), "aria-hidden": "true" });
+    bar.style.setProperty("--size", largest ? Math.abs(points) / largest : 0);
+    return [POINTS.show(points), bar];
+  };
+  return { title: "Points", show, style: "number with-bar" };
+}

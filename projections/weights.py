@@ -1,0 +1,30 @@
+"""One constituent through time."""
+
+from typing import Annotated
+
+from indexcore.engine.projection import End, IndexView, Option, Start
+from indexcore.model.table import Row, Table
+
+COLUMNS = ("date", "weight", "price", "index_shares", "factor", "carried")
+
+
+def weights(
+    index: IndexView,
+    *,
+    security: Annotated[str, Option("The constituent.")],
+    start: Start = None,
+    end: End = None,
+) -> Table:
+    """One security's weight, price and index shares at each close at which the index held it.
+
+    The figures are those of `constituents`, so prices are not adjusted for later corporate actions.
+    """
+    code = index.code(security)
+    rows: list[Row] = []
+    for day in index.history.days(start, end):
+        state, basket = day.closed, day.closed.basket
+        if code in basket:
+            columns = (state.weights, state.prices, basket.index_shares, basket.factor)
+            figures = (float(column[basket.place[code]]) for column in columns)
+            rows.append((day.close.day, *figures, code in day.close.carried))
+    return Table(COLUMNS, rows)
