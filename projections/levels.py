@@ -1,10 +1,11 @@
-"""Closing levels."""
+"""Closing levels, and those of any instant."""
 
+import datetime as dt
 from collections.abc import Iterable, Iterator
 from typing import Annotated
 
 from indexcore.engine.projection import End, IndexView, Option, Start
-from indexcore.errors import NotFoundError, did_you_mean
+from indexcore.errors import NotFoundError, UsageError, did_you_mean
 from indexcore.model.basis import Basis
 from indexcore.model.events import Closed, Started
 from indexcore.model.table import Row, Table
@@ -23,15 +24,33 @@ def levels(
     as_published: Annotated[
         bool, Option("Each day's first recorded level, whatever was restated since.")
     ] = False,
+    at: Annotated[
+        str | dt.datetime | None,
+        Option("The level at this time, from ticks. With no offset it is in the index's own time zone."),
+    ] = None,
+    every: Annotated[
+        str | dt.timedelta | None,
+        Option("A series from ticks at this step, such as 15s: of the days given, or the last with ticks."),
+    ] = None,
 ) -> Table:
     """An index's closing levels, in every variant and currency.
 
-    Those before the definition's live date are marked as back-tested.
+    Those before the definition's live date are marked as back-tested. --at and --every give
+    levels within a day, rebuilt from ticks.
     """
     run, live = index.history.run, index.definition.live_date
+    if run is not None:
+        variant, currency = narrowed(run.basis, variant, currency)
+    if at is not None or every is not None:
+        from indexcore.live.rebuilding import Rebuilder
+
+        if as_published:
+            raise UsageError(
+                "--as-published is for closes. For what was live, give --known-at or --at-position."
+            )
+        return Rebuilder(index, variant, currency).table(at, every, start, end)
     if run is None:
         return Table(COLUMNS, [])
-    variant, currency = narrowed(run.basis, variant, currency)
     closes: Iterable[tuple[Basis, Closed]] = (
         (run.basis, close) for close in index.history.closes(start, end)
     )

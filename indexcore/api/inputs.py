@@ -69,16 +69,23 @@ class Inputs(LedgerBase):
         from indexcore.importing.listing import in_force
 
         reader = self._reader(at_position, known_at)
+        if table.lower() == "ticks":
+            from indexcore.live.table import listed
+
+            return listed(reader, security, as_optional_date(start), as_optional_date(end))
         return in_force(reader, table, security, as_optional_date(start), as_optional_date(end))
 
     def _import(
         self, sources: "Sequence[Source]", dry_run: bool, progress: Progress = silent, **options: Any
     ) -> "ImportReport":
         from indexcore.importing import stage
+        from indexcore.live.table import TickFiles
 
-        return self._record(
-            lambda draft: stage(draft, sources, progress=progress, **options), dry_run, "import", "", progress
-        )
+        def work(draft: Draft) -> "ImportReport":
+            ticks = TickFiles(options)
+            return stage(draft, sources, progress=progress, ticks=ticks, **ticks.other_options)
+
+        return self._record(work, dry_run, "import", "", progress)
 
     def _record(
         self,
@@ -92,7 +99,8 @@ class Inputs(LedgerBase):
             report = stage(draft)
             if dry_run:
                 return _with_effect(report, draft, progress)
-            position = self._store.commit(draft, kind, about + report.summary, report.files)
+            what = "ticks" if list(report.tables) == ["ticks"] else kind
+            position = self._store.commit(draft, what, about + report.summary, report.files)
             return evolve(report, position=position, recorded=bool(draft.pending))
 
         return self._store.write(work)

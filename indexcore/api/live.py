@@ -1,13 +1,14 @@
 """Recording ticks, and following the levels that they give."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 from indexcore.api.base import LedgerBase
 from indexcore.errors import UsageError
 
 if TYPE_CHECKING:
+    from indexcore.live.feed import Step
     from indexcore.live.following import Follower
     from indexcore.live.recording import Recorder
     from indexcore.live.report import TickReport
@@ -31,6 +32,12 @@ class Live(LedgerBase):
         if not indices:
             raise UsageError("Name at least one index to follow.")
         return Follower(self._store, indices)
+
+    def stream(self, feed: BinaryIO, *indices: str) -> "Iterator[Step]":
+        """Record a feed of CSV or JSON Lines until it ends. Each step has a `report`, `levels` and `warnings`."""
+        from indexcore.live.feed import steps
+
+        return steps(feed, self._recorder, self.live(*indices))
 
     @cached_property
     def _recorder(self) -> "Recorder":

@@ -33,6 +33,10 @@ def stage_revert(draft: Draft, position: int) -> ImportReport:
     parts = Provenance(draft).parts(position - 1, position)
     if not parts:
         kind = draft.entry(streams.COMMITS, position).event.kind
+        if kind == "ticks":
+            raise IndexcoreError(
+                "Ticks cannot be reverted. To correct one, give its time with the right price."
+            )
         raise IndexcoreError(
             f"Position {position} is a {kind}, and only an import or a revert can be reverted."
         )

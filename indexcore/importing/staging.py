@@ -1,7 +1,7 @@
 """One import, from its sources to a draft."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -16,8 +16,10 @@ from indexcore.model.inputs import SourceFile
 from indexcore.model.progress import Progress, silent
 from indexcore.model.schema import ALIASES, BONDS, PRICES, SCHEMAS, SECURITIES, Schema
 from indexcore.readers.batch import Batch
+from indexcore.readers.grid import Grid
 from indexcore.readers.options import Options
-from indexcore.readers.problems import Findings, counted
+from indexcore.readers.plans import Names
+from indexcore.readers.problems import FileFindings, Findings, counted
 from indexcore.readers.reading import Reading
 from indexcore.readers.sources import Source
 from indexcore.store import streams
@@ -27,12 +29,21 @@ from indexcore.store.draft import Draft
 _LISTINGS: tuple[Schema[Any], ...] = (SECURITIES, BONDS)
 
 
+class TickTable(Protocol):
+    """Ticks have no key and streams of their own, so `live` reads and files them."""
+
+    def claim(self, grid: Grid, names: Names, findings: FileFindings) -> bool: ...
+
+    def stage(self, draft: Draft, register: Register, findings: Findings) -> dict[str, Counts]: ...
+
+
 def stage(
     draft: Draft,
     sources: Iterable[Source],
     *,
     withdraw: bool = False,
     progress: Progress = silent,
+    ticks: TickTable | None = None,
     **options: Any,
 ) -> ImportReport:
     """Append what the sources change to the draft; or raise `InputError` with every fault, and append nothing.
@@ -41,16 +52,19 @@ def stage(
     """
     findings, chosen, earlier = Findings(), Options.of(options), _files_so_far(draft)
     reading = Reading(chosen, findings, earlier, withdraw)
+    if ticks:
+        reading.read_elsewhere = ticks.claim
     reading.read(sources, progress)
     work = _Import(draft, chosen, findings, withdraw, progress)
     work.compare(reading.batches)
+    ticked = ticks.stage(draft, work.register, findings) if ticks else {}
     findings.check()
     record_inputs(draft, work.events, reading.files, {name: c.corrected for name, c in work.counts.items()})
     if work.watch:
         work.watch.warn(Facts(draft), findings)
     files = tuple(file.name for file in reading.files[len(earlier) :])
     counts = {name: work.counts[name] for name in SCHEMAS if name in work.counts}
-    return ImportReport(draft.position, counts, files, findings.warnings)
+    return ImportReport(draft.position, counts | ticked, files, findings.warnings)
 
 
 def _files_so_far(draft: Draft) -> Sequence[SourceFile]:
@@ -69,7 +83,7 @@ class _Import:
         self._progress = progress
         self._known = Facts(draft)
         self._past = Provenance(draft)
-        self._register = Register(self._known)
+        self.register = Register(self._known)
         self.events: list[InputEvent] = []
         self.counts: dict[str, Counts] = {}
         self.watch: cautions.PriceWatch | None = None
@@ -94,21 +108,21 @@ class _Import:
         if not len(batch):
             return batch
         if batch.schema in _LISTINGS:
-            batch = securities.with_listed_codes(batch, self._register)
+            batch = securities.with_listed_codes(batch, self.register)
         else:
             skip = self._options.skip_unknown
             batch = securities.with_known_codes(
-                batch, self._register, skip_unknown=skip, withdraw=self._withdraw
+                batch, self.register, skip_unknown=skip, withdraw=self._withdraw
             )
         if batch.at_close:
             batch = baskets.from_next_open(batch, Calendars(self._draft, self._known))
         if self._withdraw:
             return batch
         if batch.schema in (*_LISTINGS, ALIASES) and "security" in batch.cells:
-            self._register.add(batch)
+            self.register.add(batch)
         checks.check_ranges(batch)
         if batch.schema is PRICES:
-            prices.check_currencies(batch, self._register)
+            prices.check_currencies(batch, self.register)
         batch = values.with_canonical_values(batch, self._options)
         values.warn_of_spellings(batch)
         return batch
@@ -120,9 +134,9 @@ class _Import:
             self._withdrew(schema, len(gone), len(rows))
         else:
             gone = baskets.make_whole(schema, rows, self._known, complete) if schema in baskets.OWNERS else []
-            rows = facts.merge(schema, rows, self._register)
+            rows = facts.merge(schema, rows, self.register)
             changed = [row for row in rows if row.after != row.before]
-            cautions.of_facts(schema, changed, self._past, self._register, self._findings)
+            cautions.of_facts(schema, changed, self._past, self.register, self._findings)
             self.counts[schema.name] = facts.count(rows) + Counts(withdrawn=len(gone))
             self.events += facts.events(schema, [(row.after, row.origin) for row in changed])
         self.events += facts.events(schema, gone, withdrawn=True)
@@ -130,7 +144,7 @@ class _Import:
     def _prices(self, batches: Sequence[Batch]) -> None:
         known, packer, counts = Prices(self._draft), prices.Packer(), Counts()
         imported = prices.ImportedPrices(batches, self._findings)
-        bonds = np.array([code in self._register.bonds for code in imported.codes])
+        bonds = np.array([code in self.register.bonds for code in imported.codes])
         watch = self.watch = None if self._withdraw else cautions.PriceWatch(imported, known, self._past)
         for done, day in enumerate(imported.by_day(known)):
             self._progress("Comparing prices", done, len(imported.days))

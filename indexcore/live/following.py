@@ -98,7 +98,7 @@ class _Followed:
         if ticks is None or versions != self._versions:
             yield from self._resume(IndexView(reader, self._index))
             self._versions = versions
-        elif self._versions:
+        else:
             for day, own in self._by_day(ticks):
                 yield from self._follow(before, reader, day, own)
 
@@ -127,12 +127,12 @@ class _Followed:
     def _days_with_ticks(self, reader: Reader, closed: dt.date) -> list[dt.date]:
         """Latest first. A day before the last close counts only if it is being played again."""
         recent = (day for day in tape.days(reader) if day >= closed - DAY)
-        minutes = {minute for day in recent for minute, _ in tape.sightings(reader, day)}
+        minutes = {minute for day in recent for minute in tape.minutes(reader, day)}
         days = {day for minute in minutes if (day := self._timetable.day_of(minute * MINUTE)) >= closed}
         change, run = reader.last(tape.CHANGES), reader.last(streams.runs(self._index))
         if change and run and change.position > run.position:
             days.update(self._timetable.day_of(minute * MINUTE) for minute, _ in change.event.batches)
-        return sorted((day for day in days if day >= min(self._floor, closed) or day == closed), reverse=True)
+        return sorted((day for day in days if day >= min(self._floor, closed)), reverse=True)
 
     def _by_day(self, ticks: Ticks) -> Iterator[tuple[dt.date, Ticks]]:
         minutes = np.unique(ticks.times // MINUTE).tolist()
@@ -186,5 +186,6 @@ class _Followed:
         ]
 
     def _warn(self, warning: str) -> None:
-        if len(self.warnings) < WARNINGS_KEPT:
-            self.warnings[warning] = None
+        self.warnings[warning] = None
+        if len(self.warnings) > WARNINGS_KEPT:
+            del self.warnings[next(iter(self.warnings))]

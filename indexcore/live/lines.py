@@ -54,6 +54,7 @@ class Lines:
     def __init__(self, source: str) -> None:
         self.source = source
         self._row = 0
+        self._json = False
         self._unfinished = b""
         self._header = ""
         self._separator = ","
@@ -78,6 +79,7 @@ class Lines:
                     yield found
 
     def _object(self, row: int, line: str) -> Row:
+        self._json = True
         try:
             return of_object(self.source, row, json.loads(line))
         except (ValueError, RecursionError):
@@ -85,9 +87,8 @@ class Lines:
 
     def _delimited(self, row: int, line: str) -> Row | None:
         if self._pick is None:
-            return (
-                None if self._take_header(line) else self._bad(row, f"no header with {NEEDED} has come yet")
-            )
+            cause = "the line is not valid JSON" if self._json else f"no header with {NEEDED} has come yet"
+            return None if self._take_header(line) else self._bad(row, cause)
         cells = _quoted(line, self._separator) if '"' in line else line.split(self._separator)
         if len(cells) != self._width:
             return self._bad(row, f"the line does not have the header's {self._width} cells")

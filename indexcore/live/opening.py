@@ -9,7 +9,7 @@ from attrs import frozen
 from indexcore.engine.projection import IndexView
 from indexcore.engine.stepping import EveryDay, Stepper
 from indexcore.errors import MissingDataError, NotFoundError, RuleError
-from indexcore.history.history import DAY
+from indexcore.history.history import DAY, RecordedDay
 from indexcore.live.hours import Timetable
 from indexcore.market.prices import Codes, Prices
 from indexcore.model.arrays import Floats, Integers
@@ -65,8 +65,9 @@ def opening(index: IndexView, day: dt.date) -> Opening:
 
 
 def _opening(index: IndexView, day: dt.date) -> Opening:
-    stepper = Stepper(index.definition, index.market)
-    opened = stepper.open(_close_before(index, stepper, day), day)[1]
+    if not has_level(index, day):
+        raise NotFoundError(f"{day} is not a calculation day of {index.definition.id}.")
+    opened = Stepper(index.definition, index.market).open(close_before(index, day).closed, day)[1]
     earlier = copy(index.market)
     earlier.prices = _EarlierPrices(index.reader, day)
     quiet = Stepper(index.definition, earlier, EveryDay())
@@ -82,31 +83,37 @@ def _opening(index: IndexView, day: dt.date) -> Opening:
     return Opening(day, opened, close.prices, close.carried, rates, conversions)
 
 
-def _close_before(index: IndexView, stepper: Stepper, day: dt.date) -> IndexState:
-    definition = index.definition
-    state = index.history.state_on(day - DAY)
-    if state is None:
+def has_level(index: IndexView, day: dt.date) -> bool:
+    """Whether `day` is one of the index's calculation days."""
+    definition, stepper = index.definition, Stepper(index.definition, index.market)
+    within = definition.base_date <= day <= (definition.end_date or day)
+    return within and stepper.rulebook(day).is_calculation_day(stepper.view(day), day)
+
+
+def close_before(index: IndexView, day: dt.date) -> RecordedDay:
+    """The last calculation day before `day`. It never passes over one whose close is still to be calculated."""
+    definition, stepper = index.definition, Stepper(index.definition, index.market)
+    close = index.history.last_close(day - DAY)
+    if close is None:
         raise NotFoundError(
-            f"{definition.id} starts at the close of {definition.base_date}, so it has no live levels on {day}."
+            f"{definition.id} has no level before its first close, on {definition.base_date}."
         )
-    ended = definition.end_date is not None and day > definition.end_date
-    if ended or not stepper.rulebook(day).is_calculation_day(stepper.view(day), day):
-        raise NotFoundError(f"{day} is not a calculation day of {definition.id}.")
-    while between := stepper.next_day(state, day - DAY):
-        closed = _holiday(stepper, state, between)
-        if closed is None:
+    last = index.history.day(close.day)
+    while between := stepper.next_day(last.closed, day - DAY):
+        holiday = _holiday(stepper, last.closed, between)
+        if holiday is None:
             raise NotFoundError(
-                f"{definition.id} has no live levels on {day} until its close of {between} is calculated. "
+                f"{definition.id} has no live level on {day} until its close of {between} is calculated. "
                 "Import that day's prices and run `calc`."
             )
-        state = closed
-    return state
+        last = holiday
+    return last
 
 
-def _holiday(stepper: Stepper, state: IndexState, day: dt.date) -> IndexState | None:
-    """The close of a day with all markets shut. `calc` records one only once later prices follow it."""
+def _holiday(stepper: Stepper, state: IndexState, day: dt.date) -> RecordedDay | None:
+    """A day with all markets shut. `calc` records one only once later prices follow it."""
     try:
         calculated = stepper.step(state, day)
     except MissingDataError:
         return None
-    return None if calculated.close.has_prices else calculated.closed
+    return None if calculated.close.has_prices else calculated

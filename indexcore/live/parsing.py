@@ -1,7 +1,6 @@
 """From rows to ticks. Each bad row is counted and passed over."""
 
 import datetime as dt
-import re
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
@@ -15,13 +14,12 @@ from indexcore.importing.securities import Register
 from indexcore.live.lines import Row
 from indexcore.live.report import PROBLEMS_KEPT, TickReport
 from indexcore.model.ticks import EPOCH, MICROSECOND, Ticks, microseconds, pair_name
-from indexcore.readers import codes
+from indexcore.readers import codes, words
 from indexcore.readers.problems import UnreadableError, shown
 
 CLOCK_TOLERANCE = dt.timedelta(minutes=1)
 LOWEST_PRICE, HIGHEST_PRICE = 1e-9, 1e12
 _NAMES_KEPT = 100_000
-_PAIR = re.compile(r"([A-Z]{3})[-/._ ]?([A-Z]{3})")
 
 
 class _RefusedError(Exception):
@@ -40,7 +38,8 @@ class Parsed:
 class Parser:
     """Codes are read as `import` reads them: in any known spelling, or by an alias."""
 
-    def __init__(self, register: Register) -> None:
+    def __init__(self, register: Register, *, skip_unknown: bool = False) -> None:
+        self._unremarked = "unknown" if skip_unknown else None
         self._register = register
         self._names: dict[tuple[Any, Any, dt.date | None], str] = {}
 
@@ -62,7 +61,7 @@ class Parser:
                 price, name = _price(figure), self._name(security, pair, moment)
             except _RefusedError as refusal:
                 refused[refusal.kind] += 1
-                if len(problems) < problems_kept:
+                if len(problems) < problems_kept and refusal.kind != self._unremarked:
                     problems.append(Problem(source, row, refusal.column or None, refusal.cause))
                 continue
             picks.append(places.setdefault(name, len(places)))
@@ -86,10 +85,10 @@ class Parser:
         if bool(security) == bool(pair):
             raise _RefusedError("security", f"give a security or a pair{', not both' if pair else ''}")
         if pair:
-            found = _PAIR.fullmatch(pair.upper())
-            if not found or found[1] == found[2]:
+            found = words.pair(pair)
+            if not found or found["base"] == found["quote"]:
                 raise _RefusedError("pair", f"{shown(pair)} is not a pair of currencies, such as USD/CNH")
-            return pair_name(found[1], found[2])
+            return pair_name(**found)
         try:
             return self._register.on(codes.canonical(security), None, day)
         except UnreadableError as error:

@@ -99,7 +99,8 @@ class Filing:
         return count
 
     def _minute(self, draft: Draft, minute: int) -> _Minute:
-        found = self._minutes[minute] = self._minutes.pop(minute, None) or _Minute(minute)
+        found = self._minutes.pop(minute) if minute in self._minutes else _Minute(minute)
+        self._minutes[minute] = found
         if len(self._minutes) > MINUTES_KEPT:
             del self._minutes[next(iter(self._minutes))]
         found.catch_up(draft)

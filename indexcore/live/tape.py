@@ -41,6 +41,10 @@ def sightings(reader: Reader, day: dt.date) -> Iterator[tuple[int, tuple[str, ..
             yield entry.event.minute, unpack_codes(entry.event.instruments)
 
 
+def minutes(reader: Reader, day: dt.date) -> set[int]:
+    return {minute for minute, _ in sightings(reader, day)}
+
+
 def of_minute(reader: Reader, minute: int) -> Ticks:
     return Ticks.joined([entry.event.ticks for entry in reader.entries(minute_stream(minute))]).in_order()
 
@@ -57,24 +61,24 @@ def between(reader: Reader, first: int, last: int, wanted: Collection[str] | Non
 
 def latest(reader: Reader, first: int, last: int, wanted: Collection[str]) -> Iterator[Ticks]:
     """Enough of the same to hold the last tick of each wanted instrument."""
-    edge, minutes = last // MINUTE, set()
+    edge, needed = last // MINUTE, set()
     newest: dict[str, int] = {}
     for minute, names in _seen(reader, first, last, wanted):
         if minute == edge:  # its ticks may all be later than `last`
-            minutes.add(edge)
+            needed.add(edge)
         else:
             newest.update((name, minute) for name in names if newest.get(name, -1) < minute)
-    for minute in sorted(minutes.union(newest.values())):
+    for minute in sorted(needed.union(newest.values())):
         yield of_minute(reader, minute).between(first, last)
 
 
 def _seen(
     reader: Reader, first: int, last: int, wanted: Collection[str] | None
 ) -> Iterator[tuple[int, Collection[str]]]:
-    minutes, sought = range(first // MINUTE, last // MINUTE + 1), frozenset(wanted or ())
-    if not minutes:
+    span, sought = range(first // MINUTE, last // MINUTE + 1), frozenset(wanted or ())
+    if not span:
         return
-    for ordinal in range(utc_day(minutes[0]).toordinal(), utc_day(minutes[-1]).toordinal() + 1):
+    for ordinal in range(utc_day(span[0]).toordinal(), utc_day(span[-1]).toordinal() + 1):
         for minute, names in sightings(reader, dt.date.fromordinal(ordinal)):
-            if minute in minutes and (found := names if wanted is None else sought.intersection(names)):
+            if minute in span and (found := names if wanted is None else sought.intersection(names)):
                 yield minute, found

@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path, PurePath
 
 from attrs import evolve
@@ -32,6 +32,7 @@ class Reading:
         self._withdraw = withdraw
         self.files = list(files)
         self.batches: list[Batch] = []
+        self.read_elsewhere: Callable[[Grid, Names, FileFindings], bool] = lambda *_: False
 
     def read(self, given: Iterable[Source], progress: Progress) -> None:
         files = sources.files_in(given, self._findings)
@@ -93,6 +94,8 @@ class Reading:
                 own.warn("not read, since it holds none of the tables.")
 
     def _grid(self, grid: Grid, names: Names, findings: FileFindings) -> None:
+        if self.read_elsewhere(grid, names, findings):
+            return
         options = self._options
         also = layouts.signs() | {key for text in options.map for key in headers.parsed(text)[0]}
         heading = headers.find(grid, options.header, also, findings)

@@ -57,7 +57,7 @@ def command(paths: tuple[str, ...], form: str, header: str | None, **given: Any)
     Reads CSV, text, Excel, Parquet and JSON Lines, gzipped or zipped too. A table is known by the
     start of its file's or sheet's name, else by its columns: securities, prices, fx, shares,
     actions, memberships, attributes, compositions, bonds, amounts, calendars, decisions, aliases,
-    taxes.
+    taxes, ticks.
 
     A row whose key is known and whose values differ is a correction, and `calc` then restates the
     days that it affects. Most files need no option; where one is needed, the message names it.

@@ -1,0 +1,127 @@
+"""`ticks` as an input table: imported from files, and listed."""
+
+import datetime as dt
+import re
+from collections.abc import Iterator, Mapping
+from itertools import islice
+from typing import Any
+
+from indexcore.errors import NotFoundError, UsageError
+from indexcore.importing.report import Counts
+from indexcore.importing.securities import Register
+from indexcore.live import lines, tape
+from indexcore.live.parsing import Parser
+from indexcore.live.recording import Filing
+from indexcore.market.facts import Facts
+from indexcore.model.table import Row, Table
+from indexcore.model.ticks import MINUTE, Ticks, moment_of, pair_of
+from indexcore.readers import codes
+from indexcore.readers.grid import Body, Grid, Request
+from indexcore.readers.plans import Names
+from indexcore.readers.problems import KEPT, FileFindings, Findings, UnreadableError, counted
+from indexcore.store.draft import Draft
+from indexcore.store.reader import Reader
+
+NAME = "ticks"
+MOST_ROWS = 1_000_000
+_CHUNK_ROWS = 100_000
+_NAMED = re.compile(r"ticks?(?![a-z])", re.I)
+_TIME_OF_DAY = re.compile(r"[T ](?!00:00:00)\d\d:\d\d.*(Z|[-+]\d\d(:?\d\d)?)$")
+
+
+class TickFiles:
+    """The ticks of one import."""
+
+    def __init__(self, options: Mapping[str, Any]) -> None:
+        """`options` are those of the import. Its other tables take `other_options`."""
+        self._table, self._withdraw = options.get("table"), options.get("withdraw")
+        self._skip_unknown = bool(options.get("skip_unknown"))
+        self._chosen = str(self._table).lower() == NAME
+        self.other_options = {**options, "table": None} if self._chosen else options
+        self._bodies: list[tuple[FileFindings, list[int | None], Body]] = []
+
+    def claim(self, grid: Grid, names: Names, findings: FileFindings) -> bool:
+        """Whether this is a table of ticks: by its name, or else by its columns and a first time of day."""
+        named = self._chosen or any(map(_NAMED.match, (names.sheet, "" if names.table else names.file)))
+        if not self._chosen and (self._table or (names.table and not named)):
+            return False
+        headers = ((skip, cells, lines.places_in(cells)) for skip, (_, cells) in enumerate(grid.head, 1))
+        skip, header, places = next((found for found in headers if found[2]), (0, (), None))
+        if not named and not (places and _starts_with_a_tick(grid, skip, places[0] or 0)):
+            return False
+        if self._withdraw:
+            raise UnreadableError(
+                "ticks cannot be withdrawn; to correct one, give its time with the right price"
+            )
+        if places is None:
+            raise UnreadableError(f"ticks need {lines.NEEDED}", grid.head[0][0])
+        wanted = {at: False for at in places if at is not None}
+        self._bodies.append((findings, places, grid.body(Request(skip, header, wanted, True), findings)))
+        return True
+
+    def stage(self, draft: Draft, register: Register, findings: Findings) -> dict[str, Counts]:
+        """Appends them, unless the import has a fault."""
+        if not self._bodies:
+            return {}
+        parser = Parser(register, skip_unknown=self._skip_unknown)
+        ticks = Ticks.joined([part for body in self._bodies for part in self._parsed(parser, *body)])
+        self._bodies.clear()
+        new = 0 if findings.total else Filing().append(draft, ticks)
+        return {NAME: Counts(new=new, known=len(ticks) - new)}
+
+    def _parsed(
+        self, parser: Parser, findings: FileFindings, places: list[int | None], body: Body
+    ) -> Iterator[Ticks]:
+        blank = [None] * len(body.rows)
+        columns = (blank if at is None else body.columns[at].to_list() for at in places)
+        rows = zip(body.rows.tolist(), zip(*columns, strict=True), strict=True)
+        skipped = 0
+        for _ in range(0, len(body.rows), _CHUNK_ROWS):
+            parsed = parser.parse(findings.label, islice(rows, _CHUNK_ROWS), KEPT)
+            unknown = parsed.refusals.unknown if self._skip_unknown else 0
+            findings.all.refuse_each(parsed.refusals.refused - unknown, parsed.refusals.problems.__getitem__)
+            skipped += unknown
+            yield parsed.ticks
+        if skipped:
+            findings.warn(f"skipped {counted(skipped, 'row')} of unknown securities.")
+
+
+def _starts_with_a_tick(grid: Grid, skip: int, time: int) -> bool:
+    cells = grid.head[skip][1][time:] if skip < len(grid.head) else ()
+    return bool(cells and _TIME_OF_DAY.search(str(cells[0]).strip()))
+
+
+def listed(reader: Reader, security: str | None, start: dt.date | None, end: dt.date | None) -> Table:
+    """In order of time. Times and days are in UTC."""
+    first, last = start or dt.date.min, end or dt.date.max
+    if first > last:
+        raise UsageError(f"The first day, {first}, is after the last, {last}.")
+    code = None if security is None else _code(reader, security)
+    rows: list[Row] = []
+    for day in (day for day in tape.days(reader) if first <= day <= last):
+        minutes = {minute for minute, names in tape.sightings(reader, day) if code is None or code in names}
+        for minute in sorted(minutes):
+            rows += _rows(tape.of_minute(reader, minute), code)
+            if len(rows) > MOST_ROWS:
+                raise UsageError(
+                    f"There are more than the limit of {MOST_ROWS:,} ticks by {moment_of(minute * MINUTE)}. "
+                    "Narrow them with --security, --from and --to."
+                )
+    return Table(lines.COLUMNS, rows, position=reader.position)
+
+
+def _code(reader: Reader, security: str) -> str:
+    try:
+        return Register(Facts(reader)).on(codes.canonical(security.strip()), None, None)
+    except UnreadableError as error:
+        raise NotFoundError(f"{error}.") from None
+
+
+def _rows(ticks: Ticks, code: str | None) -> Iterator[Row]:
+    if code is not None:
+        ticks = ticks.take(ticks.picks == ticks.instruments.index(code))
+    cells = [(None, pair) if (pair := pair_of(name)) else (name, None) for name in ticks.instruments]
+    for time, pick, price in zip(
+        *(a.tolist() for a in (ticks.times, ticks.picks, ticks.prices)), strict=True
+    ):
+        yield (moment_of(time), *cells[pick], price)
