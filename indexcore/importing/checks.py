@@ -4,7 +4,6 @@ import datetime as dt
 from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias
 
-import numpy as np
 from attrs import frozen
 
 from indexcore.importing.securities import Register
@@ -21,7 +20,7 @@ _FRACTIONS = ("free_float", "taxes.rate")
 def check_ranges(batch: Batch) -> None:
     for name, values in batch.numbers.items():
         names = {name, f"{batch.schema.name}.{name}"}
-        huge = np.abs(values) > LARGEST
+        huge = values > LARGEST
         rules = [(huge, "is too large")]
         if name == "close":
             rules.append(

@@ -107,7 +107,8 @@ class ImportedPrices:
 
     def by_day(self, known: Prices) -> Iterator[Day]:
         order = np.argsort(self._day_of, kind="stable")
-        ends = np.cumsum(np.bincount(self._day_of, minlength=len(self.days)))
+        places = np.arange(len(self.days)).astype(self._day_of.dtype)
+        ends = np.searchsorted(self._day_of, places, "right", sorter=order)
         for day, rows in zip(self.days, np.split(order, ends[:-1]), strict=True):
             yield self._day(day, rows[np.argsort(self._code_of[rows], kind="stable")], known)
 

@@ -63,15 +63,14 @@ class Delimited(Grid):
         """Only if each line is one whole row of data."""
         from indexcore.readers import frames
 
-        separators = block.count(self.separator.encode())
-        width = separators // lines + 1
-        if separators % lines or width < len(request.header):
+        width = len(self.head[request.skip][1])
+        if width < len(request.header):
             return None
         numbers = self.separator == "," or b"," not in block
         columns = frames.read_block(block, self.separator, lines, width, request, numbers=numbers)
         if columns is None:
             return None
-        at = min(at for at, numeric in request.wanted.items() if not numeric) if columns else 0
+        at = min(at for at, numeric in request.wanted.items() if not numeric)
         for value in columns[at].values:
             if not filled(value) or value.startswith(("#", "\ufeff", ' "')) or value == request.header[at]:
                 return None

@@ -23,7 +23,7 @@ _OTHERS = {
     b"version https://git-lfs": "a Git LFS pointer",
 }
 _MARKUP = re.compile(rb"\s*<(\?xml|!doctype|!--|html|head|meta|style|body|div|table)", re.I)
-_JSON = re.compile(rb'\s*(\{\s*["}]|\[\s*[]{])')
+_JSON = re.compile(rb'\s*+(?:(?:```|//|#)[^\n]*+\s*+)*+(\{\s*["}]|\[\s*[]{])')
 _CODE_PAGES = {"gb18030": "GBK", "cp950": "Big5", "cp1252": "Windows-1252"}
 
 

@@ -64,6 +64,9 @@ def read_block(
         beyond = frame.get_columns()[len(request.header) :]
         if frame.height != lines or any(column.null_count() < lines for column in beyond):
             return None
+        # polars fills a short row with blanks.
+        if frame.to_series(width - 1).has_nulls() and block.count(separator.encode()) != lines * (width - 1):
+            return None
         return {at: _cells(frame.to_series(at), numeric) for at, numeric in request.wanted.items()}
     return None
 

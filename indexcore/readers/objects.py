@@ -14,6 +14,7 @@ from indexcore.readers.grid import Body, Grid, Record, Request
 from indexcore.readers.problems import FileFindings, UnreadableError
 
 _PEEKED_ROWS = 5
+_REMARK = re.compile(rb"\s*((```|//|#).*)?")
 
 
 def grid_of(table: Any) -> Grid:
@@ -54,7 +55,7 @@ def from_json(content: bytes) -> Grid:
     if re.match(rb"\s*\[", content):
         return _from_rows(list(enumerate(_loaded(content, None), 1)))
     lines = enumerate(content.splitlines(), 1)
-    return _from_rows([(row, _loaded(line, row)) for row, line in lines if line.strip()])
+    return _from_rows([(row, _loaded(line, row)) for row, line in lines if not _REMARK.fullmatch(line)])
 
 
 def _loaded(content: bytes, row: int | None) -> Any:

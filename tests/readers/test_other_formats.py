@@ -84,6 +84,7 @@ def test_a_damaged_binary_file_is_refused(content):
         "<Row><Cell><Data>date</Data></Cell><Cell>open</Cell><Cell>security</Cell><Cell>close</Cell></Row>"
         '<Row><Cell>2025-03-27T00:00:00.000</Cell><Cell ss:Index="3">700.HK</Cell><Cell>110.8</Cell></Row>',
         '{"date": "2025-03-27", "security": "0700.HK", "close": 110.8}\n\n',
+        '```json\n// made up\n{"date": "2025-03-27", "security": "0700.HK", "close": 110.8}\n```',
         '[{"date": 20250327, "security": 700, "close": "110.8"}]',
     ],
 )
