@@ -37,6 +37,12 @@ class CalcReport:
         columns = ("index", "days", "last_day", "level", "restated_from", "stopped")
         return Table(columns, rows, warnings=warnings, position=self.position)
 
+    def to_dict(self) -> dict[str, object]:
+        """The report as plain data, for JSON."""
+        tables = {"indices": self.table, "effect": self.effect, "findings": self.findings}
+        rows = {name: list(table) for name, table in tables.items() if table is not None}
+        return {"position": self.position, **rows, "warnings": list(self.table.warnings)}
+
     def raise_if_stopped(self) -> None:
         """Raises `MissingDataError` if that is all that stopped any index, and else what did."""
         stops = [(result.index, result.stop) for result in self.indices if result.stop]

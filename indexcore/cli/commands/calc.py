@@ -99,8 +99,7 @@ def _show_report(report: "CalcReport", form: str) -> None:
 
     table, effect = report.table, report.effect
     if form == "json":
-        more = {} if effect is None else {"effect": list(effect)}
-        output.show_object({"position": report.position, "indices": list(table), **more})
+        output.show_object(report.to_dict())
         output.warn(table.warnings)
     elif effect is None:
         output.show(table, form)
