@@ -30,7 +30,7 @@ export function change(options) {
 }
 
 export const dayLink = (index, day) => link(["indices", index], { day });
-export const securityLink = (index, code) => link(["indices", index, "securities", code]);
+export const securityLink = (index, code, day) => link(["indices", index, "securities", code], { day });
 export const reviewLink = (index, day) => link(["indices", index, "reviews", day]);
 
 function decoded(part) {

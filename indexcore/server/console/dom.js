@@ -17,4 +17,7 @@ export function fill(element, ...children) {
   return element;
 }
 
+/** A canvas cannot use the style sheet's variables by name. */
+export const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
+
 const isShown = (value) => value !== null && value !== undefined && value !== false;

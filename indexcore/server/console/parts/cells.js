@@ -17,22 +17,28 @@ export const WORD = { show: label };
 export const TIME = { show: localTime };
 export const flag = (text, kind) => ({ show: (value) => value && tag(text, kind) });
 
+/** An event's reason ends with the figures that decided it, as name=value. They are set apart, to read past. */
+function detail(text) {
+  const at = text.search(/(^|(?<=\. ))\w+=\S/);
+  return at <= 0 ? text : [text.slice(0, at), h("small.quiet", {}, text.slice(at))];
+}
+
 function usual(page) {
   const id = page.index?.id;
   const ofIndex = {
     date: { show: (day) => h("a", { href: dayLink(id, day) }, day) },
-    security: { show: (code) => h("a", { href: securityLink(id, code) }, code) },
+    security: { show: (code) => h("a", { href: securityLink(id, code, page.options.day) }, code) },
     // The rulebook's name stands at the top of the page, so its clause is enough.
     rule: { title: "Clause", show: (rule) => h("span", { title: rule }, rule.replace(`${page.index.rulebook} `, "")) },
   };
-  const named = { name: { style: "name" }, share_class: { title: "Class" }, type: WORD, time: TIME, level: LEVEL };
+  const named = { name: { style: "name" }, share_class: { title: "Class" }, type: WORD, detail: { show: detail }, time: TIME, level: LEVEL };
   const fractions = ["weight", "old_weight", "new_weight", "turnover", "free_float"].map((name) => [name, PERCENT]);
   return { ...named, ...Object.fromEntries(fractions), carried: flag("carried", "caution"), ...(id && ofIndex) };
 }
 
 /** A column with no entry, such as a rulebook's own figure, is shown by what it holds. */
 export function columnOf(page, name, rows, special) {
-  const values = rows.map((row) => row[name]).filter((value) => value !== null);
+  const values = rows.map((row) => row[name] ?? null).filter((value) => value !== null);
   const numbers = values.filter((value) => typeof value === "number");
   const decimals = decimalsFor(numbers);
   const plain = (value) => (typeof value === "number" ? fixed(value, decimals) : value === true ? "yes" : value || "");

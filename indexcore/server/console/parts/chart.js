@@ -1,6 +1,6 @@
 // A line chart over time, on uPlot: drag to zoom, click to pick; or use the keyboard.
 
-import { fill, h } from "../dom.js";
+import { colour, fill, h } from "../dom.js";
 import { decimalsFor, fixed, toDay } from "../format.js";
 import { drawGuides, drawMarks } from "./marks.js";
 
@@ -10,10 +10,8 @@ const DAY_STEPS = [1, 2, 7, 14, 30, 60, 90, 180, 365, 730, 1825, 3650].map((days
 const CLOCK_STEPS = [1, 5, 15, 30, 60, 300, 900, 1800, 3600, 7200, 21600];
 const KEYS = "Left and right arrows move, with Page Up and Page Down by 20; plus and minus zoom; Enter picks.";
 
-export const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
-
 /**
- * `times` are seconds. Each of `lines` has `name`, `values`, a `colour` and perhaps `dash`; each of `marks`, a
+ * `times` are seconds. Each of `lines` has `name`, `values`, a `colour` and perhaps `dash`, or `joined` over gaps; each of `marks`, a
  * `time`, a `kind` and a `text`. `span` is the stretch shown, and `picked` the place of the chosen time. `band`
  * shades between an upper and a lower line, counted from 1.
  */
@@ -73,12 +71,12 @@ export class Chart {
 
   #options() {
     const faint = { stroke: () => colour("rule"), width: 1 };
-    const axis = { stroke: () => colour("quiet"), font: `11px ${colour("font")}`, grid: faint, ticks: { show: false } };
-    const series = (line) => ({ stroke: () => colour(line.colour), width: line.width ?? 1.5, dash: line.dash, points: { show: this.times.length === 1 } });
+    const axis = { stroke: () => colour("quiet"), font: `11px ${getComputedStyle(document.body).fontFamily}`, grid: faint, ticks: { show: false } };
+    const series = (line) => ({ stroke: () => colour(line.colour), width: line.width ?? 1.5, dash: line.dash, spanGaps: line.joined, points: { show: this.times.length === 1 } });
     const margin = this.intraday ? 60 : DAY;
     return {
       tzDate: (seconds) => uPlot.tzDate(new Date(seconds * 1000), "Etc/UTC"),
-      padding: [14, 0, 0, 24],
+      padding: [14, 0, 0, 32],
       legend: { show: false },
       cursor: { y: false, drag: { setScale: false, dist: CLICK_PIXELS }, bind: { dblclick: () => null } },
       scales: {
@@ -88,7 +86,7 @@ export class Chart {
       series: [{}, ...this.lines.map(series)],
       bands: this.band ? [{ series: this.band, fill: () => colour("band") }] : [],
       axes: [
-        { ...axis, size: 28, space: 80, grid: { show: false }, values: (_, ticks) => ticks.map(this.when), incrs: this.intraday ? CLOCK_STEPS : DAY_STEPS },
+        { ...axis, size: 28, space: 80, grid: { show: false }, values: (_, ticks) => this.#dated(ticks), incrs: this.intraday ? CLOCK_STEPS : DAY_STEPS },
         { ...axis, side: 1, size: 64, values: (_, ticks) => ticks.map(this.tick ?? ((tick) => fixed(tick, decimalsFor(ticks)))) },
       ],
       hooks: {
@@ -98,6 +96,12 @@ export class Chart {
         setSelect: [(plot) => this.#selected(plot)],
       },
     };
+  }
+
+  #dated(ticks) {
+    const texts = ticks.map(this.when);
+    const needless = ["-01-01", "-01", ":00"].find((end) => texts.every((text) => text.endsWith(end)));
+    return needless ? texts.map((text) => text.slice(0, -needless.length)) : texts;
   }
 
   #selected(plot) {

@@ -11,9 +11,14 @@ export function knownAt(page) {
   const [position, last] = [page.commit?.position ?? 0, page.head.position];
   const at = (wanted) => ({ ...NOW, "at-position": wanted === last ? null : wanted });
   const time = page.asOf["known-at"] ?? (page.isPast ? page.commit?.time : null);
-  const clock = { type: "datetime-local", step: 1, "aria-label": "Known at", value: time && localTime(time).replace(" ", "T") };
-  // The clock shows whole seconds, and a commit within the chosen second counts as known.
-  const byClock = (value) => change({ ...NOW, "known-at": value && new Date(Date.parse(value) + 999).toISOString() });
+  const clock = {
+    value: Date.parse(time) ? localTime(time) : time,
+    placeholder: "now",
+    pattern: String.raw`\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?`,
+    title: "A day or a time on this computer's clock, such as 2025-03-28 or 2025-03-28 16:30",
+    "aria-label": "Known at",
+  };
+  const byClock = (value) => change({ ...NOW, "known-at": value && withOffset(value) });
   const number = { type: "number", min: 1, max: last, required: true, value: position, "aria-label": "Position" };
   return h(
     "div.known-at",
@@ -29,8 +34,16 @@ export function knownAt(page) {
   );
 }
 
+/** The end of a bare day, and otherwise of the second. The server refuses what is no time at all. */
+function withOffset(text) {
+  const [day, time = "23:59:59"] = text.split(/[ T]/);
+  const local = `${day}T${time.padEnd(8, ":00")}.999999`;
+  const east = -new Date(local).getTimezoneOffset() || 0;
+  return `${local}${east < 0 ? "-" : "+"}${new Date(Math.abs(east) * 60_000).toISOString().slice(11, 16)}`;
+}
+
 export function pastBanner({ commit }) {
-  const then = commit && `It stood at position ${commit.position}, recorded ${localTime(commit.time)} (${commit.kind}: ${commit.summary}).`;
+  const then = commit && `Position ${commit.position}, recorded ${localTime(commit.time)} (${commit.kind}: ${commit.summary}).`;
   const back = h("a.button", { href: changed(NOW) }, "Back to now");
-  return h("div.past", { role: "status" }, h("p", {}, h("strong", {}, "This is the ledger as it was known then. "), then), back);
+  return h("div.past", { role: "status" }, h("p", {}, h("strong", {}, "This is the ledger as it was known then. "), h("span", {}, then)), back);
 }

@@ -1,8 +1,8 @@
 // Marks on a chart. Each kind has its own shape as well as its own colour.
 
-import { h } from "../dom.js";
-import { colour } from "./chart.js";
+import { colour, h } from "../dom.js";
 
+const GUIDE_SPACE = 40; // pixels; closer guides would hide the data
 const KINDS = {
   review: { name: "Review", glyph: "▼", shape: [[-4, -11], [4, -11], [0, -3]], guide: true },
   restated: { name: "Restated from", glyph: "◆", shape: [[0, 1], [5, 6], [0, 11], [-5, 6]], guide: true },
@@ -22,7 +22,8 @@ export function drawGuides(plot, marks, picked) {
     const x = Math.round(plot.valToPos(time, "x", true)) + 0.5;
     paint(plot, name, [[x, plot.bbox.top], [x, plot.bbox.top + plot.bbox.height]], dash);
   };
-  for (const mark of marks) if (KINDS[mark.kind].guide && inView(plot, mark.time)) upright(mark.time, mark.kind, [2, 4]);
+  const guided = marks.filter((mark) => KINDS[mark.kind].guide && inView(plot, mark.time));
+  if (guided.length * GUIDE_SPACE < plot.width) guided.forEach((mark) => upright(mark.time, mark.kind, [2, 4]));
   if (inView(plot, picked)) upright(picked, "ink", []);
 }
 

@@ -8,8 +8,8 @@ const NAMES = { total: "Total return", net: "Net return" };
 export const variantName = (variant) => NAMES[variant] ?? label(variant);
 
 /** The URL's, or else the index's first; and the controls that change them. */
-export async function chosenSeries(page) {
-  const { rows } = await page.query("levels", { from: page.index.last_day });
+export async function chosenSeries(page, index = page.index) {
+  const { rows } = await page.ask(["indices", index.id, "levels"], { from: index.last_day });
   const [variants, currencies] = ["variant", "currency"].map((name) => [...new Set(rows.map((row) => row[name]))]);
   const { variant = variants[0], currency = currencies[0] } = page.options;
   const controls = [

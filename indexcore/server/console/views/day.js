@@ -1,13 +1,14 @@
 // One day of an index: its explanation, its constituents or its events.
 
-import { change, changed, reviewLink } from "../address.js";
-import { h } from "../dom.js";
+import { change, changed, link, reviewLink } from "../address.js";
+import { fill, h } from "../dom.js";
 import { label } from "../format.js";
 import { choice, entry, step } from "../parts/controls.js";
-import { later } from "../parts/states.js";
+import { later, warning } from "../parts/states.js";
 import { tablePanel } from "../parts/table.js";
 import { explanation } from "./explanation.js";
 
+const FINDINGS = 3;
 const PARTS = { explanation, constituents, events };
 
 export function dayView(page, day, days, series) {
@@ -27,8 +28,18 @@ export function dayView(page, day, days, series) {
       choice("show", Object.keys(PARTS), part, label),
       review,
     ),
+    findings(page, day),
     later(page, () => PARTS[part](page, day, series)),
   ];
+}
+
+/** A bad input is often the whole answer. */
+function findings(page, day) {
+  const place = h("div.later");
+  const show = ({ rows }) => fill(place, rows.slice(0, FINDINGS).map((row) => warning(`${row.security}: ${row.detail} ${row.advice}`)), rows.length > FINDINGS && h("a", { href: link(["indices", page.index.id, "checks"]) }, `All ${rows.length} warnings`));
+  const failed = (error) => fill(place, warning(`The day's inputs could not be checked. ${error.message}`));
+  page.waitFor(page.ask(["check"], { index: page.index.id, from: day, to: day }).then(show, failed));
+  return place;
 }
 
 async function constituents(page, day) {

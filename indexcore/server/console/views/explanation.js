@@ -10,11 +10,12 @@ import { tablePanel } from "../parts/table.js";
 const SOURCES = { price: "Prices", fx: "FX", income: "Dividends", cash: "Cash", revaluation: "Revaluations" };
 const AT_THE_OPEN = ["adjustment", "revaluation", "cash", "divisor", "note"];
 const ELSEWHERE = [...AT_THE_OPEN, "previous", "level", "input", "restated", "rounding"];
-const FIGURE = { show: (value) => fixed(value, decimalsFor([value])) };
+const FIGURE = { show: (value) => fixed(value, Math.abs(value) >= 1e6 ? 0 : Math.max(2, decimalsFor([value]))) };
 
 /** How the rows of `explain` are shown. */
 export const EXPLAINED = {
   step: WORD,
+  date: { show: String }, // an input's date need not be a day of the index
   before: FIGURE,
   after: FIGURE,
   contribution: { title: "Points", ...POINTS },
@@ -25,24 +26,21 @@ export async function explanation(page, day, series) {
   const [table, held] = await Promise.all([page.query("explain", { on: day, ...series }), page.query("constituents", { on: day })]);
   const names = new Map(held.rows.map((row) => [row.security, row.name]));
   const rows = table.rows.map((row) => ({ ...row, name: names.get(row.security) ?? null }));
-  const part = (title, wanted, settings) => {
-    const own = rows.filter(wanted);
-    return own.length > 0 && tablePanel(page, title, table, { rows: own, quiet: true, first: 12, columns: EXPLAINED, ...settings });
-  };
+  const part = (title, own, settings) =>
+    own.length > 0 && tablePanel(page, title, table, { rows: own, quiet: true, first: 10, columns: EXPLAINED, ...settings });
   const isNews = (row) => AT_THE_OPEN.includes(row.step) && (row.step !== "divisor" || row.before !== row.after);
+  const news = rows.filter(isNews).map((row) => ({ ...row, contribution: row.contribution || null }));
   const moves = rows.filter((row) => !ELSEWHERE.includes(row.step)).sort((a, b) => Math.abs(b.contribution) - Math.abs(a.contribution));
   return [
     summary(page, table, day),
-    part("Changes at the open", isNews, {
-      rows: rows.filter(isNews).map((row) => ({ ...row, contribution: row.contribution || null })),
-      only: ["step", "security", "detail", "before", "after", "contribution", "rule"],
-    }),
-    part("Contributions", (row) => moves.includes(row), {
-      rows: moves,
+    part("Contributions", moves, {
       only: ["security", "name", "step", "contribution", "before", "after", "detail", "file"],
       columns: { ...EXPLAINED, contribution: withBar(Math.abs(moves[0]?.contribution)) },
     }),
-    part("Other inputs used", (row) => row.step === "input", { only: ["security", "date", "detail", "file"], columns: { ...EXPLAINED, date: { show: String } } }),
+    part("Changes at the open", news, {
+      only: ["step", "security", "detail", "before", "after", "contribution", "rule"],
+    }),
+    part("Other inputs used", rows.filter((row) => row.step === "input"), { only: ["security", "date", "detail", "file"] }),
   ];
 }
 

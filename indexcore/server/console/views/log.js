@@ -9,11 +9,10 @@ import { later } from "../parts/states.js";
 import { tablePanel } from "../parts/table.js";
 
 const NEWEST = 1000; // a day of live levels can add a great many
-const digest = { show: (hash) => h("code.digest", { title: hash }, hash) };
+const digest = { style: null, show: (hash) => h("code.digest", { title: hash }, hash) };
 const columns = {
   position: { show: (at) => h("a", { href: `#/${url([], { "at-position": at })}`, title: "See the ledger as it stood then" }, at) },
   kind: { show: (kind) => tag(kind) },
-  files: { style: "prose" },
   hash: digest,
   sha256: digest,
 };

@@ -27,7 +27,7 @@ export function ratioPanel(page, security, table) {
     show: (ratio) => fixed(ratio, 4),
     onPick: (i) => (location.hash = dayLink(id, days[i])),
   });
-  const line = (code) => h("a", { href: securityLink(id, code) }, code);
+  const line = (code) => h("a", { href: securityLink(id, code, page.options.day) }, code);
   const told = switches.map((row, i) => [i > 0 && ", ", `to ${row.held} on `, h("a", { href: dayLink(id, row.date) }, row.date)]);
   const facts = [["A share", line(last.a_share)], ["H share", line(last.h_share)], ["Held now", last.held ?? "neither"], ["Switches", told.length ? told : "none"]];
   const hint = "Between reviews the ratio may leave the band: only that of a cut-off decides.";

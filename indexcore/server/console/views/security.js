@@ -14,7 +14,7 @@ import { ratioPanel } from "./ratio.js";
 export function securityView(page, security) {
   if (!security) return empty("Choose a security from a day's constituents.");
   return later(page, async () => {
-    const why = await page.query("explain", { security });
+    const why = await page.query("explain", { security, on: page.options.day });
     const part = (title, wanted, only, more) => {
       const rows = why.rows.filter(wanted);
       return rows.length > 0 && tablePanel(page, title, why, { rows, only, columns: EXPLAINED, quiet: true, first: 12, ...more });
@@ -23,10 +23,10 @@ export function securityView(page, security) {
     return [
       h("p.lead", {}, worded(why.notes[0])),
       later(page, async () => ratioPanel(page, security, await page.query("ratios", { security }).catch(orNull))),
-      part("Why it stands so", isReason, ["step", "date", "security", "after", "detail", "rule"], { columns: { ...EXPLAINED, after: { ...EXPLAINED.after, title: "Figure" } } }),
+      part("Why it is in or out", isReason, ["step", "date", "security", "after", "detail", "rule"], { columns: { ...EXPLAINED, after: { ...EXPLAINED.after, title: "Figure" } } }),
       later(page, () => weightPanel(page, security)),
       later(page, () => eventsPanel(page, security)),
-      part("Inputs in force", (row) => row.step === "input", ["security", "date", "detail", "file"], { columns: { ...EXPLAINED, date: { show: String } } }),
+      part("Inputs in force", (row) => row.step === "input", ["security", "date", "detail", "file"]),
     ];
   });
 }
