@@ -1,5 +1,6 @@
 """The root of the command line: finds commands, and turns refusals into messages and exit statuses."""
 
+import gc
 import importlib
 import os
 import pkgutil
@@ -13,6 +14,8 @@ from indexcore.cli.options import ledger_option
 from indexcore.engine import plugins
 from indexcore.errors import IndexcoreError
 from indexcore.version import VERSION
+
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 def _modules() -> dict[str, str]:
@@ -69,4 +72,9 @@ def main() -> None:
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     # Nothing here uses BLAS, and starting its threads is a good part of a short command.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    cli()
+    # Imports make many objects and no garbage, and at exit there is no point in looking for any.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    try:
+        cli()
+    finally:
+        gc.freeze()

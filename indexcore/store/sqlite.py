@@ -26,6 +26,7 @@ from indexcore.store.database import LOCK_TIMEOUT_SECONDS, Database, Insert
 
 T = TypeVar("T")
 APPLICATION_ID = int.from_bytes(b"IXCR")
+PAGE_BYTES = 32768  # a day's closes overflow the default 4,096, and take twice as long to write
 _EVENTS, _SNAPSHOTS = "stored_events", "stored_snapshots"
 
 
@@ -73,6 +74,7 @@ class SQLiteDatabase(Database):
     def _mark(self) -> None:
         """Changing the journal's mode does not wait for another process, as other statements do."""
         with closing(_open(self._pool.db_name)) as connection:
+            connection.execute(f"PRAGMA page_size = {PAGE_BYTES}")  # only a new file takes it up
             if connection.execute("PRAGMA application_id").fetchall() != [(APPLICATION_ID,)]:
                 connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
             connection.execute("PRAGMA journal_mode = WAL").fetchall()

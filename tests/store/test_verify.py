@@ -11,6 +11,7 @@ from store.ledgers import Note, fill, forge, is_postgres, record, sql, texts
 from indexcore import Ledger
 from indexcore.errors import DamagedLedgerError, IndexcoreError, NotFoundError, UsageError
 from indexcore.store.links import BrokenChainError
+from indexcore.store.sqlite import PAGE_BYTES
 from indexcore.store.store import Store
 from indexcore.store.verify import UnexpectedHashError, snapshots, verify
 
@@ -198,7 +199,7 @@ def test_whatever_bytes_change_a_ledger_that_verifies_reads_as_before(sound_file
 )
 def test_a_wrong_count_of_cells_in_a_page_is_caught(sound_file, tmp_path, open_store, page, cells):
     content = bytearray(sound_file[0].read_bytes())
-    content[page * 4096 + 4] = cells
+    content[page * PAGE_BYTES + 4] = cells
     (tmp_path / "l.db").write_bytes(content)
     with pytest.raises(DamagedLedgerError):
         verify(open_store(tmp_path / "l.db"))
