@@ -189,7 +189,7 @@ class Measures:
 
 
 def _flagged(items: Sequence[T], flags: ArrayLike) -> list[T]:
-    return [items[i] for i in np.flatnonzero(flags)]
+    return [items[i] for i in np.flatnonzero(flags).tolist()]
 
 
 def _sums(values: Floats, counted: Flags) -> Floats:

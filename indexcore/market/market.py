@@ -1,5 +1,6 @@
 """Every fact in force at one position, decoded once and shared by all indices."""
 
+import datetime as dt
 from functools import cached_property
 
 from indexcore.errors import MissingDataError
@@ -14,9 +15,11 @@ from indexcore.store.reader import Reader
 
 
 class Market:
-    def __init__(self, reader: Reader) -> None:
+    def __init__(self, reader: Reader, until: dt.date = dt.date.max) -> None:
+        """Prices and exchange rates after `until` are hidden, for a pro forma as of a past day."""
+        self._until = until
         self.facts = facts = Facts(reader)
-        self.prices = Prices(reader)
+        self.prices = Prices(reader, until)
         self.calendars = Calendars(reader, facts)
         self.actions = Timelines(facts, schema.ACTIONS, "security")
         self.shares = Timelines(facts, schema.SHARES, "security")
@@ -65,7 +68,9 @@ class Market:
 
     def rates(self, fix: str | None) -> Rates:
         if fix not in self._rates:
-            self._rates[fix] = Rates(self.facts.all(schema.FX), fix)
+            self._rates[fix] = Rates(
+                (row for row in self.facts.all(schema.FX) if row.date <= self._until), fix
+            )
         return self._rates[fix]
 
     def member_list(self, name: str) -> MemberList:

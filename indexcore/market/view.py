@@ -89,7 +89,7 @@ class MarketView:
 
     def is_delisted(self, security: str) -> bool:
         """Whether it has been delisted, taken over or converted by today."""
-        return any(a.action in facts.EXITS for a in self._market.actions.back_from(security, self.day))
+        return self._market.exits.get(security, dt.date.max) <= self.day
 
     def composition(self) -> list[facts.Component]:
         """The index's latest basket in `compositions`."""
