@@ -8,7 +8,7 @@ from indexcore.engine.projection import IndexView
 from indexcore.history.history import RecordedDay
 from indexcore.model import events as e
 from indexcore.model import schema
-from indexcore.model.facts import PRICE_ACTIONS
+from indexcore.model.facts import CASH_ACTIONS
 from projections.events import details
 from projections.explain.lines import Line
 from projections.explain.sources import Sources, input_line
@@ -134,7 +134,7 @@ def _in_force(table: schema.Schema[Any], rows: list[Any], since: dt.date) -> lis
         (*(getattr(row, name) for name in table.key if name != table.dated_by), *_given(table, row)): row
         for row in rows
         if (table.date_of(row) or since) < since
-        and (table is not schema.ACTIONS or row.action not in PRICE_ACTIONS)
+        and (table is not schema.ACTIONS or row.action not in CASH_ACTIONS)
     }
     return [*earlier.values(), *(row for row in rows if (table.date_of(row) or since) >= since)]
 
