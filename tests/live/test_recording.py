@@ -22,7 +22,7 @@ def recorded(ledger, **narrowed):
     [
         as_csv(f"{T},{H},,11"),
         f"\ufeffPrice; Time ;Security;venue\r\n\r\n11; {T} ;1 HK Equity;x\r\n".encode(),
-        f'time\tsecurity\tprice\n"2025-03-04 02:00:00Z"\t"00001.HK"\t1.1e1'.encode(),
+        b'time\tsecurity\tprice\n"2025-03-04 02:00:00Z"\t"00001.HK"\t1.1e1',
         as_csv(HEADER, f"{T},{H},,11"),
         json.dumps({"time": T, "security": H, "price": 11}).encode(),
         json.dumps([{"Time": T, "security": H, "pair": None, "price": "11"}], indent=1).encode(),
