@@ -38,6 +38,21 @@ def list_names(names: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(map(list_name, names))
 
 
+def by_code(table: Mapping[str, Any]) -> dict[str, Any]:
+    """Countries and exchanges in capitals, as `securities` records them."""
+    found: dict[str, Any] = {}
+    for key, value in table.items():
+        if (code := key.strip().upper()) in found:
+            raise ValueError(f"{code!r} is given twice")
+        found[code] = value
+    return found
+
+
+def _countries(_: object, attribute: "Attribute[Any]", table: Mapping[str, Any]) -> None:
+    if wrong := [key for key in table if len(key) != 2]:
+        raise ValueError(f"`{attribute.name}` takes a country's two letters, such as CN, not {wrong[0]!r}")
+
+
 def not_empty(_: object, attribute: "Attribute[Any]", value: Any) -> None:
     if not value:
         raise ValueError(f"`{attribute.name}` cannot be empty")
@@ -49,4 +64,4 @@ months = within(1, 12)
 
 @frozen(kw_only=True)
 class EquityParameters:
-    withholding: dict[str, float] = field(validator=fraction)
+    withholding: dict[str, float] = field(converter=by_code, validator=[fraction, _countries])

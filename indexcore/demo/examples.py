@@ -22,17 +22,20 @@ class Example:
 
     a_shares: int = 3
     h_shares: int = 2
+    red_chips: int = 0
     lists: str = ""  # a pattern of the names of the lists to keep
     attributes: str = ""  # likewise
     more_tables: tuple[str, ...] = ()
     parameters: dict[str, Any] = Factory(dict)
 
 
+_CUSTOM = {"lists": ["CSI-ALL-SHARE"], "count": 5, "cap": 0.3}
 _EXAMPLES = {
-    "ftse-china-ah50": Example(lists="FTSE"),
+    "ftse-china-ah50": Example(50, 2, lists="FTSE"),
     H_LINE: Example(0, 47),
-    "csi-a50": Example(16, 0, "CSI|CONNECT", "industry|esg"),
-    "sp-china-hk-shariah-liquid": Example(0, 7, "SP-", "shariah"),
+    "csi-a50": Example(60, 0, lists="CSI|CONNECT", attributes="industry|esg"),
+    "sp-china-hk-shariah-liquid": Example(0, 5, 2, lists="SP-", attributes="shariah"),
+    "custom": Example(6, 0, lists="CSI", more_tables=("shares", "actions"), parameters=_CUSTOM),
     "composition": Example(3, 0, more_tables=("actions",)),
 }
 
@@ -49,12 +52,15 @@ def tables(example: Example, names: tuple[str, ...]) -> dict[str, pl.DataFrame]:
     shares = [
         *whole["securities"].filter(~in_hong_kong)["security"][: example.a_shares],
         *whole["securities"].filter(in_hong_kong)["security"][: example.h_shares],
+        *whole["securities"].filter(pl.col("share_class").is_null())["security"][: example.red_chips],
     ]
     bonds = whole["bonds"].filter(pl.col("accrual_start") < FIRST)["security"][-_BONDS:].to_list()
     codes = (bonds if "bonds" in names else []) + (
         shares if "securities" in names or "bonds" not in names else []
     )
-    found = {name: _cut(frame, codes) for name, frame in whole.items()} | _written_out(codes)
+    found = {name: _cut(frame, codes) for name, frame in whole.items()} | _written_out(
+        codes, codes[-1] in bonds
+    )
     found["securities"] = found["securities"].with_columns(listed_on=FIRST)
     found["prices"] = found["prices"].filter(pl.col("date") >= FIRST)
     found["fx"] = (
@@ -73,12 +79,13 @@ def _cut(frame: pl.DataFrame, codes: list[str]) -> pl.DataFrame:
     return frame.filter(pl.col("date") <= LAST) if "date" in frame.columns else frame
 
 
-def _written_out(codes: list[str]) -> dict[str, pl.DataFrame]:
+def _written_out(codes: list[str], only_bonds: bool) -> dict[str, pl.DataFrame]:
     """The tables of which those days of the generated market may have no row."""
     first = codes[0]
     dividend = {"action": "dividend", "ratio": None, "amount": 0.1, "currency": None, "other_security": None}
+    action = dividend | {"action": "redemption", "ratio": 0.1, "amount": 100} if only_bonds else dividend
     rows: dict[str, list[dict[str, Any]]] = {
-        "actions": [{"ex_date": LAST, "security": codes[-1], **dividend}],
+        "actions": [{"ex_date": LAST, "security": codes[-1], **action}],
         "compositions": [
             {"index": INDEX, "date": BASE_DATE, "security": code, "shares": 1000} for code in codes
         ],

@@ -6,11 +6,11 @@ import re
 from collections.abc import Mapping
 from typing import Any, NoReturn
 
-from attrs import Factory, evolve, frozen
+from attrs import Factory, evolve, fields_dict, frozen
 
 from indexcore.engine import plugins
 from indexcore.engine.rulebook import rulebook_class, rulebook_on
-from indexcore.engine.structuring import structure
+from indexcore.engine.structuring import respelt, structure
 from indexcore.errors import InputError, Problem, did_you_mean
 from indexcore.history import definitions
 from indexcore.market.market import Market
@@ -46,7 +46,8 @@ class _File:
 
 def define(draft: Draft, fields: Mapping[str, Any], source: str, start: dt.date | None = None) -> Definition:
     """Append a definition. A known id is corrected from its base date, or amended from `start`."""
-    known = definitions.find(draft, fields["id"]) if isinstance(fields.get("id"), str) else None
+    fields = respelt(fields, fields_dict(_File))
+    known = definitions.find(draft, fields["id"].strip()) if isinstance(fields.get("id"), str) else None
     if start is None:
         definition = _read(fields, source, known)
     elif known is None:
@@ -88,14 +89,14 @@ def _read(fields: Mapping[str, Any], source: str, known: Definition | None) -> D
             _refuse(source, f"`{key}` is missing.")
     amendments = known.amendments if known and known.rulebook == name else ()
     if file.amendments is not None:
-        amendments = tuple(Amendment(a.start, _plain(a.parameters)) for a in file.amendments)
+        amendments = tuple(Amendment(a.start, _parameters(name, a.parameters)) for a in file.amendments)
     return Definition(
         file.id,
         name,
         file.name or file.id,
         file.base_date,
         file.base_value,
-        _plain(kind.defaults() | file.parameters),
+        _plain(kind.defaults()) | _parameters(name, file.parameters),
         tuple(sorted(amendments, key=lambda amendment: amendment.start)),
         file.currency and file.currency.strip().upper(),
         file.calendar and file.calendar.strip().upper(),
@@ -119,7 +120,7 @@ def _amend(known: Definition, fields: Mapping[str, Any], source: str, start: dt.
     if not fields.get("parameters"):
         _refuse(source, "an amendment needs a [parameters] table.")
     same_day = next((a.parameters for a in known.amendments if a.start == start), {})
-    amendment = Amendment(start, same_day | _plain(fields["parameters"]))
+    amendment = Amendment(start, same_day | _parameters(known.rulebook, fields["parameters"]))
     amendments = (*(a for a in known.amendments if a.start != start), amendment)
     return evolve(known, amendments=tuple(sorted(amendments, key=lambda a: a.start)))
 
@@ -144,6 +145,10 @@ def _check(definition: Definition, source: str) -> None:
                 _refuse(source, f"`parameters.{name}` is fixed at the base date, and cannot be amended.")
         if rulebook_on(definition, amendment.start, source).basis() != basis:
             _refuse(source, "an amendment cannot change currencies or conventions. Define a new index.")
+
+
+def _parameters(rulebook: str, given: Mapping[str, Any]) -> dict[str, Any]:
+    return _plain(respelt(given, fields_dict(rulebook_class(rulebook).parameters_class)))
 
 
 def _plain(parameters: Mapping[str, Any]) -> dict[str, Any]:

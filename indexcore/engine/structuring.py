@@ -1,11 +1,13 @@
-"""TOML values to attrs classes, strictly: nothing is coerced, and every fault is named."""
+"""TOML values to attrs classes, strictly: nothing is guessed, and every fault is named."""
 
 import datetime as dt
-import math
-from collections.abc import Callable, Iterator, Mapping
+import re
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import suppress
 from functools import cache
 from types import GenericAlias
 from typing import Any, Literal, TypeVar, get_args, get_origin
+from unicodedata import normalize
 
 import attrs
 from cattrs import Converter
@@ -14,6 +16,9 @@ from cattrs.errors import ClassValidationError, ForbiddenExtraKeysError, Iterabl
 from indexcore.errors import InputError, Problem, did_you_mean
 
 T = TypeVar("T")
+_NUMBER = re.compile(r"([-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+))(?:[eE]([-+]?[0-9]{1,3}))? ?(%)?")
+_DATE = re.compile(r"(\d{4})[-/.年](\d\d?)[-/.月](\d\d?)日?|(\d{4})(\d\d)(\d\d)")
+_LONGEST_SHOWN = 60
 
 
 def structure(values: Mapping[str, Any], kind: type[T], file: str, within: str = "") -> T:
@@ -21,6 +26,16 @@ def structure(values: Mapping[str, Any], kind: type[T], file: str, within: str =
         return _converter().structure(values, kind)
     except (ExceptionGroup, ValueError) as error:
         raise InputError([Problem(file, None, None, cause) for cause in _causes(error, within)]) from None
+
+
+def respelt(values: Mapping[Any, Any], known: Collection[str]) -> dict[str, Any]:
+    """`Base-Date` is `base_date`. A key that then comes twice keeps its spelling, and so is refused as unknown."""
+    found = {str(key): value for key, value in values.items()}
+    for key in list(found):
+        plain = re.sub("[- ]", "_", key.strip().lower())
+        if key not in known and plain in known and plain not in found:
+            found[plain] = found.pop(key)
+    return found
 
 
 def _causes(error: BaseException, path: str) -> Iterator[str]:
@@ -52,43 +67,70 @@ def _causes(error: BaseException, path: str) -> Iterator[str]:
 
 def _number(value: object, _: type) -> float:
     """`"85%"` is 0.85."""
-    if isinstance(value, str) and value.rstrip().endswith("%"):
-        from decimal import Decimal, InvalidOperation
-
-        try:
-            value = float(Decimal(value.rstrip()[:-1]).scaleb(-2))
-        except InvalidOperation:
-            raise ValueError(f"{value!r} is not a percentage") from None
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, int | float)
-        or not abs(value) < 1e300
-        or math.isnan(value)
-    ):
-        raise ValueError(f"{value!r} is not a number. Write one like 0.97, with no quotes or separators")
-    return float(value)
+    number = _unquoted(value)
+    if isinstance(number, bool) or not isinstance(number, int | float) or not abs(number) < 1e300:
+        raise ValueError(f"{_shown(value)} is not a number. Write one like 1000.5, with no separators")
+    return float(number)
 
 
 def _whole_number(value: object, _: type) -> int:
-    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e15 or value % 1:
-        raise ValueError(f"{value!r} is not a whole number")
-    return int(value)
+    number = _unquoted(value)
+    if (
+        isinstance(number, bool)
+        or not isinstance(number, int | float)
+        or not abs(number) < 1e15
+        or number % 1
+    ):
+        raise ValueError(f"{_shown(value)} is not a whole number")
+    return int(number)
+
+
+def _unquoted(value: object) -> Any:
+    """Only with a decimal point: 1,000 is a thousand in one country and one in the next."""
+    if isinstance(value, str) and (match := _NUMBER.fullmatch(normalize("NFKC", value).strip())):
+        return float(f"{match[1]}e{int(match[2] or 0) - (2 if match[3] else 0)}")
+    return value
 
 
 def _date(value: object, _: type) -> dt.date:
-    try:
-        day = dt.date.fromisoformat(value) if isinstance(value, str) else value
-    except ValueError:
-        day = None
-    if not isinstance(day, dt.date) or isinstance(day, dt.datetime) or not 1900 <= day.year < 2200:
-        raise ValueError(f"{value} is not a date from 1900 to 2199. Write it as 2025-03-28")
+    """Only with the year first: 03/04/2025 is two different days."""
+    day = value
+    if isinstance(value, dt.datetime):
+        day = value.date() if value.time() == dt.time() else None
+    elif isinstance(value, str | int) and (
+        match := _DATE.fullmatch(normalize("NFKC", _shown(value, str)).strip())
+    ):
+        with suppress(ValueError):
+            day = dt.date(*map(int, filter(None, match.groups())))
+    if not isinstance(day, dt.date) or not 1900 <= day.year < 2200:
+        raise ValueError(f"{_shown(value, str)} is not a date from 1900 to 2199. Write it as 2025-03-28")
     return day
+
+
+def _truth(value: object, _: type) -> bool:
+    word = _shown(value, str).strip().lower()
+    if word not in ("true", "false"):
+        raise ValueError(f"{_shown(value)} is not true or false")
+    return word == "true"
+
+
+def _text(value: object, _: type) -> str:
+    if not isinstance(value, str):
+        raise ValueError(f"{_shown(value)} is not text in quotes")
+    return value.strip()
+
+
+def _shown(value: object, spell: Callable[[object], str] = repr) -> str:
+    if isinstance(value, int) and value.bit_length() > 1000:  # Python refuses to print the longest
+        return "so long a number"
+    text = spell(value)
+    return text if len(text) <= _LONGEST_SHOWN else f"{text[:_LONGEST_SHOWN]}..."
 
 
 def _exactly(kind: type, described: str) -> Callable[[Any, Any], Any]:
     def check(value: Any, _: Any) -> Any:
         if not isinstance(value, kind):
-            raise ValueError(f"{value!r} is not {described}")
+            raise ValueError(f"{_shown(value)} is not {described}")
         return value
 
     return check
@@ -112,8 +154,8 @@ def _converter() -> Converter:
     converter.register_structure_hook(float, _number)
     converter.register_structure_hook(int, _whole_number)
     converter.register_structure_hook(dt.date, _date)
-    converter.register_structure_hook(bool, _exactly(bool, "true or false"))
-    converter.register_structure_hook(str, _exactly(str, "text in quotes"))
+    converter.register_structure_hook(bool, _truth)
+    converter.register_structure_hook(str, _text)
     converter.register_structure_hook_func(_generic(Literal), _choice)
 
     def shaped(shape: Any, described: str, build: Callable[[Any], Any]) -> Callable[[Any], Any]:
@@ -130,13 +172,15 @@ def _converter() -> Converter:
         as_list: Any = GenericAlias(list, get_args(kind)[:1])
         return lambda value, _: tuple(converter.structure(value, as_list))
 
+    def classes(kind: Any) -> Callable[[Any, Any], Any]:
+        hook, names = converter.gen_structure_attrs_fromdict(kind), attrs.fields_dict(kind)
+        return lambda value, _: hook(respelt(value, names), kind)
+
     converter.register_structure_hook_factory(
         _generic(tuple), shaped(list | tuple, "a list in square brackets", tuples)
     )
     converter.register_structure_hook_factory(
         _generic(dict), shaped(Mapping, "a table", converter.gen_structure_mapping)
     )
-    converter.register_structure_hook_factory(
-        attrs.has, shaped(Mapping, "a table", converter.gen_structure_attrs_fromdict)
-    )
+    converter.register_structure_hook_factory(attrs.has, shaped(Mapping, "a table", classes))
     return converter

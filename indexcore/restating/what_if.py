@@ -9,6 +9,7 @@ from attrs import asdict
 
 from indexcore.engine import defining, definition_files
 from indexcore.engine.calculation import Outcome, calculate
+from indexcore.engine.structuring import respelt
 from indexcore.errors import NotFoundError
 from indexcore.history import definitions
 from indexcore.history.history import DAY, History
@@ -81,7 +82,7 @@ def _completed(draft: Draft, fields: Mapping[str, Any]) -> Mapping[str, Any]:
         return fields
     known = definitions.definition_of(draft, index)
     terms = {k: v for k, v in asdict(known, recurse=False).items() if v is not None and k != "amendments"}
-    return {**terms, **fields, "parameters": known.parameters | given}
+    return {**terms, **fields, "parameters": known.parameters | respelt(given, known.parameters)}
 
 
 def _levels(reader: Reader, outcome: Outcome, to: dt.date | None) -> Levels:

@@ -2,7 +2,7 @@
 
 from attrs import field, frozen
 
-from rules.parameters import EquityParameters, list_name, months, within
+from rules.parameters import EquityParameters, by_code, list_name, months, within
 
 
 @frozen(kw_only=True)
@@ -16,7 +16,7 @@ class Parameters(EquityParameters):
     switch_to_h: float = field(validator=within(0, 10))
     replacement_cutoff_days: int = field(validator=within(0, 20))
     spin_off_days: int = field(validator=within(1, 20))
-    boards: dict[str, tuple[str, ...]]
+    boards: dict[str, tuple[str, ...]] = field(converter=by_code)
     currencies: tuple[str, ...]
 
     def __attrs_post_init__(self) -> None:

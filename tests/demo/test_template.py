@@ -1,0 +1,69 @@
+import re
+import shlex
+import tomllib
+
+import pytest
+from click.testing import CliRunner
+
+from indexcore import IndexcoreError, Ledger
+from indexcore.cli.main import cli
+from indexcore.demo import template
+from indexcore.engine.rulebook import Parameter, Profile, rulebook_class
+from indexcore.model.schema import SCHEMAS
+
+
+@pytest.mark.parametrize("rulebook", Ledger.rulebooks().column("rulebook"))
+def test_it_imports_defines_and_calculates_as_it_stands(tmp_path, rulebook):
+    *tables, definition = Ledger.template(rulebook, tmp_path)
+    assert {path.stem for path in tables} >= set(rulebook_class(rulebook).profile().tables)
+    ledger = Ledger(":memory:")
+    assert ledger.import_files(tmp_path).warnings == ()
+    ledger.define(definition)
+    report = ledger.calc().table
+    assert (report.column("index"), report.warnings) == (["MY-INDEX"], ())
+    assert report.column("days")[0] >= 2
+
+    # The commented figures are the rulebook's own, so taking each # away changes nothing.
+    head, parameters = definition.read_text("utf-8").split("[parameters]")
+    definition.write_text(head + "[parameters]" + re.sub(r"(?m)^# (\w+ = )", r"\1", parameters), "utf-8")
+    assert set(tomllib.loads(definition.read_text("utf-8"))["parameters"]) >= set(
+        rulebook_class(rulebook).defaults()
+    )
+    assert ledger.define(definition).change == "unchanged"
+
+
+def test_the_commands_that_it_suggests_work(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    said = CliRunner().invoke(cli, ["template", "composition", "my index/data"]).stdout
+    steps = [shlex.split(line)[1:] for line in said.splitlines() if line.startswith("  indexcore ")]
+    assert [CliRunner().invoke(cli, step).exit_code for step in steps] == [0, 0, 0]
+
+
+def test_nothing_is_written_if_one_file_is_in_the_way(tmp_path):
+    (tmp_path / "prices.csv").write_text("mine")
+    with pytest.raises(IndexcoreError, match=r"already has prices\.csv"):
+        Ledger.template("composition", tmp_path)
+    with pytest.raises(IndexcoreError, match="Cannot write"):
+        Ledger.template("composition", tmp_path / "prices.csv")
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("prices.csv", "mine")]
+
+
+def test_an_unknown_rulebook_gets_a_suggestion(tmp_path):
+    with pytest.raises(IndexcoreError, match="did you mean 'csi-a50'"):
+        Ledger.template("csi50", tmp_path / "new")
+    assert not (tmp_path / "new").exists()
+
+
+@pytest.mark.parametrize("tables", [tuple(SCHEMAS), ("prices",), ("bonds", "prices", "actions")])
+def test_a_third_partys_rulebook_gets_its_tables_and_parameters(tmp_path, monkeypatch, tables):
+    class Theirs:
+        @staticmethod
+        def profile():
+            return Profile("Theirs", tables, parameters={"size": Parameter("How many.\nAt most.", 7)})
+
+    monkeypatch.setattr(template, "rulebook_class", lambda name: Theirs)
+    definition = Ledger.template("theirs", tmp_path)[-1].read_text("utf-8")
+    assert "# size = 7" in definition
+    assert tomllib.loads(definition)["rulebook"] == "theirs"
+    report = Ledger(":memory:").import_files(tmp_path)
+    assert all(report.tables[name].new for name in tables)
