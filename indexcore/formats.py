@@ -6,6 +6,7 @@ import io
 import json
 import re
 from collections.abc import Mapping
+from types import SimpleNamespace
 from typing import Any
 
 from indexcore.errors import IndexcoreError
@@ -13,6 +14,9 @@ from indexcore.model.table import Cell, Table
 
 BINARY = ("parquet", "xlsx")
 SHEET_ROWS = 1_048_575
+CELL_CHARACTERS = 32_767
+_WIDEST_PIXELS = 500
+_NO_TIME = dt.datetime(2000, 1, 1)  # so that the same tables give the same bytes
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
@@ -35,11 +39,12 @@ def to_json(value: Any) -> str:
 
 def to_csv(table: Table) -> str:
     """Numbers keep full precision. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
+    lines: list[str] = []
+    # Before Python 3.13, a carriage return in a cell is quoted only if lines end with one.
+    writer = csv.writer(SimpleNamespace(write=lines.append), lineterminator="\r\n")
     writer.writerow(map(_csv_cell, table.columns))
     writer.writerows(map(_csv_cell, row) for row in table.rows)
-    return text.getvalue()
+    return "".join(f"{line[:-2]}\n" for line in lines)
 
 
 def _csv_cell(cell: Cell) -> Cell:
@@ -55,20 +60,43 @@ def to_workbook(sheets: Mapping[str, Table]) -> bytes:
     import xlsxwriter
 
     buffer = io.BytesIO()
-    options = {"strings_to_formulas": False, "strings_to_urls": False, "default_date_format": "yyyy-mm-dd"}
-    with xlsxwriter.Workbook(buffer, {"in_memory": True, **options}) as book:
+    with xlsxwriter.Workbook(buffer, {"in_memory": True, "default_date_format": "yyyy-mm-dd"}) as book:
+        book.set_properties({"created": _NO_TIME})
         bold = book.add_format({"bold": True})
         for name, table in sheets.items():
             if len(table) > SHEET_ROWS:
                 raise IndexcoreError(f"{len(table):,} rows do not fit on a sheet. Use CSV or Parquet.")
             sheet = book.add_worksheet(name)
-            sheet.add_write_handler(str, lambda to, row, column, *rest: to.write_string(row, column, *rest))
-            sheet.write_row(0, 0, table.columns, bold)
-            for at, row in enumerate(table.rows, 1):
-                sheet.write_row(at, 0, [c.isoformat() if isinstance(c, dt.datetime) else c for c in row])
+            for column, header in enumerate(table.columns):
+                sheet.write_string(0, column, header, bold)
+                for row, cell in enumerate(table.column(header), 1):
+                    _write_cell(sheet, row, column, cell)
             sheet.freeze_panes(1, 0)
-            sheet.autofit()
+            sheet.autofit(_WIDEST_PIXELS)
     return buffer.getvalue()
+
+
+class _Exact(float):
+    """XlsxWriter formats a number with 16 digits, and some need 17."""
+
+    def __format__(self, _: str) -> str:
+        return float.__repr__(self)
+
+
+def _write_cell(sheet: Any, row: int, column: int, cell: Cell) -> None:
+    """Excel knows no time zones, and no days before 1900, so those go as text."""
+    if isinstance(cell, dt.date) and (isinstance(cell, dt.datetime) or cell.year <= 1900):
+        cell = cell.isoformat()
+    if isinstance(cell, str):
+        if len(cell) > CELL_CHARACTERS:
+            raise IndexcoreError(
+                f"A text of {len(cell):,} characters does not fit in a cell. Use CSV or Parquet."
+            )
+        sheet.write_string(row, column, cell)
+    elif isinstance(cell, float):
+        sheet.write_number(row, column, _Exact(cell))
+    elif cell is not None:
+        sheet.write(row, column, cell)
 
 
 def printable(text: str) -> str:

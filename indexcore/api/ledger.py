@@ -9,8 +9,11 @@ from indexcore.api.demo import Demo
 from indexcore.api.indices import Indices
 from indexcore.api.inputs import Inputs
 from indexcore.api.live import Live
+from indexcore.api.publishing import Publishing
 from indexcore.api.queries import Queries
 
 
-class Ledger(Demo, Checking, Indices, Calculating, Queries, Archiving, Auditing, Inputs, Live, LedgerBase):
+class Ledger(
+    Demo, Checking, Indices, Calculating, Queries, Publishing, Archiving, Auditing, Inputs, Live, LedgerBase
+):
     """A ledger of market facts and of the indices calculated from them."""

@@ -67,6 +67,18 @@ class Queries(LedgerBase):
         """What the index held at a day's close, or at its adjusted open."""
         return self.query("constituents", index, on=on, open=open, **options)
 
+    def divisors(self, index: str, **options: Any) -> Table:
+        """Levels from `start` to `end`, with their market values and divisors."""
+        return self.query("divisors", index, **options)
+
+    def performance(self, index: str, on: DateLike | None = None, **options: Any) -> Table:
+        """Returns, volatility and drawdowns up to a day, narrowed by `variant` and `currency`."""
+        return self.query("performance", index, on=on, **options)
+
+    def actions(self, index: str, on: DateLike | None = None, *, days: int = 30, **options: Any) -> Table:
+        """The corporate actions that go ex within `days` after a day, and had been announced by then."""
+        return self.query("actions", index, on=on, days=days, **options)
+
     def indicators(
         self, index: str, *, start: DateLike | None = None, end: DateLike | None = None, **options: Any
     ) -> Table:

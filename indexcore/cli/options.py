@@ -95,3 +95,37 @@ def report_option(command: C) -> C:
     """Passes `form`, for commands that report what they did."""
     choice = click.Choice(["table", "json"], case_sensitive=False)
     return click.option("--format", "form", type=choice, default="table", show_default=True)(command)
+
+
+def _pairs(_: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
+    if any("=" not in pair for pair in given):
+        raise click.BadParameter(f"write it as {option.metavar}")
+    # A column's name has no "=" in it, but a header or a value may.
+    split = str.rpartition if option.name == "map" else str.partition
+    return {left.strip(): right.strip() for left, _, right in (split(pair, "=") for pair in given)}
+
+
+def pairs_option(name: str, metavar: str, text: str) -> Callable[[C], C]:
+    return click.option(
+        name, metavar=metavar, multiple=True, callback=_pairs, help=f"{text} May be repeated."
+    )
+
+
+def reading_options(command: C) -> C:
+    """Passes what settles how any file is read."""
+    each = (
+        click.option("--exchange", metavar="MIC", help="The market of codes that are bare digits."),
+        click.option("--header", metavar="A,B,...", help="The columns of a file that has no header."),
+        click.option("--sheet", metavar="NAME", help="Read only this sheet of a workbook."),
+        click.option("--encoding", metavar="NAME", help="The text's encoding, such as gbk or big5."),
+        click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
+        click.option(
+            "--date-order", type=click.Choice(["dmy", "mdy", "ymd"]), help="How to read 01/02/2025."
+        ),
+        click.option(
+            "--timezone", metavar="ZONE", help="The market's time zone, for dates written as UTC times."
+        ),
+    )
+    for option in reversed(each):
+        command = option(command)
+    return command

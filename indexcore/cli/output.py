@@ -19,29 +19,46 @@ from indexcore.model.table import Table
 
 QUIET_SECONDS = 0.5
 SECONDS_BETWEEN_LINES = 5.0
+# Aligned text under one of these endings would only fail later, in another program.
+_NOT_WRITTEN = ("xls", "xlsm", "ods", "tsv", "jsonl", "gz", "zip", "pdf", "html")
 
 
 def show(table: Table, form: str | None = None, output: str | None = None) -> None:
     if form is None:
         ending = Path(output).suffix.lstrip(".").lower() if output else ""
+        if ending in _NOT_WRITTEN:
+            raise UsageError(f"indexcore writes no .{ending} files. Name it .csv, .json, .parquet or .xlsx.")
         form = ending if ending in FORMATS else "table"
     if output is None and form in formats.BINARY and sys.stdout.isatty():
         raise UsageError(f"{form} is not text: give --output FILE.")
-    content = formats.render(table, form)
-    if output is None:
-        click.echo(content, nl=False)
-    else:
-        try:
-            Path(output).write_bytes(content)
-        except OSError as error:
-            raise IndexcoreError(f"Cannot write {output}: {error.strerror}.") from error
-    for note in table.notes:
-        click.echo(formats.printable(note), err=True)
+    deliver(formats.render(table, form), output)
+    remark(table.notes)
     warn(table.warnings)
 
 
+def deliver(content: bytes, output: str | None = None) -> None:
+    """To a file, or to stdout. A reader that has had enough, as `head` has, is no failure."""
+    if output is not None:
+        from indexcore.publishing.saving import save
+
+        save(output, content)
+        return
+    try:
+        click.echo(content, nl=False)
+    except OSError as error:
+        # Python flushes stdout again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            raise IndexcoreError(f"Cannot write the output: {error.strerror}.") from error
+
+
+def remark(notes: Iterable[str]) -> None:
+    for note in notes:
+        click.echo(formats.printable(note), err=True)
+
+
 def show_object(fields: Mapping[str, Any]) -> None:
-    click.echo(formats.to_json(fields))
+    deliver(f"{formats.to_json(fields)}\n".encode(errors="backslashreplace"))
 
 
 def quoted(path: str | Path) -> str:

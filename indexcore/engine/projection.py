@@ -7,11 +7,12 @@ annotated `Annotated[type, Option(...)]`; the command line and the HTTP API are 
 import datetime as dt
 import inspect
 from collections.abc import Callable, Iterator, Mapping
+from copy import copy
 from functools import cache, cached_property
 from types import NoneType
 from typing import TYPE_CHECKING, Annotated, Any, TypeAlias, get_args, get_type_hints
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from indexcore.engine import plugins
 from indexcore.errors import IndexcoreError, NotFoundError, did_you_mean
@@ -38,6 +39,7 @@ class Option:
 
 Start: TypeAlias = Annotated[dt.date | None, Option("The first day.", "from")]
 End: TypeAlias = Annotated[dt.date | None, Option("The last day.", "to")]
+On: TypeAlias = Annotated[dt.date | None, Option("The day.  [default: the last one calculated]")]
 
 
 class IndexView:
@@ -99,6 +101,10 @@ class IndexView:
             return found, error
         return found, None
 
+    def recorded(self, day: dt.date | None) -> RecordedDay:
+        """A calculated day: by default the last."""
+        return self.history.day(day or self.history.last_day or self.definition.base_date)
+
     def pro_forma(self, until: dt.date) -> list[RecordedDay]:
         """The days after the last recorded one, as the rules give them with the last known prices."""
         return list(self._ahead(until))
@@ -122,6 +128,29 @@ class IndexView:
         if not ahead or ahead[-1].close.day != day:
             raise NotFoundError(f"{day} is not a calculation day of {self.definition.id}.")
         return ahead[-1], True
+
+    def day_after(self, day: dt.date) -> tuple[RecordedDay, bool]:
+        """The calculation day after a recorded one, as `day` gives it."""
+        from indexcore.engine.stepping import Stepper
+
+        if day != self.history.last_day:
+            return next(self.history.days(day + DAY)), False
+        following = Stepper(self.definition, self.market).next_day(
+            self.history.state_on(), day + FURTHEST_AHEAD
+        )
+        if following is None:
+            raise NotFoundError(f"{self.definition.id} has no calculation day after {day}: it has ended.")
+        return self.day(following)
+
+    def cut_at(self, day: dt.date) -> "IndexView":
+        """The index as if the recorded `day` were its last, and no later price or exchange rate were known."""
+        from indexcore.market.market import Market
+
+        assert self.history.run is not None
+        run = evolve(self.history.run, segments=self.history.segments_before(day + DAY), last_day=day)
+        cut = copy(self)
+        cut.history, cut.market = History(self.reader, self.definition.id, run), Market(self.reader, day)
+        return cut
 
 
 @frozen

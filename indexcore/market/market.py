@@ -10,7 +10,7 @@ from indexcore.market.fx import Rates
 from indexcore.market.prices import Prices
 from indexcore.market.timelines import MemberList, Timelines
 from indexcore.model import schema
-from indexcore.model.facts import BOND_ACTIONS, Action, Bond, Decision, Security
+from indexcore.model.facts import BOND_ACTIONS, EXITS, Action, Bond, Decision, Security
 from indexcore.store.reader import Reader
 
 
@@ -60,6 +60,12 @@ class Market:
         for row in self.facts.all(schema.DECISIONS):
             found.setdefault(row.index, []).append(row)
         return found
+
+    @cached_property
+    def exits(self) -> dict[str, dt.date]:
+        """The first day on which each security is delisted, taken over or converted."""
+        found = [row for row in self.facts.all(schema.ACTIONS) if row.action in EXITS]
+        return {row.security: row.ex_date for row in reversed(found)}
 
     def security(self, code: str) -> Security:
         if (found := self.securities.get(code)) is None:

@@ -69,16 +69,19 @@ class Month:
 
 
 class Prices:
-    def __init__(self, reader: Reader) -> None:
-        self._reader = reader
-        self.parts = catalogue.parts(reader).get(PRICES.name, ())
+    def __init__(self, reader: Reader, until: dt.date = dt.date.max) -> None:
+        self._reader, self._until = reader, until
+        parts = catalogue.parts(reader).get(PRICES.name, ())
+        self.parts = parts[: bisect_right(parts, PRICES.part_of(until))]
         self._months: dict[str, Month] = {}
         self._listings: dict[frozenset[bytes], Listing] = {}
 
     def month(self, part: str) -> Month:
         if part not in self._months:
             entries = self._reader.entries(streams.table(PRICES.name, part)) if part in self.parts else []
-            events: list[PricesRecorded] = [entry.event for entry in entries]
+            events: list[PricesRecorded] = [
+                entry.event for entry in entries if entry.event.day <= self._until
+            ]
             packed = frozenset(event.securities for event in events)
             if packed not in self._listings:
                 self._listings[packed] = Listing(tuple(sorted({c for p in packed for c in unpack_codes(p)})))

@@ -72,3 +72,9 @@ def pack_integers(values: Sequence[int] | NDArray[np.integer[Any]]) -> bytes:
 
 def unpack_integers(packed: bytes) -> Integers:
     return np.cumsum(np.frombuffer(zlib.decompress(packed), "<i4"), dtype=np.int64)
+
+
+def drawdowns(levels: Floats) -> Floats:
+    """How far each level is below the highest up to it, as a negative fraction."""
+    below: Floats = levels / np.maximum.accumulate(levels) - 1
+    return below

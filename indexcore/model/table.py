@@ -1,7 +1,7 @@
 """What a query returns."""
 
 import datetime as dt
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from attrs import frozen
@@ -43,10 +43,12 @@ class Table:
         return [row[at] for row in self.rows]
 
     def to_polars(self) -> "polars.DataFrame":
-        """The rows as a polars DataFrame."""
+        """The rows as a polars DataFrame. A column that mixes kinds, such as numbers and words, becomes text."""
         import polars
 
-        return polars.DataFrame({name: self.column(name) for name in self.columns}, strict=False)
+        return polars.DataFrame(
+            [polars.Series(name, _of_one_kind(self.column(name))) for name in self.columns]
+        )
 
     def to_pandas(self) -> Any:
         """The rows as a pandas DataFrame, with dates as `datetime64`."""
@@ -54,8 +56,10 @@ class Table:
 
         frame = pandas.DataFrame(list(self.rows), columns=list(self.columns))
         for name in self.columns:
-            if any(isinstance(cell, dt.date) for cell in self.column(name)):
-                frame[name] = pandas.to_datetime(frame[name])
+            kinds = _kinds(self.column(name))
+            if kinds in ({dt.date}, {dt.datetime}):
+                zoned = any(getattr(cell, "tzinfo", None) for cell in self.column(name))
+                frame[name] = pandas.to_datetime(frame[name], utc=zoned)
         return frame
 
     def _repr_html_(self) -> str:
@@ -67,5 +71,27 @@ class Table:
 
         body = "".join(line("td", row) for row in self.rows[:NOTEBOOK_ROWS])
         more = [f"The first {NOTEBOOK_ROWS} of {len(self):,} rows."] if len(self) > NOTEBOOK_ROWS else []
-        remarks = "".join(f"<p>{escape(text)}</p>" for text in (*more, *self.notes, *self.warnings))
-        return f"<table><thead>{line('th', self.columns)}</thead><tbody>{body}</tbody></table>{remarks}"
+        warnings = (f"Warning: {warning}" for warning in self.warnings)
+        remarks = "".join(f"<p>{escape(text)}</p>" for text in (*more, *self.notes, *warnings))
+        table = f"<table><thead>{line('th', self.columns)}</thead><tbody>{body}</tbody></table>"
+        # Without these classes, a notebook sets the text between two dollar signs as mathematics.
+        return f'<div class="tex2jax_ignore mathjax_ignore">{table}{remarks}</div>'
+
+
+def _kinds(cells: Sequence[Cell]) -> set[type]:
+    return {float if issubclass(kind, float) else kind for kind in set(map(type, cells)) - {type(None)}}
+
+
+def _of_one_kind(cells: Sequence[Any]) -> Sequence[Cell]:
+    """Left to itself, polars turns `True` among numbers into 1, and a date among words into a blank."""
+    kinds = _kinds(cells)
+    if len(kinds) <= 1:
+        return cells
+    convert: Callable[[Any], Cell] = float if kinds == {int, float} else _as_text
+    return [None if cell is None else convert(cell) for cell in cells]
+
+
+def _as_text(cell: Cell) -> str:
+    if isinstance(cell, dt.date):
+        return cell.isoformat()
+    return str(cell).lower() if isinstance(cell, bool) else str(cell)

@@ -1,4 +1,3 @@
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -7,20 +6,6 @@ from indexcore.cli import options, output
 
 if TYPE_CHECKING:
     from indexcore.importing import ImportReport
-
-
-def _pairs(_: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
-    if any("=" not in pair for pair in given):
-        raise click.BadParameter(f"write it as {option.metavar}")
-    # A column's name has no "=" in it, but a header or a value may.
-    split = str.rpartition if option.name == "map" else str.partition
-    return {left.strip(): right.strip() for left, _, right in (split(pair, "=") for pair in given)}
-
-
-def _pairs_option(name: str, metavar: str, text: str) -> Callable[[options.C], options.C]:
-    return click.option(
-        name, metavar=metavar, multiple=True, callback=_pairs, help=f"{text} May be repeated."
-    )
 
 
 @click.command("import")
@@ -35,17 +20,11 @@ def _pairs_option(name: str, metavar: str, text: str) -> Callable[[options.C], o
 @click.option("--security", metavar="CODE", help="The security of a file that has no column for it.")
 @click.option("--index", metavar="ID", help="The index that a file's rows belong to.")
 @click.option("--pair", metavar="BASE/QUOTE", help="The currencies of a file of one exchange rate.")
-@click.option("--exchange", metavar="MIC", help="The market of codes that are bare digits.")
-@_pairs_option("--set", "COLUMN=VALUE", "The value of a column that a file lacks.")
-@_pairs_option("--map", "HEADER=COLUMN", "Read this header as that column; HEADER= leaves it out.")
-@_pairs_option("--unit", "COLUMN=UNIT", "A column's unit: 1, %, thousand, 10000, million.")
-@click.option("--header", metavar="A,B,...", help="The columns of a file that has no header.")
+@options.pairs_option("--set", "COLUMN=VALUE", "The value of a column that a file lacks.")
+@options.pairs_option("--map", "HEADER=COLUMN", "Read this header as that column; HEADER= leaves it out.")
+@options.pairs_option("--unit", "COLUMN=UNIT", "A column's unit: 1, %, thousand, 10000, million.")
 @click.option("--wide", metavar="COLUMN", help="What the cells are, in a file with a column a security.")
-@click.option("--sheet", metavar="NAME", help="Read only this sheet of a workbook.")
-@click.option("--encoding", metavar="NAME", help="The text's encoding, such as gbk or big5.")
-@click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark.")
-@click.option("--date-order", type=click.Choice(["dmy", "mdy", "ymd"]), help="How to read 01/02/2025.")
-@click.option("--timezone", metavar="ZONE", help="The market's time zone, for dates written as UTC times.")
+@options.reading_options
 @click.option("--skip-unknown", is_flag=True, help="Pass over the rows of unknown securities.")
 @click.option("--skip-blank", is_flag=True, help="Pass over rows that have no figure.")
 @click.option("--unadjusted", is_flag=True, help="The prices are unadjusted, although they look adjusted.")

@@ -1,0 +1,1 @@
+"""What leaves the ledger: daily files, reconciliations and factsheets."""

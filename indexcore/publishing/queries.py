@@ -1,0 +1,10 @@
+"""Projections, asked of one view so that all answers are of one position."""
+
+from typing import Any
+
+from indexcore.engine.projection import IndexView, projection
+from indexcore.model.table import Table
+
+
+def ask(index: IndexView, name: str, **options: Any) -> Table:
+    return projection(name).function(index, **options)

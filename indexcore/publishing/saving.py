@@ -1,0 +1,103 @@
+"""Files are written whole or not at all, and never over a ledger."""
+
+import os
+import re
+import shutil
+import sqlite3
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from indexcore.errors import IndexcoreError
+
+_BESIDE_A_DATABASE = re.compile(r"-(wal|shm|journal)$")
+_SHORTEST_DATABASE = 100
+_SCRATCH = ".indexcore-"
+
+
+def save(path: str | os.PathLike[str], content: bytes) -> None:
+    with _explained(path):
+        given = Path(path)
+        if given.exists() and not given.is_file():  # a pipe or a device is not replaced, but written to
+            given.write_bytes(content)
+            return
+        target = Path(os.path.realpath(given))
+        _check_replaceable(target)
+        with TemporaryDirectory(prefix=_SCRATCH, dir=target.parent) as scratch:
+            _written(Path(scratch, "new"), content, target).replace(target)
+
+
+def save_set(folder: Path, files: Mapping[str, bytes], obsolete: Collection[str] = ()) -> bool:
+    """All of `files` or none, and whether they replace others. `obsolete` files of an older set go.
+
+    The last file vouches for the rest: its older self goes first and it comes last, so that it is absent
+    from a set that a crash has cut short.
+    """
+    with _explained(f"to {folder}"):
+        if folder.exists() and not folder.is_dir():
+            raise IndexcoreError(f"{folder} is a file. Give a folder to write to.")
+        older = [name for name in (*reversed(list(files)), *obsolete) if os.path.lexists(folder / name)]
+        for name in older:
+            _check_replaceable(folder / name)
+        folder.mkdir(parents=True, exist_ok=True)
+        with TemporaryDirectory(prefix=_SCRATCH, dir=folder) as scratch:
+            moves = [(folder / name, Path(scratch, f"{name}.old")) for name in older]
+            for name, content in files.items():
+                moves.append((_written(Path(scratch, f"{name}.new"), content, folder / name), folder / name))
+            _move_all(moves)
+    return bool(older)
+
+
+def _move_all(moves: Sequence[tuple[Path, Path]]) -> None:
+    done: list[tuple[Path, Path]] = []
+    try:
+        for source, target in moves:
+            source.replace(target)
+            done.append((source, target))
+    except BaseException:
+        for source, target in reversed(done):
+            target.replace(source)
+        raise
+
+
+def _written(path: Path, content: bytes, replaces: Path) -> Path:
+    with path.open("xb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+    with suppress(OSError):
+        shutil.copymode(replaces, path)
+    return path
+
+
+def _check_replaceable(path: Path) -> None:
+    if _is_database(path) or _is_database(Path(_BESIDE_A_DATABASE.sub("", str(path)))):
+        raise IndexcoreError(
+            f"{path} belongs to a ledger or another database, so it is not overwritten. Choose another name."
+        )
+    if path.is_dir():
+        raise IndexcoreError(f"Cannot write {path}: it is a folder.")
+    if path.exists() and not os.access(path, os.W_OK):
+        raise IndexcoreError(f"Cannot write {path}: it is read-only.")
+
+
+def _is_database(path: Path) -> bool:
+    """SQLite is asked, since closing the file ourselves would drop this process's locks on an open ledger."""
+    if not path.is_file() or path.stat().st_size < _SHORTEST_DATABASE:
+        return False
+    try:
+        uri = f"{path.absolute().as_uri()}?mode=ro&immutable=1"
+        with closing(sqlite3.connect(uri, uri=True)) as database:
+            database.execute("PRAGMA schema_version")
+    except sqlite3.DatabaseError as error:
+        return error.sqlite_errorcode != sqlite3.SQLITE_NOTADB
+    return True
+
+
+@contextmanager
+def _explained(place: object) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise IndexcoreError(f"Cannot write {place}: {error.strerror}. Nothing was written.") from error

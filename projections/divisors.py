@@ -1,0 +1,43 @@
+"""Levels with the values and divisors behind them."""
+
+from collections.abc import Iterator
+
+from indexcore.engine.projection import End, IndexView, Start
+from indexcore.history.history import RecordedDay
+from indexcore.model.table import Row, Table
+
+COLUMNS = ("date", "variant", "currency", "level", "change", "market_value", "divisor", "back_tested")
+
+
+def divisors(index: IndexView, *, start: Start = None, end: End = None) -> Table:
+    """Closing levels with their market values and divisors.
+
+    Level = market value / divisor (x the base value, where the rulebook says so, as CSI's does). The rules keep
+    the divisor of the first variant in the index's own currency; the others are those that the levels imply.
+    `change` is the fraction by which the level has moved since the close before.
+    """
+    live = index.definition.live_date
+    rows: list[Row] = []
+    previous = None
+    for day in index.history.days(start, end):
+        if day.before and day.before.day and previous is None:
+            previous = index.history.last_close(day.before.day)
+        close = day.close
+        for i, (series, figures) in enumerate(zip(day.closed.basis.series, _figures(day), strict=True)):
+            level, before = close.published[i], previous and previous.published[i]
+            change = level / before - 1 if before else None
+            rows.append((close.day, *series, level, change, *figures, live is not None and close.day < live))
+        previous = close
+    return Table(COLUMNS, rows)
+
+
+def _figures(day: RecordedDay) -> Iterator[tuple[float, float | None]]:
+    """Each series' market value and divisor."""
+    state, close = day.closed, day.close
+    basis, value = state.basis, state.value
+    for variant, currency in basis.series:
+        rate, base_rate = 1.0, 1.0
+        if currency != basis.currency:
+            rate, base_rate = close.conversions[currency], state.base_conversions[currency]
+        first, own = close.levels[basis.variants[0]], close.levels[variant]
+        yield value * rate, close.divisor * (first / own) * base_rate if own else None
