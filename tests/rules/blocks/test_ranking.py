@@ -1,0 +1,77 @@
+import datetime as dt
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from rules.csi_a50.selection import select
+from rules.measures import Measure
+from rules.ranking import Buffer, ranked, share_of
+from rules.screens import Threshold
+from rules.windows import Window
+
+CODES = "ABCDEFGHIJKLMNOP"
+rankings = st.lists(st.sampled_from(CODES), unique=True)
+subsets = st.sets(st.sampled_from(CODES))
+
+
+def test_a_tie_goes_to_the_lower_code():
+    assert ranked("CBA", {"A": 1, "B": 2, "C": 2}) == ["B", "C", "A"]
+
+
+@pytest.mark.parametrize(
+    ("count", "share", "expected"), [(10, 0.9, 9), (11, 0.9, 9), (100, 0.29, 29), (1, 0.9, 0)]
+)
+def test_a_share_of_a_count_is_rounded_down_but_not_by_binary_noise(count, share, expected):
+    assert share_of(count, share) == expected
+
+
+@given(rankings, subsets, st.lists(st.integers(1, 12), min_size=3, max_size=3).map(sorted))
+def test_a_buffer_fills_its_count_from_the_eligible_alone(ranking, current, figures):
+    outright, count, keep = figures
+    chosen = Buffer(count, outright, keep).select(ranking, current)
+    assert len(chosen) == min(count, len(ranking))
+    assert set(ranking[:outright]) <= set(chosen) <= set(ranking[:keep])
+    for place, passed_over in enumerate(ranking):
+        if passed_over not in chosen:
+            overtaking = [code for code in ranking[place:] if code in chosen]
+            assert not overtaking or (passed_over not in current and set(overtaking) <= current)
+
+
+@given(st.dictionaries(st.sampled_from(CODES), st.integers(0, 9)), st.integers(0, 9), st.integers(0, 9))
+def test_a_threshold_itself_passes(figures, least, most):
+    faults = Threshold("x", Measure(figures, figures), least, most).faults(figures)
+    assert faults.keys() == {code for code, figure in figures.items() if not least <= figure <= most}
+
+
+@given(st.dates(dt.date(2000, 1, 1), dt.date(2030, 1, 1)), st.integers(1, 36))
+def test_a_window_of_calendar_months_starts_one_and_spans_so_many(last, months):
+    days = Window.calendar_months(months, last).days
+    assert (days[0].day, days[-1]) == (1, last)
+    assert len({(day.year, day.month) for day in days}) == months
+
+
+@pytest.mark.parametrize(
+    ("last", "months", "first"),
+    [
+        ("2024-04-30", 12, "2023-05-01"),
+        ("2025-02-28", 12, "2024-03-01"),
+        ("2024-05-15", 12, "2023-05-16"),
+        ("2024-05-30", 3, "2024-03-01"),
+    ],
+)
+def test_months_to_a_day(last, months, first):
+    assert str(Window.months_to(months, dt.date.fromisoformat(last)).first) == first
+
+
+@given(rankings, st.lists(st.sampled_from("vwxyz"), min_size=16, max_size=16), subsets, st.integers(0, 3))
+def test_csi_selection_covers_every_group_and_limits_turnover(candidates, names, current, limit):
+    groups, count = dict(zip(CODES, names, strict=True)), 6
+    chosen = select(candidates, groups, current, count, limit)
+    members = {*chosen.kept, *chosen.admitted}
+    assert members <= set(candidates)
+    assert len(members) == min(count, len(candidates))
+    assert {groups[code] for code in members} == {groups[code] for code in candidates}
+    kept = current.intersection(candidates)
+    new_groups = {groups[code] for code in candidates} - {groups[code] for code in kept}
+    assert len(members - current) <= max(limit, count - len(kept), len(new_groups))
