@@ -12,6 +12,7 @@ from indexcore.market.facts import Facts
 from indexcore.model.inputs import FactsRecorded, Origins
 from indexcore.model.schema import Key, Schema
 from indexcore.readers.batch import Batch
+from indexcore.readers.problems import shown
 
 Placed: TypeAlias = tuple[Any, tuple[int, int]]  # a fact, with its file and row
 
@@ -58,7 +59,8 @@ def _join(first: Row, second: Row) -> None:
 
 
 def two_values(value: object, other: object, place: str) -> str:
-    return f"one key with two values: {value!r:.60} here, and {other!r:.60} in {place}"
+    here, there = (shown(cell) if isinstance(cell, str) else cell for cell in (value, other))
+    return f"one key with two values: {here} here, and {there} in {place}"
 
 
 def merge(schema: Schema[Any], rows: Iterable[Row], register: Register) -> list[Row]:

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from indexcore.importing.facts import two_values
 from indexcore.importing.report import Counts
 from indexcore.importing.securities import Register
 from indexcore.market.prices import Codes, Prices
-from indexcore.model.arrays import Flags, Floats, Integers, pack_codes
+from indexcore.model.arrays import Flags, Floats, Integers, pack_codes, pack_integers
 from indexcore.model.inputs import Origins, PricesRecorded
 from indexcore.model.schema import PRICE_COLUMNS
 from indexcore.readers.batch import Batch
@@ -43,7 +43,7 @@ class Day:
     before: dict[str, Floats]
     after: dict[str, Floats]
     rows: Integers  # their places among the import's prices
-    ranks: Places  # their places among its securities
+    ranks: Integers  # their places among its securities
 
     @cached_property
     def known(self) -> Flags:
@@ -51,12 +51,21 @@ class Day:
 
     @cached_property
     def changed(self) -> Flags:
-        changed: Flags = np.logical_or.reduce([differ(self.before[n], self.after[n]) for n in PRICE_COLUMNS])
+        given = (name for name in PRICE_COLUMNS if self.after[name] is not self.before[name])
+        changed = np.zeros(len(self.codes), bool)
+        for name in given:
+            changed |= differ(self.before[name], self.after[name])
         return changed
 
     def count(self) -> Counts:
         known, changed = self.known, self.changed
         return Counts(int((~known).sum()), int((known & changed).sum()), int((known & ~changed).sum()))
+
+
+@lru_cache(maxsize=1)
+def _packed_files(files: bytes) -> bytes:
+    """Most days come from the same files as the day before."""
+    return pack_integers(np.frombuffer(files, np.int32))
 
 
 def has_row(columns: dict[str, Floats]) -> Flags:
@@ -94,7 +103,7 @@ class ImportedPrices:
         codes, self._code_of = _ranked(batches, "security")
         self.codes: Codes = tuple(codes)
         self._codes = np.array(codes, object)
-        self._files = np.array([batch.file for batch in batches])
+        self._files = np.array([batch.file for batch in batches], np.int32)
         self._rows = _joined([batch.rows for batch in batches])
         self._given = {name: np.array([name in b.numbers for b in batches]) for name in PRICE_COLUMNS}
         self._numbers = {
@@ -106,17 +115,19 @@ class ImportedPrices:
         }
 
     def by_day(self, known: Prices) -> Iterator[Day]:
-        order = np.argsort(self._day_of, kind="stable")
+        in_order = (self._day_of[:-1] <= self._day_of[1:]).all()
+        order = None if in_order else np.argsort(self._day_of, kind="stable")
         places = np.arange(len(self.days)).astype(self._day_of.dtype)
         ends = np.searchsorted(self._day_of, places, "right", sorter=order)
-        for day, rows in zip(self.days, np.split(order, ends[:-1]), strict=True):
+        for day, start, end in zip(self.days, [0, *ends[:-1]], ends, strict=True):
+            rows = np.arange(start, end) if order is None else order[start:end]
             yield self._day(day, rows[np.argsort(self._code_of[rows], kind="stable")], known)
 
     def _day(self, day: dt.date, rows: Integers, known: Prices) -> Day:
         ranks = self._code_of[rows]
         firsts = np.flatnonzero(np.concatenate([[True], ranks[1:] != ranks[:-1]]))
-        ranks = ranks[firsts]
-        codes = self.codes if len(ranks) == len(self.codes) else tuple(self._codes[ranks].tolist())
+        places = ranks[firsts].astype(np.int64)
+        codes = self.codes if len(places) == len(self.codes) else tuple(self._codes[places].tolist())
         before = {name: known.on(name, codes, day) for name in PRICE_COLUMNS}
         after, batches = dict(before), self._batch_of(rows)
         for name, column in self._numbers.items():
@@ -124,7 +135,7 @@ class ImportedPrices:
             if len(firsts) < len(rows):
                 values, given = self._one_each(name, rows, firsts), np.logical_or.reduceat(given, firsts)
             after[name] = np.where(given, values, before[name])
-        return Day(day, codes, before, after, rows[firsts], ranks)
+        return Day(day, codes, before, after, rows[firsts], places)
 
     def _one_each(self, name: str, rows: Integers, firsts: Integers) -> Floats:
         """A key may come twice, as when files overlap, but not with two values."""
@@ -160,6 +171,8 @@ class ImportedPrices:
         self._findings.refuse_each(len(lacking), problem)
 
     def _batch_of(self, rows: Any) -> Any:
+        if len(self._batches) == 1:
+            return np.zeros_like(rows)[()]
         return np.searchsorted(self._starts, rows, "right") - 1
 
     def problem(self, row: int, column: str | None, cause: str) -> Problem:
@@ -173,7 +186,8 @@ class ImportedPrices:
         return place
 
     def origins(self, rows: Integers) -> Origins:
-        return Origins.of(self._files[self._batch_of(rows)], self._rows[rows])
+        files = self._files[self._batch_of(rows)]
+        return Origins(_packed_files(files.tobytes()), pack_integers(self._rows[rows]))
 
 
 class Packer:

@@ -117,7 +117,7 @@ class _Revert:
 
     def _price_days(self, states: Sequence[Prices], month: Month) -> Iterator[Day]:
         codes = month.listing.codes
-        places = np.arange(len(codes), dtype=np.int32)
+        places = np.arange(len(codes))
         for date in month.days:
             old, imported, now = ({name: s.on(name, codes, date) for name in PRICE_COLUMNS} for s in states)
             later = {name: differ(imported[name], now[name]) for name in PRICE_COLUMNS}
@@ -126,7 +126,7 @@ class _Revert:
             target = {name: np.where(stays | later[name], now[name], old[name]) for name in PRICE_COLUMNS}
             kept = [differ(old[name], imported[name]) & differ(old[name], target[name]) for name in old]
             self.overtaken += int(np.any(kept, 0).sum())
-            yield Day(date, codes, now, target, places.astype(np.int64), places)
+            yield Day(date, codes, now, target, places, places)
 
 
 def _differing(these: dict[Key, Any], those: dict[Key, Any]) -> list[Key]:

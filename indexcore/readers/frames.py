@@ -13,6 +13,7 @@ from indexcore.readers.problems import FileFindings, UnreadableError
 
 _FAILURES = (pl.exceptions.PolarsError, pl.exceptions.PanicException)
 _PEEKED_ROWS = 5
+_RUN_PROBE = 1000
 
 
 class Frame(Grid):
@@ -80,6 +81,15 @@ def _cells(series: pl.Series, numeric: bool) -> Cells:
         return Cells.of(series.to_list())
     if series.dtype in (pl.Categorical, pl.Enum):
         series = series.cast(pl.String)
+    head = series.head(_RUN_PROBE)
+    if len(head) == _RUN_PROBE and head.n_unique() < _RUN_PROBE // 100:  # sorted by it: look at each run once
+        lengths, firsts = series.rle().struct.unnest().get_columns()
+        runs = _pooled(firsts)
+        return Cells(runs.values, runs.picks.repeat(lengths.to_numpy()))
+    return _pooled(series)
+
+
+def _pooled(series: pl.Series) -> Cells:
     distinct = series.drop_nulls().unique(maintain_order=True)
     if series.dtype == pl.String:
         picks = series.cast(pl.Enum(distinct)).to_physical()

@@ -77,7 +77,8 @@ def vocabulary() -> frozenset[str]:
 
 def _text(cell: Any) -> str:
     with suppress(UnreadableError):
-        return " ".join((words.text_of(cell) or "").split())[: limits.CODE_CHARACTERS]
+        text = " ".join((words.text_of(cell) or "").split())[: limits.CODE_CHARACTERS]
+        return text if text.isprintable() else "".join(filter(str.isprintable, text))
     return ""
 
 

@@ -166,7 +166,7 @@ def test_a_change_left_blank_among_others_is_not_taken_for_a_whole_list():
 
 
 EVERY_TABLE = {
-    "prices": f"date,security,close,bid\n{DAY},AAPL,0.30000000000000004,\n{DAY},240001.IB,,99.5\n",
+    "prices": f"date,security,close,bid\n{DAY},AAPL,0.3000000000000001,\n{DAY},240001.IB,,99.5\n",
     "fx": f"date,base,quote,rate,fix\n{DAY},USD,HKD,7.812,\n{DAY},USD,HKD,7.813,gmt-0900\n",
     "shares": f"date,security,shares\n{DAY},AAPL,123456789012\n",
     "actions": f"ex_date,security,action,id,ratio\n{DAY},AAPL,bonus,1,1:4\n",
@@ -181,7 +181,7 @@ EVERY_TABLE = {
 }
 
 
-@pytest.mark.parametrize("form", ["csv", "json", "parquet"])
+@pytest.mark.parametrize("form", ["csv", "json", "parquet", "xlsx"])
 def test_what_inputs_writes_is_already_known(form):
     ledger = ledger_with(**EVERY_TABLE)
     for table in SCHEMAS:

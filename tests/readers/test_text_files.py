@@ -1,3 +1,4 @@
+import datetime as dt
 import gzip
 import io
 import zipfile
@@ -66,6 +67,17 @@ def test_the_bulk_reader_gives_the_same(way, monkeypatch):
     monkeypatch.setattr(delimited, "BULK_BYTES", 0)
     monkeypatch.setattr(delimited, "FOOTER_ROWS", 2 if way == "title and footer" else 1)
     assert read("prices.csv", SAVED[way]) == CLOSES
+
+
+@pytest.mark.parametrize("by_date", [True, False])
+def test_the_bulk_reader_on_long_runs_of_one_value(by_date, monkeypatch):
+    monkeypatch.setattr(delimited, "BULK_BYTES", 0)
+    days = [DAY + dt.timedelta(n) for n in range(3 if by_date else 400)]
+    codes = [f"S{n:03}" for n in range(400 if by_date else 3)]
+    closes = [(day, code, 500.5 + i + j) for i, day in enumerate(days) for j, code in enumerate(codes)]
+    lines = (f"{d},{code},{close}\n" for d, code, close in sorted(closes, key=lambda row: row[not by_date]))
+    listed = "security,currency,exchange\n" + "".join(f"{code},USD,XNYS\n" for code in codes)
+    assert rows(ledger_with(securities=listed, prices=f"{HEADER}\n{''.join(lines)}"), "prices") == closes
 
 
 def test_the_bulk_reader_numbers_bad_rows_as_an_editor_does(monkeypatch):
