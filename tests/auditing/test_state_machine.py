@@ -117,15 +117,17 @@ class Machine(RuleBasedStateMachine):
 
     @rule(table=st.just("prices") | st.sampled_from(sorted(SCHEMAS)), day=edits.days, data=st.data())
     def withdraw(self, table, day, data):
-        """One row; or all prices of a day, or from a day on."""
+        """One row or basket; or all prices of a day, or from a day on."""
         if table == "prices":
             code = data.draw(st.sampled_from([None, *self.codes]))
             end = data.draw(st.sampled_from([day, day, None]))
-            rows = list(self.ledger.inputs(table, security=None, start=day, end=end))
+            rows = list(self.ledger.inputs(table, start=day, end=end))
             rows = [row for row in rows if code in (None, row["security"])]
         else:
             rows = [row for row in self.ledger.inputs(table) if row.get("security") in (None, *self.codes)]
             rows = rows and [data.draw(st.sampled_from(rows))]
+            if rows and table == "compositions":  # part of a basket could not be imported from scratch
+                rows = list(self.ledger.inputs(table, start=rows[0]["date"], end=rows[0]["date"]))
         if rows:
             keys = {table: [edits.key_of(table, row) for row in rows]}
             self.record(lambda: self.ledger.import_tables(keys, withdraw=True), edits.first_day(table, rows))
