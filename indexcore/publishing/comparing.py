@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Iterator, Mapping
 from math import fsum, isfinite, isnan
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from attrs import frozen
 
@@ -158,15 +158,16 @@ def _rows(file: ProviderFile, terms: Terms) -> Iterator[tuple[int, dt.date, floa
         raise UsageError(f"{file.batch.label} has no column of dates. Give its day with --on.")
     codes, blank = file.column("index"), []
     chosen = _chosen_code(file, terms.code)
-    for i, (day, figure) in enumerate(zip(file.column("date"), file.figures, strict=True)):
-        if not terms.covers(day or terms.on) or (chosen and codes[i] != chosen):
+    days: list[Any] = [day or terms.on for day in file.column("date")]
+    for i, (day, figure) in enumerate(zip(days, file.figures, strict=True)):
+        if not terms.covers(day) or (chosen and codes[i] != chosen):
             continue
         if isnan(figure):
             blank.append(str(file.batch.rows[i]))
         elif not isfinite(figure):
             file.batch.refuse_row(i, file.figure, "the number is too large")
         else:
-            yield i, day or terms.on, figure
+            yield i, day, figure
     if blank:
         file.batch.warn(f"not compared, since there is no {file.figure}: row {some(blank)}.")
 

@@ -51,7 +51,7 @@ class _Level:
     currency: str | None = None
 
 
-_LEVELS: Schema[Any] = Schema("levels", _Level, ("date",))  # type: ignore[type-var]
+_LEVELS: Schema[Any] = Schema("levels", _Level, ("date",))
 
 
 @frozen

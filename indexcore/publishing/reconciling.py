@@ -81,7 +81,7 @@ def reconcile(index: IndexView, path: Path, terms: Terms, reading: Mapping[str, 
         (*staleness.warnings(index.history), *findings.warnings, *_one_sided(pairs, of_levels)),
         index.reader.position,
     )
-    return Reconciliation(table, abs(largest.difference or 0.0), parted and parted.day, events)
+    return Reconciliation(table, abs(largest.difference or 0.0), parted.day if parted else None, events)
 
 
 def _breaks(pair: Pair, tolerance: float) -> bool:

@@ -1,0 +1,46 @@
+import pytest
+from click.testing import CliRunner
+from situations import Situation
+
+from indexcore.cli.main import cli
+
+
+@pytest.fixture
+def market():
+    """Ten shares each of two stocks: worth 1000, 1100, 990 and 1188 from Monday to Thursday."""
+    situation = Situation().basket("2025-03-03", {"AAA": 10, "BBB": 10})
+    for day, a, b in (("03", 60, 40), ("04", 70, 40), ("05", 59, 40), ("06", 78.8, 40)):
+        situation.closes(f"2025-03-{day}", {"AAA": a, "BBB": b})
+    return situation
+
+
+@pytest.fixture
+def calc(tmp_path):
+    """Calculates a situation into the ledger that `run` uses."""
+    opened = []
+
+    def calculated(situation, base_date="2025-03-03", treatment="ftse", **fields):
+        fields = {"currency": "USD", "parameters": {"treatment": treatment, "weighting": "given"}, **fields}
+        opened.append(situation.calc("composition", base_date, location=tmp_path / "x.db", **fields).ledger)
+        return opened[-1]
+
+    yield calculated
+    for ledger in opened:
+        ledger.close()
+
+
+@pytest.fixture
+def run(tmp_path):
+    def invoked(*arguments):
+        words = ["--ledger", tmp_path / "x.db", *arguments]
+        return CliRunner().invoke(cli, list(map(str, words)), catch_exceptions=False)
+
+    return invoked
+
+
+@pytest.fixture(scope="session")
+def demo():
+    from indexcore import Ledger
+
+    with Ledger.demo(":memory:") as ledger:
+        yield ledger
