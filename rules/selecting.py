@@ -16,7 +16,7 @@ from rules import committee, schedules, screens
 from rules.equity import EquityRulebook
 from rules.longlist import Longlist, constituents
 from rules.measures import Measure
-from rules.opening import DAY, Opening
+from rules.opening import Opening
 from rules.parameters import EquityParameters, months, within
 from rules.ranking import Buffer, Step, ranked, ranks
 from rules.schedules import Review
@@ -149,7 +149,8 @@ class SelectingRulebook(EquityRulebook[P]):
         if empty <= 0 or day.state.reviewed is None:
             return
         waiting = (s for s in day.state.reserves if not day.holds(s) and s not in before)
-        entrants = list(islice(_qualified(day, policy, waiting, day.state.reviewed - DAY), empty))
+        eve = schedules.before(day.state.reviewed, 1, partial(self.is_calculation_day, day.market))
+        entrants = list(islice(_qualified(day, policy, waiting, eve), empty))
         for security in entrants:
             rank = day.state.reserves.index(security) + 1
             reason = f"A replacement: it ranked {rank} at the review of {day.state.reviewed}."

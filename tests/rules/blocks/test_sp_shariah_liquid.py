@@ -235,12 +235,11 @@ def test_a_review_brought_forward_past_its_price_date_uses_the_last_close():
     assert weights(review) == pytest.approx({"A": 0.75, "B": 0.25})
 
 
-@pytest.mark.parametrize("day", ["2024-06-05", JUNE])
+@pytest.mark.parametrize("day", ["2024-06-24", "2024-06-22", "2024-06-25"])
 def test_one_that_a_committee_removes_is_replaced_and_is_no_replacement_itself(day):
-    market = HongKong().stocks(A=9, B=8, C=7, D=6).decision(day, "remove", "A")
-    index = market.action({JUNE: "2024-06-25"}.get(day, "2024-06-06"), "B", "delisting").index(**TWO)
-    assert held(index, day) == "BC"
-    assert held(index, {JUNE: "2024-06-25"}.get(day, "2024-06-06")) == "CD"
+    market = HongKong("2024-06-26").stocks(A=9, B=8, C=7, D=6).decision(day, "remove", "A")
+    index = market.action("2024-06-26", "B", "delisting").index(**TWO)
+    assert (held(index, "2024-06-25"), held(index, "2024-06-26")) == ("BC", "CD")
 
 
 @pytest.mark.parametrize("day", ["2024-06-05", JUNE])
