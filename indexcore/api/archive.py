@@ -47,6 +47,9 @@ class Archiving(LedgerBase):
 
         With `expect`, the export is refused unless one of its positions has that hash.
         """
+        from indexcore.history import snapshots
         from indexcore.store import archive
 
-        return archive.restore(self._store, Path(path), expect, progress)
+        restored = archive.restore(self._store, Path(path), expect, progress)
+        snapshots.rebuild(self._store)
+        return restored

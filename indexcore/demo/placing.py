@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 
 from indexcore.demo import story
 from indexcore.errors import LedgerError
+from indexcore.history import snapshots
 from indexcore.store.location import POSTGRES
 from indexcore.store.store import Store
 from indexcore.store.verify import chain_of
@@ -34,12 +35,14 @@ def copy(filled: Store, target: Store) -> None:
     entries = chain_of(filled, filled.position())
     if target.address.startswith(POSTGRES):
         target.load(entries)
+        snapshots.rebuild(target)
         return
     path = Path(target.address)
     try:
         with TemporaryDirectory(prefix=".indexcore-", dir=path.parent) as folder:
             with closing(Store(str(Path(folder, "demo")))) as scratch:
                 scratch.load(entries)
+                snapshots.rebuild(scratch)
             _move(Path(scratch.address), path)
     except FileExistsError:
         raise _refusal(target) from None

@@ -10,6 +10,7 @@ from indexcore.engine.stepping import EveryDay, Stepper
 from indexcore.errors import MissingDataError, RuleError
 from indexcore.history.definitions import definition_of
 from indexcore.history.history import DAY, History, RecordedDay
+from indexcore.history.snapshots import is_due
 from indexcore.history.staleness import stale_from
 from indexcore.market.market import Market
 from indexcore.model.arrays import pack_codes, unpack_codes
@@ -140,7 +141,7 @@ def _outcome(history: History, stepper: Stepper, fresh: _Fresh) -> Outcome:
     first = version + len(events) + 1
     for day in fresh.days:
         events += day.events
-        if _is_snapshot_day(day):
+        if is_due(day.before.day if day.before else None, day.close.day):
             snapshots.append((version + len(events), day.closed))
     if fresh.days:
         joined = segments.pop() if segments and segments[-1].last + 1 == first else None
@@ -169,8 +170,3 @@ def _outcome(history: History, stepper: Stepper, fresh: _Fresh) -> Outcome:
 
 def _still_carried(run: Run | None, restated_from: dt.date | None) -> list[dt.date]:
     return [day for day in run.carried if day < (restated_from or dt.date.max)] if run else []
-
-
-def _is_snapshot_day(day: RecordedDay) -> bool:
-    """The first close of each month."""
-    return day.before is None or day.before.day is None or day.before.day.month != day.close.day.month

@@ -140,7 +140,10 @@ class Store:
                 what = (_storable(summary), names, len(draft.pending), VERSION)
                 sealed = _seal_all(draft, Committed(FORMAT, kind, _now(head), _user(), *what), head)
                 if self._insert(database, sealed):
-                    self._put_snapshots(database, draft, sealed)
+                    at = {(entry.originator_id, entry.originator_version): entry for entry in sealed}
+                    self.add_snapshots(
+                        [(at[stream, version], state) for stream, version, state in draft.snapshots]
+                    )
                     return head.position + 1
         raise OvertakenError("Other writers kept changing the ledger. Nothing was recorded; try again.")
 
@@ -209,16 +212,14 @@ class Store:
             raise _without_commit(sealed[-1].position)
         return False
 
-    def _put_snapshots(self, database: Database, draft: Draft, sealed: Sequence[Entry]) -> None:
-        """Each names the hash of the event that it follows. The commit stands whether or not they are saved."""
-        if not draft.snapshots or database.snapshots is None:
-            return
-        hashes = {(entry.originator_id, entry.originator_version): entry.hash for entry in sealed}
-        position = sealed[-1].position
-        with suppress(LedgerError), explained(self.location):
-            database.snapshots.put(
-                [seal(s, v, position, state, hashes[s, v]) for s, v, state in draft.snapshots]
-            )
+    def add_snapshots(self, states: Sequence[tuple[Entry, object]]) -> None:
+        """Each state with the event that it follows. They only save time, so failing to save them is no error."""
+        if states and (snapshots := self._writable().snapshots):
+            sealed = [
+                seal(e.originator_id, e.originator_version, e.position, state, e.hash) for e, state in states
+            ]
+            with suppress(LedgerError), self._writing, explained(self.location):
+                snapshots.put(sealed)
 
     def _position_at(self, moment: dt.datetime, head: int) -> int:
         reader = Reader(self._database, self.location, head)

@@ -4,7 +4,8 @@ import pytest
 from pytest import approx
 from situations import INDEX, Situation
 
-from indexcore import IndexcoreError, MissingDataError
+from indexcore import IndexcoreError, Ledger, MissingDataError
+from indexcore.store import streams
 
 MON, TUE, WED, THU, FRI = (f"2025-03-{day}" for day in range(10, 15))
 
@@ -120,3 +121,14 @@ def test_an_amendment_leaves_earlier_days_alone():
     assert [row["detail"].split("net=")[1] for row in index.events("dividend")] == ["9", "5"]
     with pytest.raises(IndexcoreError, match="cannot be amended"):
         index.ledger.define({"id": INDEX, "parameters": {"weighting": "price"}}, start=WED)
+
+
+def test_a_restored_ledger_has_the_snapshots_that_calc_took(tmp_path):
+    ledger = defined(market(("2025-01-30", "2025-01-31", "2025-02-03", "2025-02-04")), "2025-01-30").ledger
+    ledger.calc()
+    ledger.export(tmp_path / "pack")
+    restored = Ledger(tmp_path / "restored.db")
+    restored.restore(tmp_path / "pack")
+    ours, theirs = (each._reader().snapshot(streams.days(INDEX), 99) for each in (ledger, restored))
+    assert str(theirs.event.day) == "2025-02-03"
+    assert theirs.state == ours.state
