@@ -65,7 +65,7 @@ def ending(scope: Scope) -> Iterator[Finding]:
     if (today := scope.priced_until) is None or today < scope.first:
         return
     calendars = scope.market.calendars
-    for name in sorted({own for name in scope.calendars() for own in FOLLOWS.get(name, (name,))}):
+    for name in sorted({own for used in scope.calendars() for own in FOLLOWS.get(used, (used,))}):
         for year in sorted({today.year, (today + NOTICE).year}):
             if not calendars.covers(name, year):
                 yield Finding(

@@ -18,14 +18,14 @@ JUMP = 0.10
 UNCHANGED_DAYS = 10
 MISSING_DAYS = 5  # Hong Kong trades for up to five days of a mainland holiday, when CNY has no fix
 PEGGED_TO_THE_DOLLAR = frozenset(("AED", "SAR", "QAR", "BHD", "OMR", "JOD"))
-# The least and the most that a US dollar has bought since 1994, with room to spare.
+# The least and the most that a US dollar can plausibly buy.
 _DOLLAR = {
     "USD": (1, 1),
     "CNY": (5, 10),
     "CNH": (5, 10),
     "HKD": (7, 9),
     "AED": (3.5, 4),
-    "GBP": (0.45, 1),
+    "GBP": (0.45, 1.05),
     "EUR": (0.6, 1.25),
     "JPY": (60, 250),
     "SGD": (1.1, 2),
@@ -44,7 +44,7 @@ def findings(scope: Scope, priced_days: Sequence[dt.date]) -> Iterator[Finding]:
     fixes = {None, *(run.basis.conventions.fix for run in scope.runs)}
     pairs: dict[tuple[str, str, str | None], list[FxRate]] = {}
     for row in scope.market.facts.between(FX, EARLIEST, scope.last):
-        if row.base in currencies and row.quote in currencies and (row.fix in fixes or not scope.named):
+        if not scope.named or (row.base in currencies and row.quote in currencies and row.fix in fixes):
             pairs.setdefault((row.base, row.quote, row.fix), []).append(row)
     for (base, quote, fix), all_rows in pairs.items():
         rows = all_rows[
@@ -52,7 +52,7 @@ def findings(scope: Scope, priced_days: Sequence[dt.date]) -> Iterator[Finding]:
         ]
         inverted = [f for f in _inverted(scope, rows) if scope.holds(f.date)]
         yield from inverted or _jumps(scope, rows)
-        if not {base, quote} <= {HUB, *PEGGED_TO_THE_DOLLAR}:
+        if {base, quote} <= currencies and not {base, quote} <= {HUB, *PEGGED_TO_THE_DOLLAR}:
             yield from _unchanged(scope, rows)
             # A pair may change the way in which it is quoted.
             turned = pairs.get((quote, base, fix), [])

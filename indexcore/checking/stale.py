@@ -31,7 +31,7 @@ def unchanged(scope: Scope, series: Series) -> Iterator[Finding]:
             if scope.market.prices.on("traded_value", (code,), day)[0]
         ]
         if len(traded) + 1 >= UNCHANGED_DAYS:
-            detail = f"The close is {series.price[start]:g} on {end - start + 1} days running, from {series.date(start)}."
+            detail = f"The close is {series.price[start]:g} on {len(days) + 1} days running, from {series.date(start)}."
             yield Finding("warning", "stale_price", series.date(end), code, detail, _ADVICE)
 
 

@@ -22,6 +22,7 @@ RULEBOOKS = {
     "SHARIAH": "sp-china-hk-shariah-liquid",
     "CGB": "solactive-china-government-bond",
 }
+_FX_RANGE = 0.2  # keeps ten years of a random walk plausible
 _FIXES = ("shanghai-1600", "london-1600", "gmt-0900")
 # What a US dollar buys on the first day, and the daily volatility of that.
 _DOLLAR = {
@@ -86,7 +87,7 @@ def definitions(*, first: dt.date = FIRST, last: dt.date = LAST) -> dict[str, di
 
 def _dollar_rates(random: np.random.Generator, days: int) -> dict[str, equities.Floats]:
     rates = {
-        currency: start * np.exp(random.normal(0, volatility, days).cumsum())
+        currency: start * np.exp(_FX_RANGE * np.tanh(random.normal(0, volatility, days).cumsum() / _FX_RANGE))
         for currency, (start, volatility) in _DOLLAR.items()
     }
     return rates | {"CNH": rates["CNY"] * random.normal(1.001, 0.0005, days)}

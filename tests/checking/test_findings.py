@@ -179,6 +179,7 @@ def test_rates_that_stop_or_stand_still():
 
 def test_an_inverted_pair():
     assert found(rates("HKD/USD", [7.8, 7.81])) == [("error", "inverted_fx", DAYS[0], "HKD/USD")]
+    assert found(rates("CNH/USD", [7.1])) == [("error", "inverted_fx", DAYS[0], "CNH/USD")]
     assert found(rates("HKD/USD", [0.128, 0.1281])) == []
     assert found(rates("EUR/USD", [1.17, 0.855, 1.171])) == [("error", "inverted_fx", DAYS[1], "EUR/USD")]
 
