@@ -66,14 +66,15 @@ def turnovers(day: RecordedDay) -> dict[str, float]:
 
 
 def _review_day(index: IndexView, effective: dt.date) -> tuple[RecordedDay, bool]:
+    around = max(effective, dt.date.min + _NEAR) - _NEAR, min(effective, dt.date.max - _NEAR) + _NEAR
     try:
         day, ahead = index.day(effective)
         if any(isinstance(event, e.Reviewed) for event in day.events):
             return day, ahead
     except NotFoundError:
-        if not index.reviews(effective - _NEAR, effective + _NEAR):
+        if not index.reviews(*around):
             raise
-    reviews = index.reviews(effective - _NEAR, effective + _NEAR)
+    reviews = index.reviews(*around)
     if following := next((date for date in reviews if date > effective), None):
         day, ahead = index.day(following)
         if any(

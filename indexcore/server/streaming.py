@@ -14,13 +14,14 @@ from indexcore import formats
 from indexcore.errors import NotFoundError, did_you_mean
 from indexcore.server.feeds import Feed, Feeds, Listener
 from indexcore.server.limits import Limits
-from indexcore.server.openapi import TEXT
+from indexcore.server.openapi import TEXT, record
 from indexcore.server.parameters import option
 from indexcore.server.refusals import refusal
 from indexcore.server.routing import Routes
 
 MEDIA_TYPE = "text/event-stream"
 HEARTBEAT_SECONDS = 15  # proxies close a connection that stays silent
+_EVENT = record(event={"enum": ["level", "warnings"]}, data=TEXT | {"contentMediaType": "application/json"})
 
 
 @frozen
@@ -40,7 +41,7 @@ def add_routes(routes: Routes, feeds: Feeds) -> None:
         "/indices/{id}/live",
         option("variant", str, "Only price, total or net."),
         option("currency", str, "Only this currency."),
-        answer={MEDIA_TYPE: TEXT},
+        answer={MEDIA_TYPE: _EVENT},
     )
     async def live(request: Request, variant: str | None = None, currency: str | None = None) -> Response:
         """Live levels, as server-sent events.

@@ -87,7 +87,9 @@ def _add_ticks(routes: Routes, ledger: Ledger) -> None:
 
         Bad ticks are left out, and the answer says why. If all are bad, the status is 422.
         """
-        report = await run_in_threadpool(ledger.record_ticks, await request.body())
+        if not (body := await request.body()):
+            raise UsageError("The body is empty. Send the ticks as CSV, JSON Lines or a JSON array.")
+        report = await run_in_threadpool(ledger.record_ticks, body)
         if report.refused and not report.accepted + report.repeated:
             return refusal(
                 422, f"{report.summary}. The first: {report.problems[0]}", None, **report.to_dict()

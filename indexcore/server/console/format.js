@@ -21,7 +21,11 @@ export function decimalsFor(numbers) {
   const largest = numbers.reduce((most, number) => Math.max(most, Math.abs(number)), 0);
   const most = largest >= 1e6 ? 0 : largest >= 1e3 ? 2 : 4;
   let decimals = 0;
-  while (decimals < most && numbers.some((number) => Math.abs(number.toFixed(decimals) - number) > Math.abs(number) * 1e-14)) decimals++;
+  while (
+    decimals < most &&
+    numbers.some((number) => Math.abs(number.toFixed(decimals) - number) > Math.abs(number) * 1e-14)
+  )
+    decimals++;
   return decimals;
 }
 

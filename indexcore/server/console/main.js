@@ -17,7 +17,8 @@ let shown = { leave: new AbortController(), path: null };
 
 function view(page) {
   const [section, id] = page.parts;
-  if (!page.head) return empty("The ledger is empty.", "Fill it with `indexcore demo`, or `indexcore import` your files.");
+  if (!page.head)
+    return empty("The ledger is empty.", "Fill it with `indexcore demo`, or `indexcore import` your files.");
   if (!page.commit) return empty("Nothing had been recorded by then.", "Choose a later time, or go back to now.");
   if (section === "log") return logView(page);
   if (section === "indices" && id) return indexView(page);

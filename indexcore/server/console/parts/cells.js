@@ -31,7 +31,14 @@ function usual(page) {
     // The rulebook's name stands at the top of the page, so its clause is enough.
     rule: { title: "Clause", show: (rule) => h("span", { title: rule }, rule.replace(`${page.index.rulebook} `, "")) },
   };
-  const named = { name: { style: "name" }, share_class: { title: "Class" }, type: WORD, detail: { show: detail }, time: TIME, level: LEVEL };
+  const named = {
+    name: { style: "name" },
+    share_class: { title: "Class" },
+    type: WORD,
+    detail: { show: detail },
+    time: TIME,
+    level: LEVEL,
+  };
   const fractions = ["weight", "old_weight", "new_weight", "turnover", "free_float"].map((name) => [name, PERCENT]);
   return { ...named, ...Object.fromEntries(fractions), carried: flag("carried", "caution"), ...(id && ofIndex) };
 }

@@ -5,6 +5,7 @@ import { decimalsFor, fixed, toDay } from "../format.js";
 import { drawGuides, drawMarks } from "./marks.js";
 
 const CLICK_PIXELS = 4;
+const DOUBLE_CLICK_MS = 300;
 const DAY = 86400;
 const DAY_STEPS = [1, 2, 7, 14, 30, 60, 90, 180, 365, 730, 1825, 3650].map((days) => days * DAY);
 const CLOCK_STEPS = [1, 5, 15, 30, 60, 300, 900, 1800, 3600, 7200, 21600];
@@ -16,7 +17,12 @@ const KEYS = "Left and right arrows move, with Page Up and Page Down by 20; plus
  * shades between an upper and a lower line, counted from 1.
  */
 export class Chart {
-  #area = h("div.plot", { tabindex: 0, role: "application", "aria-roledescription": "chart", "aria-description": KEYS });
+  #area = h("div.plot", {
+    tabindex: 0,
+    role: "application",
+    "aria-roledescription": "chart",
+    "aria-description": KEYS,
+  });
   #readout = h("div.readout");
   #plot = null;
   #place = null;
@@ -61,18 +67,38 @@ export class Chart {
     if (!size.width) return;
     const plot = (this.#plot = new uPlot({ ...size, ...this.#options() }, this.#data(), this.#area));
     if (this.span) plot.setScale("x", { min: this.span[0], max: this.span[1] });
-    let pressed = null;
+    this.#followMouse(plot);
+  }
+
+  /** On a zoomed chart a click waits to see whether it is the first of two. */
+  #followMouse(plot) {
+    let [pressed, picking] = [null, null];
     plot.over.addEventListener("mousedown", (event) => (pressed = event.clientX));
-    plot.over.addEventListener("click", (event) => {
-      if (Math.abs(event.clientX - pressed) < CLICK_PIXELS) this.onPick?.(plot.posToIdx(event.offsetX));
+    plot.over.addEventListener("click", ({ clientX, offsetX, detail }) => {
+      clearTimeout(picking);
+      if (detail > 1) this.#zoom(-Infinity, Infinity);
+      else if (Math.abs(clientX - pressed) < CLICK_PIXELS) {
+        const place = plot.posToIdx(offsetX);
+        picking = setTimeout(() => this.onPick?.(place), this.span ? DOUBLE_CLICK_MS : 0);
+      }
     });
-    plot.over.addEventListener("dblclick", () => this.#zoom(-Infinity, Infinity));
   }
 
   #options() {
     const faint = { stroke: () => colour("rule"), width: 1 };
-    const axis = { stroke: () => colour("quiet"), font: `11px ${getComputedStyle(document.body).fontFamily}`, grid: faint, ticks: { show: false } };
-    const series = (line) => ({ stroke: () => colour(line.colour), width: line.width ?? 1.5, dash: line.dash, spanGaps: line.joined, points: { show: this.times.length === 1 } });
+    const axis = {
+      stroke: () => colour("quiet"),
+      font: `11px ${getComputedStyle(document.body).fontFamily}`,
+      grid: faint,
+      ticks: { show: false },
+    };
+    const series = (line) => ({
+      stroke: () => colour(line.colour),
+      width: line.width ?? 1.5,
+      dash: line.dash,
+      spanGaps: line.joined,
+      points: { show: this.times.length === 1 },
+    });
     const margin = this.intraday ? 60 : DAY;
     return {
       tzDate: (seconds) => uPlot.tzDate(new Date(seconds * 1000), "Etc/UTC"),
@@ -80,14 +106,29 @@ export class Chart {
       legend: { show: false },
       cursor: { y: false, drag: { setScale: false, dist: CLICK_PIXELS }, bind: { dblclick: () => null } },
       scales: {
-        x: { range: (_, low, high) => (low === high || this.times.length === 1 ? [this.times[0] - margin, this.times[0] + margin] : [low, high]) },
+        x: {
+          range: (_, low, high) =>
+            low === high || this.times.length === 1 ? [this.times[0] - margin, this.times[0] + margin] : [low, high],
+        },
         y: { range: (_, low, high) => uPlot.rangeNum(low ?? 0, high ?? 1, 0.08, true) },
       },
       series: [{}, ...this.lines.map(series)],
       bands: this.band ? [{ series: this.band, fill: () => colour("band") }] : [],
       axes: [
-        { ...axis, size: 28, space: 80, grid: { show: false }, values: (_, ticks) => this.#dated(ticks), incrs: this.intraday ? CLOCK_STEPS : DAY_STEPS },
-        { ...axis, side: 1, size: 64, values: (_, ticks) => ticks.map(this.tick ?? ((tick) => fixed(tick, decimalsFor(ticks)))) },
+        {
+          ...axis,
+          size: 28,
+          space: 80,
+          grid: { show: false },
+          values: (_, ticks) => this.#dated(ticks),
+          incrs: this.intraday ? CLOCK_STEPS : DAY_STEPS,
+        },
+        {
+          ...axis,
+          side: 1,
+          size: 64,
+          values: (_, ticks) => ticks.map(this.tick ?? ((tick) => fixed(tick, decimalsFor(ticks)))),
+        },
       ],
       hooks: {
         drawAxes: [(plot) => drawGuides(plot, this.marks, this.times[this.picked])],
@@ -124,7 +165,8 @@ export class Chart {
     const [first, last] = plot.series[0].idxs;
     const at = this.#place ?? this.picked ?? last;
     const { min, max } = plot.scales.x;
-    const zoomBy = (factor) => this.#zoom(this.times[at] - (this.times[at] - min) * factor, this.times[at] + (max - this.times[at]) * factor);
+    const zoomBy = (factor) =>
+      this.#zoom(this.times[at] - (this.times[at] - min) * factor, this.times[at] + (max - this.times[at]) * factor);
     const moveTo = (place) => {
       const left = plot.valToPos(this.times[Math.min(Math.max(place, first), last)], "x");
       plot.setCursor({ left: Math.max(left, 0), top: 1 });
@@ -148,8 +190,17 @@ export class Chart {
   #read(place) {
     this.#place = place;
     const at = place ?? this.picked ?? this.times.length - 1;
-    const value = (line) => h("span", {}, h(`i.key.${line.colour}`), `${line.name} `, h("b", {}, (line.values[at] ?? null) === null ? "–" : this.show(line.values[at])));
-    const marks = this.marks.filter((mark) => mark.time === this.times[at]).map((mark) => h("span.quiet", {}, mark.text));
+    const value = (line) =>
+      h(
+        "span",
+        {},
+        h(`i.key.${line.colour}`),
+        `${line.name} `,
+        h("b", {}, (line.values[at] ?? null) === null ? "–" : this.show(line.values[at])),
+      );
+    const marks = this.marks
+      .filter((mark) => mark.time === this.times[at])
+      .map((mark) => h("span.quiet", {}, mark.text));
     fill(this.#readout, h("b", {}, this.when(this.times[at])), this.lines.map(value), marks);
   }
 }

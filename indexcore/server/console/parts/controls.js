@@ -11,19 +11,28 @@ export function panel(title, tools, ...content) {
 
 /** Links of which one is current. Each of `items` has `text`, `href` and `current`. */
 export function links(kind, name, items) {
-  const item = ({ text, href, current }, i) => h("a", { href, "aria-current": current && "true", "data-key": `${name} ${i}` }, text);
+  const item = ({ text, href, current }, i) =>
+    h("a", { href, "aria-current": current && "true", "data-key": `${name} ${i}` }, text);
   return h(`nav.${kind}`, { "aria-label": name }, items.map(item));
 }
 
 /** Sets one of the URL's options. */
 export function choice(option, values, chosen, text = String) {
-  const items = values.map((value) => ({ text: text(value), href: changed({ [option]: value }), current: value === chosen }));
+  const items = values.map((value) => ({
+    text: text(value),
+    href: changed({ [option]: value }),
+    current: value === chosen,
+  }));
   return links("choice", option, items);
 }
 
 export function step(text, name, href) {
   const common = { "aria-label": name, title: name, "data-key": name };
-  return h("a.button", href ? { ...common, href } : { ...common, role: "link", "aria-disabled": "true", tabindex: -1 }, text);
+  return h(
+    "a.button",
+    href ? { ...common, href } : { ...common, role: "link", "aria-disabled": "true", tabindex: -1 },
+    text,
+  );
 }
 
 /** Typing a date passes through others, so a typed one counts on Enter or on leaving; a picked one at once. */
@@ -52,5 +61,9 @@ export function csvButton(table, name, text = "CSV") {
 /** A row of labelled figures, from [name, value] pairs. */
 export function figures(pairs) {
   const shown = pairs.filter((pair) => pair && ![null, undefined, ""].includes(pair[1]));
-  return h("dl.figures", {}, shown.map(([name, value]) => h("div", {}, h("dt", {}, name), h("dd", {}, value))));
+  return h(
+    "dl.figures",
+    {},
+    shown.map(([name, value]) => h("div", {}, h("dt", {}, name), h("dd", {}, value))),
+  );
 }

@@ -21,6 +21,10 @@ export function periods(page, days) {
     start.setUTCMonth(start.getUTCMonth() - months);
     return [text, toDay(start / 1000)];
   });
-  const item = ([text, from]) => ({ text, href: changed({ from, to: null }), current: page.options.from === from && !page.options.to });
+  const item = ([text, from]) => ({
+    text,
+    href: changed({ from, to: null }),
+    current: page.options.from === from && !page.options.to,
+  });
   return links("choice", "Period", [...starts.filter(([, from]) => from > days[0]), ["All", undefined]].map(item));
 }

@@ -23,7 +23,12 @@ export function frame(page, content) {
 
 function sideList(page) {
   const item = (index) => ({
-    text: [h("strong", {}, index.id), h("span", {}, fixed(index.level)), h("small", {}, index.name), move(index.change)],
+    text: [
+      h("strong", {}, index.id),
+      h("span", {}, fixed(index.level)),
+      h("small", {}, index.name),
+      move(index.change),
+    ],
     href: link(["indices", index.id]),
     current: index === page.index,
   });

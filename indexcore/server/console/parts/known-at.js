@@ -28,7 +28,13 @@ export function knownAt(page) {
       "span",
       {},
       step("‹", "Earlier position", position > 1 && changed(at(position - 1))),
-      h("label", {}, "Position", entry(number, (value) => change(at(Number(value)))), `of ${last}`),
+      h(
+        "label",
+        {},
+        "Position",
+        entry(number, (value) => change(at(Number(value)))),
+        `of ${last}`,
+      ),
       step("›", "Later position", position < last && changed(at(position + 1))),
     ),
   );
@@ -43,7 +49,13 @@ function withOffset(text) {
 }
 
 export function pastBanner({ commit }) {
-  const then = commit && `Position ${commit.position}, recorded ${localTime(commit.time)} (${commit.kind}: ${commit.summary}).`;
+  const then =
+    commit && `Position ${commit.position}, recorded ${localTime(commit.time)} (${commit.kind}: ${commit.summary}).`;
   const back = h("a.button", { href: changed(NOW) }, "Back to now");
-  return h("div.past", { role: "status" }, h("p", {}, h("strong", {}, "This is the ledger as it was known then. "), h("span", {}, then)), back);
+  return h(
+    "div.past",
+    { role: "status" },
+    h("p", {}, h("strong", {}, "This is the ledger as it was known then. "), h("span", {}, then)),
+    back,
+  );
 }

@@ -4,15 +4,55 @@ import { colour, h } from "../dom.js";
 
 const GUIDE_SPACE = 40; // pixels; closer guides would hide the data
 const KINDS = {
-  review: { name: "Review", glyph: "▼", shape: [[-4, -11], [4, -11], [0, -3]], guide: true },
-  restated: { name: "Restated from", glyph: "◆", shape: [[0, 1], [5, 6], [0, 11], [-5, 6]], guide: true },
-  switch: { name: "Switch of class", glyph: "◆", shape: [[0, -12], [5, -7], [0, -2], [-5, -7]], guide: true },
-  cutoff: { name: "Review's cut-off", glyph: "■", shape: [[-3, -3], [3, -3], [3, 3], [-3, 3]] },
+  review: {
+    name: "Review",
+    glyph: "▼",
+    shape: [
+      [-4, -11],
+      [4, -11],
+      [0, -3],
+    ],
+    guide: true,
+  },
+  restated: {
+    name: "Restated from",
+    glyph: "◆",
+    shape: [
+      [0, 1],
+      [5, 6],
+      [0, 11],
+      [-5, 6],
+    ],
+    guide: true,
+  },
+  switch: {
+    name: "Switch of class",
+    glyph: "◆",
+    shape: [
+      [0, -12],
+      [5, -7],
+      [0, -2],
+      [-5, -7],
+    ],
+    guide: true,
+  },
+  cutoff: {
+    name: "Review's cut-off",
+    glyph: "■",
+    shape: [
+      [-3, -3],
+      [3, -3],
+      [3, 3],
+      [-3, 3],
+    ],
+  },
 };
 
 export function legend(marks, hint) {
   const kinds = [...new Set(marks.map((mark) => mark.kind))];
-  const keys = kinds.map((kind) => h("span", {}, h(`i.${kind}`, { "aria-hidden": "true" }, KINDS[kind].glyph), ` ${KINDS[kind].name}`));
+  const keys = kinds.map((kind) =>
+    h("span", {}, h(`i.${kind}`, { "aria-hidden": "true" }, KINDS[kind].glyph), ` ${KINDS[kind].name}`),
+  );
   return h("p.legend", {}, keys, h("span.hint", {}, hint));
 }
 
@@ -20,7 +60,15 @@ export function legend(marks, hint) {
 export function drawGuides(plot, marks, picked) {
   const upright = (time, name, dash) => {
     const x = Math.round(plot.valToPos(time, "x", true)) + 0.5;
-    paint(plot, name, [[x, plot.bbox.top], [x, plot.bbox.top + plot.bbox.height]], dash);
+    paint(
+      plot,
+      name,
+      [
+        [x, plot.bbox.top],
+        [x, plot.bbox.top + plot.bbox.height],
+      ],
+      dash,
+    );
   };
   const guided = marks.filter((mark) => KINDS[mark.kind].guide && inView(plot, mark.time));
   if (guided.length * GUIDE_SPACE < plot.width) guided.forEach((mark) => upright(mark.time, mark.kind, [2, 4]));
@@ -32,7 +80,11 @@ export function drawMarks(plot, marks) {
   for (const { time, kind, value } of marks.filter((mark) => inView(plot, mark.time))) {
     const x = plot.valToPos(time, "x", true);
     const y = value ? plot.valToPos(value, "y", true) : plot.bbox.top;
-    paint(plot, kind, KINDS[kind].shape.map(([dx, dy]) => [x + dx * uPlot.pxRatio, y + dy * uPlot.pxRatio]));
+    paint(
+      plot,
+      kind,
+      KINDS[kind].shape.map(([dx, dy]) => [x + dx * uPlot.pxRatio, y + dy * uPlot.pxRatio]),
+    );
   }
 }
 

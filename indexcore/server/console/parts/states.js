@@ -9,7 +9,8 @@ export const worded = (text) => text.split(/`([^`]+)`/).map((part, i) => (i % 2 
 
 export const loading = () => h("p.state.loading", { role: "status" }, "Loading…");
 
-export const empty = (what, hint) => h("div.state.empty", {}, h("p", {}, worded(what)), hint && h("p.quiet", {}, worded(hint)));
+export const empty = (what, hint) =>
+  h("div.state.empty", {}, h("p", {}, worded(what)), hint && h("p.quiet", {}, worded(hint)));
 
 export function failure(error) {
   if (error.status === undefined) console.error(error);
@@ -29,6 +30,10 @@ export function remarks(page, table) {
 /** Stands in for what `build` will give, so that one slow or failing part holds up no other. */
 export function later(page, build) {
   const place = h("div.later", {}, loading());
-  page.waitFor(build().catch(failure).then((content) => fill(place, content)));
+  page.waitFor(
+    build()
+      .catch(failure)
+      .then((content) => fill(place, content)),
+  );
   return place;
 }

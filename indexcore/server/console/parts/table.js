@@ -25,7 +25,9 @@ export function tablePanel(page, title, table, settings = {}) {
 
 function columnsOf(page, table, rows, { only = table.columns, hide = [], columns = {} }) {
   const isUsed = (name) => rows.some((row) => ![null, undefined, false, ""].includes(row[name]));
-  return only.filter((name) => !hide.includes(name) && isUsed(name)).map((name) => columnOf(page, name, rows, columns[name]));
+  return only
+    .filter((name) => !hide.includes(name) && isUsed(name))
+    .map((name) => columnOf(page, name, rows, columns[name]));
 }
 
 class Grid {
@@ -37,7 +39,11 @@ class Grid {
   constructor(title, columns, rows, limit) {
     Object.assign(this, { columns, rows, limit });
     this.heads = columns.map((column, i) =>
-      h("th", { scope: "col", class: column.style }, h("button", { type: "button", onclick: () => this.#sort(i) }, column.title)),
+      h(
+        "th",
+        { scope: "col", class: column.style },
+        h("button", { type: "button", onclick: () => this.#sort(i) }, column.title),
+      ),
     );
     const table = h("table", { "aria-label": title }, h("thead", {}, h("tr", {}, this.heads)), this.#body);
     this.element = [h("div.scroller", {}, table), this.#foot];
@@ -59,7 +65,8 @@ class Grid {
   }
 
   #found() {
-    const fits = (value) => [String(value), String(value).replaceAll("_", " ")].some((text) => text.toLowerCase().includes(this.#sought));
+    const fits = (value) =>
+      [String(value), String(value).replaceAll("_", " ")].some((text) => text.toLowerCase().includes(this.#sought));
     const found = this.rows.filter((row) => !this.#sought || this.columns.some(({ name }) => fits(row[name] ?? "")));
     if (!this.#order) return found;
     const { name, sign } = this.#order;
@@ -69,15 +76,27 @@ class Grid {
 
   #draw() {
     const found = this.#found();
-    const cell = (row, { name, show, style }) => h("td", { class: style }, (row[name] ?? null) !== null && show(row[name], row));
-    fill(this.#body, found.slice(0, this.limit).map((row) => h("tr", {}, this.columns.map((column) => cell(row, column)))));
+    const cell = (row, { name, show, style }) =>
+      h("td", { class: style }, (row[name] ?? null) !== null && show(row[name], row));
+    fill(
+      this.#body,
+      found.slice(0, this.limit).map((row) =>
+        h(
+          "tr",
+          {},
+          this.columns.map((column) => cell(row, column)),
+        ),
+      ),
+    );
     const more = () => {
       this.limit += MORE;
       this.#draw();
       (this.#foot.querySelector("button") ?? this.#body.lastChild.querySelector("a"))?.focus({ preventScroll: true });
     };
     const cut = found.length > this.limit;
-    const said = cut ? `${fixed(this.limit, 0)} of ${count(found.length, "row")}` : this.#sought && `${count(found.length, "row")} found`;
+    const said = cut
+      ? `${fixed(this.limit, 0)} of ${count(found.length, "row")}`
+      : this.#sought && `${count(found.length, "row")} found`;
     fill(this.#foot, said || null, cut && h("button", { type: "button", onclick: more }, "Show more"));
   }
 }

@@ -14,7 +14,12 @@ export function findingsPanel(page, table) {
     security: { title: "Subject", show: String },
     date: { show: String },
   };
-  return tablePanel(page, "Data warnings", table, { columns, quiet: true, first: 20, none: "The checks found nothing wrong with the inputs." });
+  return tablePanel(page, "Data warnings", table, {
+    columns,
+    quiet: true,
+    first: 20,
+    none: "The checks found nothing wrong with the inputs.",
+  });
 }
 
 export function checksView(page) {

@@ -9,7 +9,10 @@ const COLOURS = ["accent", "restated", "up", "switch", "review", "down"];
 export async function comparison(page) {
   const current = page.indices.rows.filter((index) => index.last_day && !index.end_date);
   const indices = current.slice(0, COLOURS.length);
-  const since = indices.map((index) => index.base_date).sort().at(-1);
+  const since = indices
+    .map((index) => index.base_date)
+    .sort()
+    .at(-1);
   if (indices.length < 2 || indices.some((index) => index.last_day <= since)) return null;
   const levels = await Promise.all(indices.map((index) => levelsOf(page, index)));
   const days = [...new Set(levels.flatMap((own) => [...own.keys()]))].filter((day) => day >= since).sort();

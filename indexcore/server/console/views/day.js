@@ -16,7 +16,9 @@ export function dayView(page, day, days, series) {
   const [earlier, next] = [days.findLast((other) => other < day), days.find((other) => other > day)];
   const date = { type: "date", value: day, min: days[0], max: days.at(-1), required: true, "aria-label": "Day" };
   const review = h("span");
-  const reviewed = ({ rows }) => rows.some((row) => row.date === day) && review.append(h("a", { href: reviewLink(page.index.id, day) }, "See this day's review"));
+  const reviewed = ({ rows }) =>
+    rows.some((row) => row.date === day) &&
+    review.append(h("a", { href: reviewLink(page.index.id, day) }, "See this day's review"));
   page.waitFor(page.query("events", { type: "reviewed" }).then(reviewed));
   return [
     h(
@@ -36,7 +38,13 @@ export function dayView(page, day, days, series) {
 /** A bad input is often the whole answer. */
 function findings(page, day) {
   const place = h("div.later");
-  const show = ({ rows }) => fill(place, rows.slice(0, FINDINGS).map((row) => warning(`${row.security}: ${row.detail} ${row.advice}`)), rows.length > FINDINGS && h("a", { href: link(["indices", page.index.id, "checks"]) }, `All ${rows.length} warnings`));
+  const show = ({ rows }) =>
+    fill(
+      place,
+      rows.slice(0, FINDINGS).map((row) => warning(`${row.security}: ${row.detail} ${row.advice}`)),
+      rows.length > FINDINGS &&
+        h("a", { href: link(["indices", page.index.id, "checks"]) }, `All ${rows.length} warnings`),
+    );
   const failed = (error) => fill(place, warning(`The day's inputs could not be checked. ${error.message}`));
   page.waitFor(page.ask(["check"], { index: page.index.id, from: day, to: day }).then(show, failed));
   return place;
@@ -52,5 +60,8 @@ async function constituents(page, day) {
 
 async function events(page, day) {
   const table = await page.query("events", { from: day, to: day });
-  return tablePanel(page, `Events of ${day}`, table, { hide: ["date"], none: "The rules changed nothing on this day." });
+  return tablePanel(page, `Events of ${day}`, table, {
+    hide: ["date"],
+    none: "The rules changed nothing on this day.",
+  });
 }

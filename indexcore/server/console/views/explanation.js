@@ -19,18 +19,33 @@ export const EXPLAINED = {
   before: FIGURE,
   after: FIGURE,
   contribution: { title: "Points", ...POINTS },
-  file: { title: "Source", style: "source", show: (file, { row, position, user }) => h("span", { title: `${file}, recorded by ${user}` }, `${file.split(/[\\/]/).at(-1)}${row ? `, row ${row}` : ""}, position ${position}`) },
+  file: {
+    title: "Source",
+    style: "source",
+    show: (file, { row, position, user }) =>
+      h(
+        "span",
+        { title: `${file}, recorded by ${user}` },
+        `${file.split(/[\\/]/).at(-1)}${row ? `, row ${row}` : ""}, position ${position}`,
+      ),
+  },
 };
 
 export async function explanation(page, day, series) {
-  const [table, held] = await Promise.all([page.query("explain", { on: day, ...series }), page.query("constituents", { on: day })]);
+  const [table, held] = await Promise.all([
+    page.query("explain", { on: day, ...series }),
+    page.query("constituents", { on: day }),
+  ]);
   const names = new Map(held.rows.map((row) => [row.security, row.name]));
   const rows = table.rows.map((row) => ({ ...row, name: names.get(row.security) ?? null }));
   const part = (title, own, settings) =>
-    own.length > 0 && tablePanel(page, title, table, { rows: own, quiet: true, first: 10, columns: EXPLAINED, ...settings });
+    own.length > 0 &&
+    tablePanel(page, title, table, { rows: own, quiet: true, first: 10, columns: EXPLAINED, ...settings });
   const isNews = (row) => AT_THE_OPEN.includes(row.step) && (row.step !== "divisor" || row.before !== row.after);
   const news = rows.filter(isNews).map((row) => ({ ...row, contribution: row.contribution || null }));
-  const moves = rows.filter((row) => !ELSEWHERE.includes(row.step)).sort((a, b) => Math.abs(b.contribution) - Math.abs(a.contribution));
+  const moves = rows
+    .filter((row) => !ELSEWHERE.includes(row.step))
+    .sort((a, b) => Math.abs(b.contribution) - Math.abs(a.contribution));
   return [
     summary(page, table, day),
     part("Contributions", moves, {
@@ -40,7 +55,11 @@ export async function explanation(page, day, series) {
     part("Changes at the open", news, {
       only: ["step", "security", "detail", "before", "after", "contribution", "rule"],
     }),
-    part("Other inputs used", rows.filter((row) => row.step === "input"), { only: ["security", "date", "detail", "file"] }),
+    part(
+      "Other inputs used",
+      rows.filter((row) => row.step === "input"),
+      { only: ["security", "date", "detail", "file"] },
+    ),
   ];
 }
 
@@ -50,12 +69,26 @@ function summary(page, table, day) {
   const points = (name, value) => Math.abs(value) >= 0.005 && [name, move(value, signed)];
   const moved = before !== null && [
     ["Change", changeBetween(before, after)],
-    ...Object.entries(SOURCES).map(([step, name]) => points(name, sum((row) => row.step === step))),
-    points("Rounding and other", sum((row) => !(row.step in SOURCES))),
+    ...Object.entries(SOURCES).map(([step, name]) =>
+      points(
+        name,
+        sum((row) => row.step === step),
+      ),
+    ),
+    points(
+      "Rounding and other",
+      sum((row) => !(row.step in SOURCES)),
+    ),
   ];
   const first = table.rows.find((row) => row.step === "restated");
-  const restated = first && ["First published", h("a", { href: link(["indices", page.index.id, "restatements"]) }, fixed(first.before))];
-  const levels = [["Close before", fixed(before)], [before === null ? "Base value" : "Close", fixed(after)]];
+  const restated = first && [
+    "First published",
+    h("a", { href: link(["indices", page.index.id, "restatements"]) }, fixed(first.before)),
+  ];
+  const levels = [
+    ["Close before", fixed(before)],
+    [before === null ? "Base value" : "Close", fixed(after)],
+  ];
   return panel(`The move of ${day}`, csvButton(table, "Explanation"), figures([...levels, ...(moved || []), restated]));
 }
 

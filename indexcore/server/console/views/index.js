@@ -30,9 +30,18 @@ export function indexView(page) {
   if (!page.index) return empty(`There is no index ${id} at position ${page.commit.position}.`);
   const tabs = [...VIEWS]
     .filter(([, { text }]) => text)
-    .map(([part, { text }]) => ({ text, href: link(["indices", id, part].filter(Boolean)), current: part === section }));
+    .map(([part, { text }]) => ({
+      text,
+      href: link(["indices", id, part].filter(Boolean)),
+      current: part === section,
+    }));
   if (section === "securities" && subject) tabs.push({ text: subject, href: location.hash, current: true });
-  return [heading(page.index), warningsOf(page, id).map(warning), links("tabs", "Views", tabs), content(page, section, subject)];
+  return [
+    heading(page.index),
+    warningsOf(page, id).map(warning),
+    links("tabs", "Views", tabs),
+    content(page, section, subject),
+  ];
 }
 
 function content(page, section, subject) {

@@ -10,12 +10,14 @@ import { SEVERITIES, findingsPanel } from "./checks.js";
 import { comparison } from "./comparison.js";
 
 /** Each of the ledger's warnings names its index. */
-export const warningsOf = (page, id) => page.indices.warnings.filter((text) => text.startsWith(`${id} `) || text.includes(` of ${id} stopped`));
+export const warningsOf = (page, id) =>
+  page.indices.warnings.filter((text) => text.startsWith(`${id} `) || text.includes(` of ${id} stopped`));
 
 export function indicesView(page) {
   if (!page.indices.rows.length) return empty("The ledger has no index yet.", "`indexcore define` records one.");
   const inTurn = queue(page);
-  const restated = (revision, { id }) => revision > 1 && h("a", { href: link(["indices", id, "restatements"]) }, revision - 1);
+  const restated = (revision, { id }) =>
+    revision > 1 && h("a", { href: link(["indices", id, "restatements"]) }, revision - 1);
   const columns = {
     id: { title: "Index", show: (id) => h("a", { href: link(["indices", id]) }, h("strong", {}, id)) },
     name: { style: null },
@@ -23,7 +25,18 @@ export function indicesView(page) {
     revision: { title: "Restatements", show: restated },
     checked: { title: "Data", show: (_, index) => doubts(page, index, inTurn) },
   };
-  const only = ["id", "level", "change", "checked", "currency", "last_day", "name", "base_date", "end_date", "revision"];
+  const only = [
+    "id",
+    "level",
+    "change",
+    "checked",
+    "currency",
+    "last_day",
+    "name",
+    "base_date",
+    "end_date",
+    "revision",
+  ];
   const rows = page.indices.rows.map((row) => ({ ...row, checked: true }));
   return [
     h("h1", {}, "Indices"),

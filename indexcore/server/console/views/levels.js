@@ -35,7 +35,12 @@ export function levelsView(page) {
       picked: days.includes(day) ? days.indexOf(day) : undefined,
       onPick: (i) => change({ day: days[i] }),
     });
-    const toggle = { type: "checkbox", checked: isCompared, "data-key": "published", onchange: () => change({ published: !isCompared }) };
+    const toggle = {
+      type: "checkbox",
+      checked: isCompared,
+      "data-key": "published",
+      onchange: () => change({ published: !isCompared }),
+    };
     const compare = revision > 1 && h("label.toggle", {}, h("input", toggle), "First published");
     const tested = levels.rows.findLast((row) => row.back_tested);
     const hint = `${tested ? `Back-tested up to ${tested.date}. ` : ""}Click a day to see why it moved. Drag to zoom; double-click to undo.`;
@@ -60,5 +65,9 @@ export function lines(levels, first) {
 /** One for each calculation that replaced levels, on the first day that it changed. */
 export function restatementMarks(rows) {
   const firsts = new Map(rows.toReversed().map((row) => [row.position, row.date]));
-  return [...firsts].map(([position, day]) => ({ time: toSeconds(day), kind: "restated", text: `Restated at position ${position}` }));
+  return [...firsts].map(([position, day]) => ({
+    time: toSeconds(day),
+    kind: "restated",
+    text: `Restated at position ${position}`,
+  }));
 }

@@ -7,7 +7,7 @@ import { orNull } from "../page.js";
 import { tag } from "../parts/cells.js";
 import { Chart } from "../parts/chart.js";
 import { csvButton, figures, panel } from "../parts/controls.js";
-import { failure, warning } from "../parts/states.js";
+import { redraw, warning } from "../parts/states.js";
 import { listen } from "../stream.js";
 import { changeBetween } from "./explanation.js";
 
@@ -22,8 +22,9 @@ export function liveView(page, series, closes) {
   const live = new Live(page, series, closes);
   listen(["indices", page.index.id, "live"], series, page.signal, {
     level: (level) => live.take(level),
-    warnings: (texts) => fill(live.warnings, texts.filter((text) => !page.indices.warnings.includes(text)).map(warning)),
-    lost: () => live.say("reconnecting", "caution"),
+    warnings: (texts) =>
+      fill(live.warnings, texts.filter((text) => !page.indices.warnings.includes(text)).map(warning)),
+    lost: () => live.lose(),
   });
   return [live.warnings, live.place];
 }
@@ -47,33 +48,50 @@ class Live {
     const [day, isNew] = [level.time.slice(0, 10), this.#last !== null && this.#last.position !== level.position];
     this.#last = level;
     if (!isNew && this.#day === null && day <= this.page.index.last_day) return;
-    if (day !== this.#day) await this.#begin(day, level);
+    if (day !== this.#day && !(await this.#begin(day, level))) return;
     this.#plot(level);
     const before = this.closes.findLast((close) => close.date < day);
     const time = `${clock(clockSeconds(level.time))} (UTC${level.time.slice(-6)})`;
-    fill(this.#figures, figures([["Level", fixed(level.level)], before && [`Since the close of ${before.date}`, changeBetween(before.level, level.level)], ["Last tick", time]]));
-    const idle = () => this.say("no recent ticks", "quiet");
+    fill(
+      this.#figures,
+      figures([
+        ["Level", fixed(level.level)],
+        before && [`Since the close of ${before.date}`, changeBetween(before.level, level.level)],
+        ["Last tick", time],
+      ]),
+    );
+    const idle = () => this.#say("no recent ticks", "quiet");
     clearTimeout(this.#quiet);
     this.#quiet = setTimeout(idle, QUIET_MS);
-    if (isNew || Date.now() - Date.parse(level.time) < QUIET_MS) this.say("live", "up");
+    if (isNew || Date.now() - Date.parse(level.time) < QUIET_MS) this.#say("live", "up");
     else idle();
   }
 
-  say(text, style) {
+  lose() {
+    clearTimeout(this.#quiet);
+    this.#say("reconnecting", "caution");
+  }
+
+  #say(text, style) {
     if (this.#status.textContent !== text) fill(this.#status, tag(text, style));
   }
 
-  /** The day so far is rebuilt from its ticks. */
+  /** The day so far is rebuilt from its ticks. If it has none, the level is a close that is newer than the page. */
   async #begin(day, level) {
-    const options = { ...this.series, every: STEP, at: level.time };
-    let table = null;
-    let problem = null;
-    try {
-      table = await ask(["indices", this.page.index.id, "levels"], options).catch(orNull);
-    } catch (error) {
-      problem = failure(error);
+    const table = await ask(["indices", this.page.index.id, "levels"], {
+      ...this.series,
+      every: STEP,
+      at: level.time,
+    }).catch(orNull);
+    if (!table) {
+      const button = h("button", { type: "button", onclick: redraw }, "Show it");
+      fill(
+        this.place,
+        h("p.warning", { role: "status" }, "The index has been calculated again since this page was drawn. ", button),
+      );
+      return false;
     }
-    const earlier = table?.rows.filter((row) => Date.parse(row.time) < Date.parse(level.time)) ?? [];
+    const earlier = table.rows.filter((row) => Date.parse(row.time) < Date.parse(level.time));
     this.#day = day;
     this.#chart = new Chart(this.page.signal, {
       name: `Levels during ${day}`,
@@ -83,11 +101,16 @@ class Live {
       intraday: true,
       when: clock,
     });
-    fill(this.place, panel(`During ${day}`, [this.#status, table && csvButton(table, "Levels during the day")], this.#figures, problem ?? this.#chart.element));
+    const tools = [this.#status, csvButton(table, "Levels during the day")];
+    fill(this.place, panel(`During ${day}`, tools, this.#figures, this.#chart.element));
+    return true;
   }
 
   #plot({ time, level }) {
-    const { times, lines: [{ values }] } = this.#chart;
+    const {
+      times,
+      lines: [{ values }],
+    } = this.#chart;
     if (clockSeconds(time) > times.at(-1)) times.push(clockSeconds(time));
     values[times.length - 1] = level;
     this.#chart.refresh();

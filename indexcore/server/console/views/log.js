@@ -11,7 +11,9 @@ import { tablePanel } from "../parts/table.js";
 const NEWEST = 1000; // a day of live levels can add a great many
 const digest = { style: null, show: (hash) => h("code.digest", { title: hash }, hash) };
 const columns = {
-  position: { show: (at) => h("a", { href: `#/${url([], { "at-position": at })}`, title: "See the ledger as it stood then" }, at) },
+  position: {
+    show: (at) => h("a", { href: `#/${url([], { "at-position": at })}`, title: "See the ledger as it stood then" }, at),
+  },
   kind: { show: (kind) => tag(kind) },
   hash: digest,
   sha256: digest,
@@ -20,12 +22,25 @@ const columns = {
 export function logView(page) {
   const rows = page.options.rows === "files" ? "files" : "commits";
   const isCut = !page.options.all && page.commit.position > NEWEST;
-  const all = isCut && h("p.note", {}, `The newest ${count(NEWEST, "commit")}. `, h("a", { href: changed({ all: true }) }, "Load them all"));
+  const all =
+    isCut &&
+    h(
+      "p.note",
+      {},
+      `The newest ${count(NEWEST, "commit")}. `,
+      h("a", { href: changed({ all: true }) }, "Load them all"),
+    );
   const log = later(page, async () => {
     const table = await page.ask(["log"], { files: rows === "files", last: isCut && NEWEST });
     const tools = choice("rows", ["commits", "files"], rows, (name) => `By ${name.slice(0, -1)}`);
     const none = "No commit has read a file.";
-    return tablePanel(page, "What was recorded", table, { rows: table.rows.toReversed(), columns, tools, none, above: all });
+    return tablePanel(page, "What was recorded", table, {
+      rows: table.rows.toReversed(),
+      columns,
+      tools,
+      none,
+      above: all,
+    });
   });
   return [h("h1", {}, "Log"), log];
 }

@@ -13,7 +13,8 @@ import { tablePanel } from "../parts/table.js";
 import { lines, restatementMarks } from "./levels.js";
 
 export function restatementsView(page) {
-  if (page.index.revision === 1) return empty("No level has been restated.", "Every level stands as it was first published.");
+  if (page.index.revision === 1)
+    return empty("No level has been restated.", "Every level stands as it was first published.");
   return later(page, async () => {
     const { series, controls, name } = await chosenSeries(page);
     const [table, levels, first] = await Promise.all([
@@ -24,18 +25,34 @@ export function restatementsView(page) {
     const days = levels.rows.map((row) => row.date);
     const marks = restatementMarks(table.rows);
     const onPick = (i) => (location.hash = dayLink(page.index.id, days[i]));
-    const chart = dailyChart(page, days, { name: "First published and restated levels", lines: lines(levels, first), marks, onPick });
-    const then = (position, { date }) => `#/${url(["indices", page.index.id], { day: date, ...series, "at-position": position - 1 })}`;
+    const chart = dailyChart(page, days, {
+      name: "First published and restated levels",
+      lines: lines(levels, first),
+      marks,
+      onPick,
+    });
+    const then = (position, { date }) =>
+      `#/${url(["indices", page.index.id], { day: date, ...series, "at-position": position - 1 })}`;
     const columns = {
       before: LEVEL,
       after: LEVEL,
       difference: POINTS,
       basis_points: { show: (value) => move(value, signed) },
-      position: { show: (position, row) => [position, row.before !== null && [" · ", h("a", { href: then(position, row) }, "as it stood before")]] },
+      position: {
+        show: (position, row) => [
+          position,
+          row.before !== null && [" · ", h("a", { href: then(position, row) }, "as it stood before")],
+        ],
+      },
     };
     const none = "A calculation was repeated, but no level of this series changed.";
     return [
-      panel(name, [controls, periods(page, days), csvButton(first, "First published levels", "First published")], chart, legend(marks, "Drag to zoom; double-click to undo.")),
+      panel(
+        name,
+        [controls, periods(page, days), csvButton(first, "First published levels", "First published")],
+        chart,
+        legend(marks, "Drag to zoom; double-click to undo."),
+      ),
       tablePanel(page, "Restated levels", table, { hide: ["variant", "currency"], columns, none }),
     ];
   });

@@ -9,7 +9,12 @@ import { later } from "../parts/states.js";
 import { tablePanel } from "../parts/table.js";
 
 const CHANGES = { enters: "up", leaves: "down", stays: null, out: "quiet" };
-const GROUPS = { all: Object.keys(CHANGES), changes: ["enters", "leaves"], in: ["enters", "stays"], out: ["leaves", "out"] };
+const GROUPS = {
+  all: Object.keys(CHANGES),
+  changes: ["enters", "leaves"],
+  in: ["enters", "stays"],
+  out: ["leaves", "out"],
+};
 
 export function reviewsView(page, effective) {
   return later(page, () => (effective ? review(page, effective) : list(page)));

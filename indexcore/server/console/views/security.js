@@ -17,13 +17,18 @@ export function securityView(page, security) {
     const why = await page.query("explain", { security, on: page.options.day });
     const part = (title, wanted, only, more) => {
       const rows = why.rows.filter(wanted);
-      return rows.length > 0 && tablePanel(page, title, why, { rows, only, columns: EXPLAINED, quiet: true, first: 12, ...more });
+      return (
+        rows.length > 0 &&
+        tablePanel(page, title, why, { rows, only, columns: EXPLAINED, quiet: true, first: 12, ...more })
+      );
     };
     const isReason = (row) => !["weight", "input"].includes(row.step) && row.contribution === null;
     return [
       h("p.lead", {}, worded(why.notes[0])),
       later(page, async () => ratioPanel(page, security, await page.query("ratios", { security }).catch(orNull))),
-      part("Why it is in or out", isReason, ["step", "date", "security", "after", "detail", "rule"], { columns: { ...EXPLAINED, after: { ...EXPLAINED.after, title: "Figure" } } }),
+      part("Why it is in or out", isReason, ["step", "date", "security", "after", "detail", "rule"], {
+        columns: { ...EXPLAINED, after: { ...EXPLAINED.after, title: "Figure" } },
+      }),
       later(page, () => weightPanel(page, security)),
       later(page, () => eventsPanel(page, security)),
       part("Inputs in force", (row) => row.step === "input", ["security", "date", "detail", "file"]),
@@ -45,11 +50,20 @@ async function weightPanel(page, security) {
       onPick: (i) => (location.hash = dayLink(page.index.id, days[i])),
       ...settings,
     });
-  const charts = h("div.beside", {}, chart("weight", "Weight", { show: percent, tick: percent }), chart("price", "Unadjusted price"));
+  const charts = h(
+    "div.beside",
+    {},
+    chart("weight", "Weight", { show: percent, tick: percent }),
+    chart("price", "Unadjusted price"),
+  );
   return panel("While the index held it", [periods(page, days), csvButton(table, "Weights")], charts);
 }
 
 async function eventsPanel(page, security) {
   const table = await page.query("events", { security });
-  return tablePanel(page, "Its events", table, { rows: table.rows.toReversed(), first: 20, none: "No event of this index has concerned it." });
+  return tablePanel(page, "Its events", table, {
+    rows: table.rows.toReversed(),
+    first: 20,
+    none: "No event of this index has concerned it.",
+  });
 }

@@ -5,7 +5,13 @@ import { h } from "../dom.js";
 import { redraw } from "../parts/states.js";
 
 export function tokenView() {
-  const input = h("input", { type: "password", required: true, pattern: "\\s*[!-~]+\\s*", autocomplete: "off", "data-key": "token" });
+  const input = h("input", {
+    type: "password",
+    required: true,
+    pattern: "\\s*[!-~]+\\s*",
+    autocomplete: "off",
+    "data-key": "token",
+  });
   const submit = (event) => {
     event.preventDefault();
     keepToken(input.value.trim());
