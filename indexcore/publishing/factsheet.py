@@ -65,7 +65,7 @@ def factsheet(index: IndexView, on: dt.date | None, currency: str | None) -> Fac
         indicators=day.close.indicators,
         indicator_chart=_indicator_chart(index, on, day.close.indicators),
         **_level_charts(index, on, currency),
-        **_holdings(index, on),
+        **_holdings(index, on, "discount" in day.close.indicators),
         **_turnover(index, on),
         warnings=warnings,
         position=index.reader.position,
@@ -97,14 +97,17 @@ def _indicator_chart(index: IndexView, on: dt.date, names: Iterable[str]) -> tup
     return None
 
 
-def _holdings(index: IndexView, on: dt.date) -> Record:
+def _holdings(index: IndexView, on: dt.date, always_split: bool) -> Record:
     constituents = list(ask(index, "constituents", on=on))
     classes = _grouped(constituents, "share_class")
     split = [
         (f"{name} shares" if name else "Other", len(rows), fsum(row["weight"] for row in rows))
         for name, rows in sorted(classes.items(), key=lambda item: item[0] or "~")
     ]
-    return {"constituents": constituents, "split": split if any(classes) else []}
+    return {
+        "constituents": constituents,
+        "split": split if always_split or {"A", "H"} <= set(classes) else [],
+    }
 
 
 def _turnover(index: IndexView, on: dt.date) -> Record:

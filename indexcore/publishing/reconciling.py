@@ -146,11 +146,7 @@ def _hints(judged: Sequence[Pair], parted: Pair, of_levels: bool, terms: Terms) 
 
 
 def _one_sided(pairs: Sequence[Pair], of_levels: bool) -> Iterator[str]:
-    sides = {
-        "we have": [p for p in pairs if p.theirs is None],
-        "the file has": [p for p in pairs if p.ours is None],
-    }
+    sides = {"index": [p for p in pairs if p.theirs is None], "file": [p for p in pairs if p.ours is None]}
     for side, own in sides.items():
         if names := list(dict.fromkeys(str(pair.day) if of_levels else pair.key[0] for pair in own)):
-            what = counted(len(names), "day") if of_levels else f"{len(names):,} of the securities"
-            yield f"Only {side} {what}: {some(names)}."
+            yield f"{'Days' if of_levels else 'Securities'} that only the {side} has: {some(names)}."

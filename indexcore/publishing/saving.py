@@ -20,7 +20,8 @@ def save(path: str | os.PathLike[str], content: bytes) -> None:
     with _explained(path):
         given = Path(path)
         if given.exists() and not given.is_file():  # a pipe or a device is not replaced, but written to
-            given.write_bytes(content)
+            with suppress(BrokenPipeError):
+                given.write_bytes(content)
             return
         target = Path(os.path.realpath(given))
         _check_replaceable(target)

@@ -81,7 +81,7 @@ def test_days_on_one_side_only_are_reported(ledger, file):
     assert found.table.column("status") == ["agrees", "only ours", "agrees", "agrees"]
     warnings = " ".join(found.table.warnings)
     assert "no level: row 3" in warnings and "1 day of the file outside" in warnings
-    assert "Only we have 1 day: 2025-03-04" in warnings
+    assert "Days that only the index has: 2025-03-04" in warnings
 
 
 @pytest.mark.parametrize(
@@ -163,7 +163,7 @@ def test_a_security_on_one_side_only_is_a_difference_however_small(ledger, file)
     found = ledger.reconcile("X", file("security,weight\nAAA,0.6\nBBB,0.4\nZZZ,0.00001"), on="2025-03-03")
     assert not found.agrees
     assert found.table.column("status") == ["agrees", "agrees", "only theirs"]
-    assert found.table.warnings == ("Only the file has 1 of the securities: ZZZ.",)
+    assert found.table.warnings == ("Securities that only the file has: ZZZ.",)
 
 
 @pytest.mark.parametrize(("part", "options"), [("levels", {}), ("close", {}), ("next-open", {"open": True})])
