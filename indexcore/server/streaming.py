@@ -1,6 +1,7 @@
 """Live levels as server-sent events."""
 
 import asyncio
+import logging
 import time
 from collections.abc import AsyncIterator
 from contextlib import suppress
@@ -76,7 +77,7 @@ class _Stream(Response):
             await asyncio.wait_for(send(message), self._limits.silent_seconds)
 
         async with self._places:
-            with self._feed.listener() as listener, suppress(TimeoutError, OSError):
+            with self._feed.listener() as listener, suppress(OSError):
                 watching = asyncio.create_task(_end_when_gone(listener, receive))
                 try:
                     await deliver({"type": "http.response.start", "status": 200, "headers": self.raw_headers})
@@ -85,6 +86,10 @@ class _Stream(Response):
                             {"type": "http.response.body", "body": text.encode(), "more_body": True}
                         )
                     await deliver({"type": "http.response.body"})
+                except TimeoutError:
+                    logging.getLogger(__name__).warning(
+                        "A client stopped reading its stream, and was dropped."
+                    )
                 finally:
                     watching.cancel()
 

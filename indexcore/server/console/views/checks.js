@@ -1,7 +1,7 @@
 // Inputs that are valid and yet look wrong.
 
 import { WORD, tag } from "../parts/cells.js";
-import { later } from "../parts/states.js";
+import { later, worded } from "../parts/states.js";
 import { tablePanel } from "../parts/table.js";
 
 export const SEVERITIES = { error: "down", warning: "caution", notice: "quiet" };
@@ -10,6 +10,7 @@ export function findingsPanel(page, table) {
   const columns = {
     severity: { show: (severity) => tag(severity, SEVERITIES[severity]) },
     kind: WORD,
+    advice: { show: worded },
     // It may be a currency pair or a calendar, and the day one that has no level, so neither is a link.
     security: { title: "Subject", show: String },
     date: { show: String },

@@ -15,6 +15,7 @@ const columns = {
     show: (at) => h("a", { href: `#/${url([], { "at-position": at })}`, title: "See the ledger as it stood then" }, at),
   },
   kind: { show: (kind) => tag(kind) },
+  files: { style: "name", show: (files) => h("span", { title: files }, files) },
   hash: digest,
   sha256: digest,
 };
