@@ -1,5 +1,6 @@
 """The close: prices, carried where there are none, and the levels that they give."""
 
+import datetime as dt
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -9,6 +10,8 @@ from indexcore.market.view import MarketView
 from indexcore.model import events as e
 from indexcore.model import valuation
 from indexcore.model.arrays import Floats, round_all_half_up, round_half_up
+from indexcore.model.facts import DISTRIBUTIONS
+from indexcore.model.schema import ACTIONS
 from indexcore.model.state import IndexState
 from rules import committee
 from rules.opening import DAY
@@ -85,10 +88,24 @@ def _last_prices(state: IndexState, market: MarketView, securities: tuple[str, .
             prices[i] - state.dividends[security][0], state.basis.conventions.price_decimals
         )
     if state.day is not None:
-        later = np.flatnonzero(~np.isnan(market.latest("close", securities, after=state.day)[0]))
-        if len(later):
-            prices[later] = market.closes(tuple(securities[i] for i in later))
+        own = ~np.isnan(market.latest("close", securities, after=state.day)[0])
+        if averaged := _averaged(state, market, state.day):
+            own |= np.isin(securities, averaged) & ~np.isnan(market.latest("close", securities)[0])
+        if len(at := np.flatnonzero(own)):
+            prices[at] = market.closes(tuple(securities[i] for i in at))
     return prices
+
+
+def _averaged(state: IndexState, market: MarketView, since: dt.date) -> list[str]:
+    """Constituents that another one distributed today. Their opening price is an average, and no price to carry."""
+    return [
+        action.other_security
+        for action in market.rows(ACTIONS, since)
+        if action.action in DISTRIBUTIONS
+        and action.security in state.basket
+        and action.other_security
+        and action.other_security not in state.spun_off
+    ]
 
 
 def _missing_markets(

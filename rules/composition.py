@@ -84,7 +84,10 @@ class Composition(FixedSharesRulebook[Parameters]):
             EquityRulebook.follow_shares(self, day)
 
     def retain(self, day: Opening, child: str, reason: str) -> None:
-        if self.parameters.weighting == "float_cap":
+        given = day.market.composition()
+        if given[0].date > day.state.spun_off[child].on and all(row.security != child for row in given):
+            day.remove(BASKET, f"It has had a close, and is not in the basket of {given[0].date}.", child)
+        elif self.parameters.weighting == "float_cap":
             EquityRulebook.retain(self, day, child, reason)
         else:
             super().retain(day, child, reason)

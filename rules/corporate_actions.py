@@ -134,7 +134,9 @@ def collect_dividends(day: Opening, clause: str, withholding: Mapping[str, float
 
 
 def _tax(day: Opening, clause: str, security: str, withholding: Mapping[str, float]) -> float:
-    country = day.market.security(security).country
+    listing = day.market.security(security)
+    # An H share is by definition that of a company incorporated in mainland China.
+    country = listing.country or ("CN" if listing.share_class == "H" else None)
     rate = day.market.tax(country) if country else None
     if rate is None and country:
         rate = withholding.get(country)

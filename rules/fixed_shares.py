@@ -14,7 +14,7 @@ class FixedSharesRulebook(EquityRulebook[P]):
         """`shares` rows change nothing."""
 
     def leave(self, day: Opening, action: Action) -> None:
-        held, price = day.state.index_shares(action.security), day.state.price(action.security)
+        held, price = day.before.index_shares(action.security), day.state.price(action.security)
         super().leave(day, action)
         heir, conventions = action.other_security, day.state.basis.conventions
         converts = action.action == "conversion"
@@ -31,7 +31,9 @@ class FixedSharesRulebook(EquityRulebook[P]):
             return
         reason = f"{action.ratio:.10g} for each share of {action.security}, by its {action.action}."
         if day.holds(heir):
-            corporate_actions.gain_shares(day, self.clauses.exits, reason, heir, held * action.ratio)
+            # The acquirer's own k of today is still to be applied, and is only for shares held before today.
+            k = 1.0 if converts else day.adjustment(heir).k
+            corporate_actions.gain_shares(day, self.clauses.exits, reason, heir, held * action.ratio / k)
         else:
             enter_converted(day, self.clauses.exits, reason, action, held * action.ratio, price)
 

@@ -1,6 +1,7 @@
 """A company's lines. A company is known by its A share, as in the parent index's list."""
 
 import datetime as dt
+from math import isnan
 
 from indexcore.errors import RuleError
 from indexcore.market.view import MarketView
@@ -39,6 +40,13 @@ def h_share(market: MarketView, a: str, p: Parameters) -> str | None:
             raise RuleError(f"The company of {a} has several H shares in {p.h_list}: {', '.join(eligible)}.")
         lines = eligible or live or lines
     return lines[0] if lines else None
+
+
+def has_a_figures(market: MarketView, line: str) -> bool:
+    """9.1.2: whether a held line's A share has a share count, a free float and a price."""
+    a = a_share(market, line)
+    shares, free_float = market.share_counts((a,), required=False)
+    return not isnan(shares[0] + free_float[0]) and (a == line or bool(market.latest("close", (a,))[1][0]))
 
 
 def ineligible_board(market: MarketView, security: str, p: Parameters) -> str | None:

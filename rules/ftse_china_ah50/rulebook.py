@@ -14,6 +14,7 @@ from rules.equity import Clauses, EquityRulebook, days_traded
 from rules.ftse_china_ah50 import companies, dates, factors, membership
 from rules.ftse_china_ah50.parameters import Parameters
 from rules.opening import Opening
+from rules.trading import Trading, trading
 
 THIRD = 3
 
@@ -57,8 +58,12 @@ class FtseChinaAH50(EquityRulebook[Parameters]):
         self._warn_of_one_sided_actions(day)
 
     def indicators(self, state: IndexState, market: MarketView, prices: Floats) -> Mapping[str, float]:
-        """Section 9. A spun-off company counts once it is settled."""
-        held = tuple(s for s in state.basket.securities if s not in state.spun_off)
+        """Section 9. A spun-off company counts as soon as its A share has the figures."""
+        held = tuple(
+            s
+            for s in state.basket.securities
+            if s not in state.spun_off or companies.has_a_figures(market, s)
+        )
         ours = prices[state.basket.places(held)]
         a_shares = tuple(map(partial(companies.a_share, market), held))
         not_held = [i for i, a in enumerate(a_shares) if a != held[i]]
@@ -90,7 +95,8 @@ class FtseChinaAH50(EquityRulebook[Parameters]):
         """6.5.3 and 6.5.4. Returns the first day of trading of a company that stays or leaves today."""
         p, first_days = self.parameters, []
         for child in list(day.state.spun_off):
-            if len(traded := days_traded(day, child)) < p.spin_off_days:
+            traded = [d for d in days_traded(day, child) if trading(day.market, child, d) is Trading.TRADED]
+            if len(traded) < p.spin_off_days:
                 continue
             first_days.append(traded[0])
             company = companies.a_share(day.market, child)

@@ -95,7 +95,7 @@ class Selection:
 
     def _last_bids(self) -> tuple[dt.date | None, dict[str, float]]:
         """Those of the selection day or, on a holiday in China, of the last day that has any."""
-        codes = tuple(code for code, bond in self._bonds.items() if bond.currency == CURRENCY)
+        codes = tuple(self._bonds)
         quoted = int(self._day.market.latest("bid", codes, self.on)[1].max(initial=0))
         bids, days = self._day.pricing.latest("bid", codes, self.on)
         current = {codes[i]: float(bids[i]) for i in np.flatnonzero(days >= max(quoted, 1))}

@@ -143,6 +143,42 @@ def test_only_solactive_gives_the_acquirer_the_targets_shares(treatment, shares)
     assert levels(index) == approx([1000] * 3)
 
 
+def test_an_acquirers_split_of_that_day_is_only_for_the_shares_held_before():
+    market = (
+        two().action(TUE, "AA", "merger", ratio=2, other_security="BB").action(TUE, "BB", "split", ratio=2)
+    )
+    index = run(market.closes(TUE, {"BB": 50}), "solactive")
+    assert index.held(TUE, "index_shares") == {"BB": 1 * 2 + 1 * 2}
+    assert levels(index) == approx([1000] * 3)
+
+
+@pytest.mark.parametrize(("first", "second"), [("AA", "BB"), ("BB", "AA")])
+def test_two_mergers_of_one_day_do_not_depend_on_the_order_of_codes(first, second):
+    market = two().closes([MON, TUE], {"CC": 100}).basket(MON, {"CC": 1})
+    market.action(TUE, first, "merger", ratio=1, other_security=second)
+    market.action(TUE, second, "merger", ratio=1, other_security="CC")
+    assert run(market, "solactive").held(TUE, "index_shares") == {"CC": 2}
+
+
+def test_a_distributed_constituent_with_no_close_keeps_its_last_price():
+    market = two().action(TUE, "AA", "stock_distribution", ratio=0.2, other_security="BB")
+    index = run(market.closes(TUE, {"AA": 80, "BB": None}))
+    assert index.held(TUE, "price") == {"AA": 80, "BB": 100}
+    assert index.level(TUE) == approx(5 * (80 + 1.2 * 100))
+
+
+def test_a_spin_off_that_a_later_basket_leaves_out_goes_after_its_first_close():
+    market = two().closes([THU, FRI], {"CC": 20}).action(TUE, "AA", "spin_off", ratio=1, other_security="CC")
+    index = run(market.closes([TUE, WED, THU, FRI], {"AA": 80}).basket(WED, {"AA": 1, "BB": 1}))
+    assert index.held(FRI).keys() == {"AA", "BB"}
+    assert index.level(FRI) == approx(5 * (80 + 20 + 100))
+
+
+def test_an_h_share_with_no_country_is_taxed_as_chinese():
+    market = two().security("AA", share_class="H", country=None).action(TUE, "AA", "dividend", amount=10)
+    assert run(market).level(TUE, "net") == approx(1000 * 200 / (200 - 9))
+
+
 @pytest.mark.parametrize("first_close", [MON, TUE])
 def test_a_conversion_hands_over_to_the_new_class(first_close):
     market = (

@@ -97,6 +97,18 @@ def test_6_5_3_the_company_that_makes_room_leaves_with_it():
     assert m.run().held("2025-03-20") == approx({DUAL_H: 0.8, NEW_H: 0.2})
 
 
+def test_6_5_4_a_close_with_no_traded_value_is_no_day_of_trading():
+    index = spin_off().closes("2025-03-18", {NEW_H: 3.2}, traded_value=0).run()
+    assert NEW_H in index.held("2025-03-20")
+    assert NEW_H not in index.held("2025-03-21")
+
+
+def test_9_1_2_a_spun_off_company_counts_once_its_a_share_has_a_price():
+    discounts = {str(row["date"]): row["value"] for row in spin_off().run().ledger.indicators("X")}
+    assert discounts[DAY] == approx(1 - (1000 + 640) / (1000 + 800))
+    assert discounts["2025-03-18"] == approx(1 - (1000 + 640 + 160) / (1000 + 800 + 200))
+
+
 def test_7_1_an_a_constituent_follows_its_shares_and_free_float():
     index = market().shares(DAY, ALONE, 300).shares("2025-03-18", ALONE, None, 1).run()
     assert [index.held(day, "index_shares")[ALONE] for day in (BASE, DAY, "2025-03-18")] == [100, 150, 300]

@@ -55,11 +55,17 @@ def test_2_1_a_priced_bond_with_no_amount_is_warned_of():
 
 
 def test_2_1_on_a_chinese_holiday_the_last_day_with_bids_counts():
-    """A dollar bond that is quoted all the same does not make it a trading day."""
     market = two_zeros("2025-02-14", EFFECTIVE).quotes("2025-02-16", A=100)
-    index = market.bond("U", currency="USD").quotes(SELECTION, U=100).run()
+    index = market.bond("U", currency="USD").run()
     assert clauses(index) == {"A": "in", "B": "2.1 price", "U": "2.1 currency"}
     assert "bids of 2025-02-16" in index.ledger.review("X", EFFECTIVE).notes[0]
+
+
+def test_2_1_a_bid_of_any_bond_makes_it_no_holiday():
+    market = two_zeros("2025-02-14", EFFECTIVE).bond("U", currency="USD").quotes(SELECTION, U=100)
+    index = market.run()
+    assert clauses(index) == {"A": "2.1 price", "B": "2.1 price", "U": "2.1 currency"}
+    assert f"It has no bid on {SELECTION}." in index.review(EFFECTIVE)["A"].values()
 
 
 def test_2_2_weights_are_the_selection_days_and_then_drift():
