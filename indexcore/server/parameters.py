@@ -13,7 +13,7 @@ from indexcore.api.base import as_date, as_time
 from indexcore.engine.projection import Argument
 from indexcore.errors import UsageError, did_you_mean
 
-_TRUTH = {"": True, "true": True, "1": True, "false": False, "0": False}
+_TRUTH = {"true": True, "1": True, "false": False, "0": False}
 _LOST_PLUS = re.compile(r"(\d[T ]\d\d:\d\d[\d:.]*) (\d\d:?\d\d)$")
 
 
@@ -60,11 +60,12 @@ PERIOD = (
 )
 
 
-def read(query: QueryParams, parameters: Sequence[Parameter], longest: int) -> dict[str, Any]:
+def read(query: str, parameters: Sequence[Parameter], longest: int) -> dict[str, Any]:
     """Only those that were given, by their Python names. A misspelt one must not be passed over."""
     known = {parameter.flag: parameter for parameter in parameters}
     given: dict[str, Any] = {}
-    for key, text in query.multi_items():
+    bare = query.split("&")  # `?carry` is true, but `?carry=` may be a script's unset variable
+    for key, text in QueryParams(query).multi_items():
         if max(len(key), len(text)) > longest:
             raise UsageError(f"A parameter is longer than the limit of {longest:,} characters.")
         parameter = known.get(key.replace("_", "-"))
@@ -75,7 +76,7 @@ def read(query: QueryParams, parameters: Sequence[Parameter], longest: int) -> d
         elif parameter.name in given:
             raise UsageError(f"The parameter `{parameter.flag}` is given twice.")
         else:
-            given[parameter.name] = _value(parameter, text)
+            given[parameter.name] = (parameter.kind is bool and key in bare) or _value(parameter, text)
     if lacking := [p.flag for p in parameters if p.required and p.name not in given]:
         raise UsageError(f"The parameter `{lacking[0]}` is needed. {known[lacking[0]].help}")
     return given

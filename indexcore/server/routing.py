@@ -37,7 +37,8 @@ class Routes:
 
         def register(handler: H) -> H:
             async def endpoint(request: Request) -> Response:
-                given = parameters.read(request.query_params, options, self.limits.parameter_characters)
+                query = request.scope["query_string"].decode(errors="replace")
+                given = parameters.read(query, options, self.limits.parameter_characters)
                 return await handler(request, **given)
 
             in_path = re.findall(r"{(\w+)}", path)

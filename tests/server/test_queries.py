@@ -119,6 +119,7 @@ def test_binary_formats(api):
         ("/indices/X/levels?at-position=1.5", 400, "not a whole number"),
         ("/indices/X/levels?at-position=3&known-at=2025-01-01", 400, "not both"),
         ("/indices/X/levels?as-published=perhaps", 400, "neither true nor false"),
+        ("/indices/X/levels?as-published=", 400, "neither true nor false"),
         ("/indices/X/levels?format=cvs", 400, "did you mean 'csv'"),
         (f"/indices/X/levels?variant={'x' * 1001}", 400, "limit of 1,000"),
         ("/indices/X/restatements?threshold=nan", 400, "not a number"),
