@@ -6,6 +6,7 @@ from typing import Literal, TypeAlias
 from attrs import asdict, frozen
 
 from indexcore.errors import DamagedLedgerError
+from indexcore.formats import printable
 from indexcore.model.table import Table
 
 Kind: TypeAlias = Literal["chain", "hash", "record", "snapshot", "result", "rules", "unreadable"]
@@ -97,4 +98,6 @@ class AuditReport:
     def raise_if_failed(self) -> None:
         """Raises an `IndexcoreError` that names each finding."""
         if self.findings:
-            raise DamagedLedgerError("\n  ".join(["The audit failed.", *map(str, self.findings)]))
+            raise DamagedLedgerError(
+                "\n  ".join(["The audit failed.", *(printable(str(f)) for f in self.findings)])
+            )

@@ -133,7 +133,9 @@ class _Audit:
         start = self._record.days_before(since)
         recorded = self._record.days[start:]
         state = self._record.days[start - 1].closed if start else None
-        stepper = Stepper(self._definition(run), self._markets.after(run.inputs), frozenset(run.carried))
+        stepper = Stepper(
+            self._definition(run), self._markets.after(run.inputs, until), frozenset(run.carried)
+        )
         done = 0
         try:
             for old, new in zip_longest(recorded, stepper.priced_days(state, until)):

@@ -27,7 +27,9 @@ class Causes:
         self._of_rules = list(self._other_rules(old, new))
         seen = {*unpack_codes(old.priced), *unpack_codes(new.priced)}
         self._capped = False
-        changes = self._changes(new, seen) or ([] if self._of_rules else self._changes(new, None))
+        changes = self._changes(self._tables(old, new, old.last_day or dt.date.min), seen)
+        if not changes and not self._of_rules:
+            changes = self._changes(self._tables(old, new, dt.date.max), None)
         self._rows = sorted(changes, key=_first_day)
         self._days = list(map(_first_day, self._rows))
 
@@ -49,10 +51,16 @@ class Causes:
             if now.event.first_difference(then.event):
                 yield f"the definition (position {now.position})"
 
-    def _changes(self, run: Run, securities: set[str] | None) -> list[RowChange]:
+    def _tables(self, old: Run, new: Run, last: dt.date) -> list[str]:
+        """Those of the rulebook's tables in which a change reaches back to `last`."""
+        imports = self._restatement.after.reader.entries(streams.INPUTS, old.inputs + 1, new.inputs)
+        changed = {c.table for entry in imports for c in entry.event.changes if c.reaches_back_to <= last}
+        return [table for table in new.tables if table in changed]
+
+    def _changes(self, tables: list[str], securities: set[str] | None) -> list[RowChange]:
         restatement, found = self._restatement, []
         past, index = Provenance(restatement.after.reader), restatement.after.index
-        for table in run.tables:
+        for table in tables:
             # A later price matters only by vanishing, which takes the days just before it away too.
             bounded = table == PRICES.name and securities is not None
             last = restatement.before.last_day if bounded else None

@@ -238,3 +238,21 @@ def test_daily_calculations_are_not_each_replayed_from_the_start(corrects, most)
     (result,) = ledger.audit().indices
     assert result.calculations == len(days) + 1
     assert len(days) < result.days <= most * (len(days) + len(WEEK))
+
+
+def test_each_revision_is_replayed_with_the_rates_that_it_knew():
+    situation = Situation().basket(MON, {"0001.HK": 1}).closes(WEEK, {"0001.HK": 5})
+    index = calculated(situation.fx(MON, "HKD/USD", 0.1))
+    for day, rate in (("2025-03-10", 0.4), (WED, 0.2), ("2025-03-11", 0.5), (MON, 0.4)):
+        index.ledger.import_tables({"fx": [{"date": day, "base": "HKD", "quote": "USD", "rate": rate}]})
+        index.ledger.calc()
+    assert index.level(FRI) == 500
+    assert index.ledger.audit().indices[0].revisions == 3
+
+
+def test_the_chain_covers_ticks(path):
+    with Ledger(path) as ledger:
+        ledger.import_tables({"ticks": [{"time": "2025-03-10T15:00:00Z", "security": "A", "price": 131}]})
+        assert ledger.audit().position == 6
+    sql(path, "DELETE FROM {events} WHERE topic = 'ticks.recorded'")
+    assert found(path)[:2] == ("chain", 6)

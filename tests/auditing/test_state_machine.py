@@ -231,6 +231,6 @@ class Machine(RuleBasedStateMachine):
 @pytest.mark.parametrize("index", edits.INDICES)
 def test_any_history_equals_a_clean_one_keeps_its_past_and_audits(start, index):
     # An example takes a second, so shrinking one would take an hour.
-    examples = max(2, settings().max_examples // 20)
+    examples = max(4, settings().max_examples // 20)
     brief = settings(max_examples=examples, stateful_step_count=9, phases=[Phase.generate])
     run_state_machine_as_test(lambda: Machine(start, index), settings=brief)
