@@ -1,7 +1,38 @@
 """What `indexcore` offers. Every name here is a promise."""
 
 from indexcore.api.ledger import Ledger
-from indexcore.errors import IndexcoreError, InputError, MissingDataError
+from indexcore.engine.projection import IndexView, Option
+from indexcore.engine.rulebook import Rulebook
+from indexcore.errors import (
+    IndexcoreError,
+    InputError,
+    LedgerError,
+    MissingDataError,
+    NotFoundError,
+    RuleError,
+    UsageError,
+)
+from indexcore.market.view import MarketView
+from indexcore.model.basis import Basis, Conventions, Hours
+from indexcore.model.state import IndexState
 from indexcore.model.table import Table
 
-__all__ = ["IndexcoreError", "InputError", "Ledger", "MissingDataError", "Table"]
+__all__ = [
+    "Basis",
+    "Conventions",
+    "Hours",
+    "IndexState",
+    "IndexView",
+    "IndexcoreError",
+    "InputError",
+    "Ledger",
+    "LedgerError",
+    "MarketView",
+    "MissingDataError",
+    "NotFoundError",
+    "Option",
+    "RuleError",
+    "Rulebook",
+    "Table",
+    "UsageError",
+]

@@ -44,7 +44,8 @@ class ImportReport:
         """The counts of all tables together."""
         return sum(self.tables.values(), Counts())
 
-    def to_table(self) -> Table:
+    @property
+    def table(self) -> Table:
         """The counts, a row a table."""
         columns = ("table", *(field.name for field in fields(Counts)))
         return Table(columns, [(name, *astuple(counts)) for name, counts in self.tables.items()])
@@ -56,7 +57,7 @@ class ImportReport:
             "position": self.position,
             "recorded": self.recorded,
             **dict(zip(names, astuple(self.total), strict=True)),
-            "tables": {row.pop("table"): row for row in self.to_table()},
+            "tables": {row.pop("table"): row for row in self.table},
             "warnings": list(self.warnings),
             **({} if self.effect is None else {"effect": list(self.effect)}),
         }
@@ -66,7 +67,7 @@ class ImportReport:
         """One line, as the log shows it."""
         changes = [
             f"{name}: " + ", ".join(f"{n:,} {word}" for word, n in counts.items() if n and word != "known")
-            for counts in self.to_table()
+            for counts in self.table
             if (name := counts.pop("table")) and counts["new"] + counts["corrected"] + counts["withdrawn"]
         ]
         return "; ".join(changes) or "nothing new"

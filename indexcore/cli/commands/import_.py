@@ -52,7 +52,7 @@ def show_report(report: "ImportReport", form: str, dry_run: bool) -> None:
     if form == "json":
         output.show_object(report.to_dict())
         return
-    output.show(report.to_table())
+    output.show(report.table)
     if report.effect is not None:
         click.echo()
         output.show(report.effect)

@@ -16,11 +16,8 @@ from typing import Annotated
 
 from attrs import frozen
 
-from indexcore import Table
-from indexcore.engine.projection import IndexView, Option
-from indexcore.model.basis import Basis
-from rules.equity import EquityRulebook
-from rules.parameters import EquityParameters
+from indexcore import Basis, IndexView, Option, Table
+from rules import EquityParameters, EquityRulebook
 
 
 @frozen(kw_only=True)
@@ -46,7 +43,7 @@ class Alphabetical(EquityRulebook):
 
 def headcount(index: IndexView, *, on: Annotated[dt.date, Option("The day.")]) -> Table:
     """How many constituents there are."""
-    return Table(("constituents",), [(len(index.history.day(on).closed.basket),)])
+    return Table(("constituents",), [(len(index.recorded(on).closed.basket),)])
 '''
 PROFILE = f"""
 title = "First in the alphabet"
