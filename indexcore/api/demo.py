@@ -1,7 +1,6 @@
-"""Generated data to try things on: a whole ledger, or files to start an index from."""
+"""A ledger of generated data, to try things on."""
 
 import os
-from pathlib import Path
 from typing import Self
 
 from indexcore.api.base import DEFAULT_LOCATION, PathLike
@@ -33,13 +32,6 @@ class Demo(Indices, Calculating, Inputs):
         finally:
             ledger.close()  # it connects again when it is used
         return ledger
-
-    @staticmethod
-    def template(rulebook: str, folder: PathLike) -> list[Path]:
-        """Write the tables that a rulebook needs, with example rows, and last a definition. Overwrites nothing."""
-        from indexcore.demo import template
-
-        return template.write(rulebook.strip().lower(), Path(folder))
 
     @classmethod
     def _demo_in_memory(cls, progress: Progress) -> Self:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any
 
 from attrs import evolve, frozen
@@ -65,6 +66,13 @@ class Indices(LedgerBase):
         from indexcore.engine import catalogue
 
         return catalogue.parameters(name) if name else catalogue.rulebooks()
+
+    @staticmethod
+    def template(rulebook: str, folder: PathLike) -> list[Path]:
+        """Write the tables that a rulebook needs, with example rows, and last a definition. Overwrites nothing."""
+        from indexcore.templates.folder import write
+
+        return write(rulebook.strip().lower(), Path(folder))
 
     def _define(
         self, append: Callable[[Draft], Definition], change: str, files: tuple[str, ...]

@@ -39,7 +39,7 @@ def show(table: Table, form: str | None = None, output: str | None = None) -> No
 def deliver(content: bytes, output: str | None = None) -> None:
     """To a file, or to stdout. A reader that has had enough, as `head` has, is no failure."""
     if output is not None:
-        from indexcore.publishing.saving import save
+        from indexcore.saving import save
 
         save(output, content)
         return

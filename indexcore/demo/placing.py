@@ -4,11 +4,11 @@ import os
 from contextlib import closing
 from itertools import chain, count
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from indexcore.demo import story
 from indexcore.errors import LedgerError
 from indexcore.history import snapshots
+from indexcore.store import files
 from indexcore.store.location import POSTGRES
 from indexcore.store.store import Store
 from indexcore.store.verify import chain_of
@@ -39,25 +39,15 @@ def copy(filled: Store, target: Store) -> None:
         return
     path = Path(target.address)
     try:
-        with TemporaryDirectory(prefix=".indexcore-", dir=path.parent) as folder:
-            with closing(Store(str(Path(folder, "demo")))) as scratch:
+        with files.scratch_in(path.parent) as folder:
+            with closing(Store(str(folder / "demo"))) as scratch:
                 scratch.load(entries)
                 snapshots.rebuild(scratch)
-            _move(Path(scratch.address), path)
+            files.move(Path(scratch.address), path, overwrite=False)
     except FileExistsError:
         raise _refusal(target) from None
     except OSError as error:
         raise LedgerError(f"Cannot create the ledger {target.location}: {error.strerror}.") from error
-
-
-def _move(whole: Path, path: Path) -> None:
-    """A link, unlike a rename, fails if the name was taken meanwhile. Not every file system has links."""
-    try:
-        path.hardlink_to(whole)
-    except OSError:
-        if _is_taken(path):
-            raise FileExistsError(path) from None
-        whole.rename(path)
 
 
 def _is_taken(path: Path) -> bool:

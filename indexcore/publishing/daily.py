@@ -15,7 +15,7 @@ from indexcore.history.history import RecordedDay
 from indexcore.model import events as e
 from indexcore.model.table import Cell, Row, Table
 from indexcore.publishing.queries import ask
-from indexcore.publishing.saving import save_set
+from indexcore.saving import save_set
 from indexcore.version import VERSION
 
 FORMATS = ("csv", "xlsx")

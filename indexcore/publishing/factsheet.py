@@ -11,11 +11,11 @@ from typing import Any
 import jinja2
 from attrs import field, frozen
 
+from indexcore import saving
 from indexcore.engine.projection import IndexView
 from indexcore.history import staleness
 from indexcore.history.history import DAY
 from indexcore.model.arrays import drawdowns, floats
-from indexcore.publishing import saving
 from indexcore.publishing.charts import Chart, line_chart
 from indexcore.publishing.queries import ask
 from indexcore.version import VERSION

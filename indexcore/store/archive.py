@@ -2,7 +2,6 @@
 
 import gzip
 import json
-import os
 import zlib
 from base64 import b64decode, b64encode
 from collections.abc import Iterator
@@ -10,14 +9,13 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import IO, Any
-from uuid import uuid4
 
 from attrs import frozen
 from eventsourcing.persistence import StoredEvent
 
 from indexcore.errors import DamagedLedgerError, IndexcoreError, LedgerError
 from indexcore.model.progress import Progress
-from indexcore.store import streams
+from indexcore.store import files, streams
 from indexcore.store.chain import Entry
 from indexcore.store.database import PAGE
 from indexcore.store.links import BrokenChainError, Chain
@@ -78,45 +76,30 @@ def _head(store: Store, up_to: int | None) -> Reader:
         return Reader(store.database(), store.location, up_to)
 
 
+def is_export(path: Path) -> bool:
+    """By its first line alone, so a newer or a damaged one counts."""
+    try:
+        with _opened(path) as lines:
+            return bool(_fields(lines.readline(LONGEST_HEADER), {"format": str})["format"] == FORMAT)
+    except (LedgerError, ValueError):
+        return False
+
+
 def _check_target(path: Path, overwrite: bool) -> None:
     if not path.exists():
         return
     if not overwrite:
         raise IndexcoreError(f"{path} exists already. Choose another name, or replace it with --overwrite.")
-    try:
-        with _opened(path) as lines:
-            _header(path, lines)
-    except LedgerError:
-        raise IndexcoreError(f"{path} is not an indexcore export, so it is not overwritten.") from None
+    if not is_export(path):
+        raise IndexcoreError(f"{path} is not an indexcore export, so it is not overwritten.")
 
 
 @contextmanager
 def _whole_or_absent(path: Path, overwrite: bool) -> Iterator[IO[bytes]]:
-    partial_file = path.parent / f".indexcore-{uuid4().hex[:8]}.partial"
-    try:
-        with partial_file.open("xb") as file:
+    with files.scratch_in(path.parent) as scratch:
+        with files.created(scratch / "export") as file:
             yield file
-            file.flush()
-            os.fsync(file.fileno())
-        _publish(partial_file, path, overwrite)
-    finally:
-        partial_file.unlink(missing_ok=True)
-
-
-def _publish(written: Path, path: Path, overwrite: bool) -> None:
-    """A link, unlike a rename, fails if the name was taken meanwhile. Not every file system has links."""
-    try:
-        path.hardlink_to(written)
-    except OSError:
-        if not overwrite and os.path.lexists(path):
-            raise
-        written.replace(path)
-    if os.name == "posix":
-        folder = os.open(path.parent, os.O_RDONLY)
-        try:
-            os.fsync(folder)
-        finally:
-            os.close(folder)
+        files.move(scratch / "export", path, overwrite=overwrite)
 
 
 def _line(fields: dict[str, Any]) -> bytes:

@@ -1,5 +1,6 @@
 import csv
 import datetime as dt
+import gzip
 import io
 import json
 import os
@@ -155,6 +156,19 @@ def test_output_never_overwrites_a_ledger(market, calc, run, tmp_path, command, 
     result = run(*command, "--output", tmp_path / name)
     assert result.exit_code == 1 and "not overwritten" in result.stderr
     assert len(ledger.levels("X")) == 12 and (tmp_path / "other.db").read_bytes().startswith(b"SQLite")
+
+
+@pytest.mark.parametrize("unpacked", [False, True])
+def test_output_never_overwrites_an_export(market, calc, run, tmp_path, unpacked):
+    file = tmp_path / "backup"
+    calc(market).export(file)
+    if unpacked:
+        file.write_bytes(gzip.decompress(file.read_bytes()))
+    before = file.read_bytes()
+    for command in (("levels", "X"), ("report", "X")):
+        result = run(*command, "--output", file)
+        assert result.exit_code == 1 and "is an export" in result.stderr
+    assert file.read_bytes() == before
 
 
 def test_output_that_cannot_be_written_is_explained(market, calc, run, tmp_path):

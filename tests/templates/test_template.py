@@ -7,9 +7,9 @@ from click.testing import CliRunner
 
 from indexcore import IndexcoreError, Ledger
 from indexcore.cli.main import cli
-from indexcore.demo import template
 from indexcore.engine.rulebook import Parameter, Profile, rulebook_class
 from indexcore.model.schema import SCHEMAS
+from indexcore.templates import folder
 
 
 @pytest.mark.parametrize("rulebook", Ledger.rulebooks().column("rulebook"))
@@ -61,7 +61,7 @@ def test_a_third_partys_rulebook_gets_its_tables_and_parameters(tmp_path, monkey
         def profile():
             return Profile("Theirs", tables, parameters={"size": Parameter("How many.\nAt most.", 7)})
 
-    monkeypatch.setattr(template, "rulebook_class", lambda name: Theirs)
+    monkeypatch.setattr(folder, "rulebook_class", lambda name: Theirs)
     definition = Ledger.template("theirs", tmp_path)[-1].read_text("utf-8")
     assert "# size = 7" in definition
     assert tomllib.loads(definition)["rulebook"] == "theirs"

@@ -1,19 +1,19 @@
-"""Files are written whole or not at all, and never over a ledger."""
+"""Files are written whole or not at all, and never over a ledger or its export."""
 
 import os
 import re
 import shutil
 import sqlite3
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from indexcore.errors import IndexcoreError
+from indexcore.store.archive import is_export
+from indexcore.store.files import created, move, scratch_in
 
 _BESIDE_A_DATABASE = re.compile(r"-(wal|shm|journal)$")
 _SHORTEST_DATABASE = 100
-_SCRATCH = ".indexcore-"
 
 
 def save(path: str | os.PathLike[str], content: bytes) -> None:
@@ -25,8 +25,8 @@ def save(path: str | os.PathLike[str], content: bytes) -> None:
             return
         target = Path(os.path.realpath(given))
         _check_replaceable(target)
-        with TemporaryDirectory(prefix=_SCRATCH, dir=target.parent) as scratch:
-            _written(Path(scratch, "new"), content, target).replace(target)
+        with scratch_in(target.parent) as scratch:
+            move(_written(scratch / "new", content, target), target, overwrite=True)
 
 
 def save_set(folder: Path, files: Mapping[str, bytes], obsolete: Collection[str] = ()) -> bool:
@@ -42,12 +42,27 @@ def save_set(folder: Path, files: Mapping[str, bytes], obsolete: Collection[str]
         for name in older:
             _check_replaceable(folder / name)
         folder.mkdir(parents=True, exist_ok=True)
-        with TemporaryDirectory(prefix=_SCRATCH, dir=folder) as scratch:
-            moves = [(folder / name, Path(scratch, f"{name}.old")) for name in older]
+        with scratch_in(folder) as scratch:
+            moves = [(folder / name, scratch / f"{name}.old") for name in older]
             for name, content in files.items():
-                moves.append((_written(Path(scratch, f"{name}.new"), content, folder / name), folder / name))
+                moves.append((_written(scratch / f"{name}.new", content, folder / name), folder / name))
             _move_all(moves)
     return bool(older)
+
+
+def save_new(folder: Path, files: Mapping[str, bytes]) -> None:
+    """All of `files` or, if one is in the way, none."""
+    if taken := [name for name in files if os.path.lexists(folder / name)]:
+        raise IndexcoreError(
+            f"{folder} already has {', '.join(taken)}. Nothing was written; name a new folder."
+        )
+    with _explained(f"in {folder}"):
+        folder.mkdir(parents=True, exist_ok=True)
+        with scratch_in(folder) as scratch, ExitStack() as undo:
+            for name, content in files.items():
+                move(_written(scratch / name, content, folder / name), folder / name, overwrite=False)
+                undo.callback((folder / name).unlink)
+            undo.pop_all()
 
 
 def _move_all(moves: Sequence[tuple[Path, Path]]) -> None:
@@ -63,10 +78,8 @@ def _move_all(moves: Sequence[tuple[Path, Path]]) -> None:
 
 
 def _written(path: Path, content: bytes, replaces: Path) -> Path:
-    with path.open("xb") as file:
+    with created(path) as file:
         file.write(content)
-        file.flush()
-        os.fsync(file.fileno())
     with suppress(OSError):
         shutil.copymode(replaces, path)
     return path
@@ -76,6 +89,10 @@ def _check_replaceable(path: Path) -> None:
     if _is_database(path) or _is_database(Path(_BESIDE_A_DATABASE.sub("", str(path)))):
         raise IndexcoreError(
             f"{path} belongs to a ledger or another database, so it is not overwritten. Choose another name."
+        )
+    if is_export(path):
+        raise IndexcoreError(
+            f"{path} is an export of a ledger, so it is not overwritten. Choose another name."
         )
     if path.is_dir():
         raise IndexcoreError(f"Cannot write {path}: it is a folder.")

@@ -1,0 +1,1 @@
+"""Files to start an index from: example tables and a commented definition."""

@@ -1,0 +1,22 @@
+"""A folder to start an index from: example tables and a commented definition."""
+
+from pathlib import Path
+
+from indexcore.engine.rulebook import rulebook_class
+from indexcore.saving import save_new
+from indexcore.templates import definition, examples
+
+DEFINITION = "index.toml"
+
+
+def write(rulebook: str, folder: Path) -> list[Path]:
+    """Writes all the files or, if any is in the way, none."""
+    profile, example = rulebook_class(rulebook).profile(), examples.example_for(rulebook)
+    tables = examples.tables(example, profile.tables)
+    # Excel needs the byte-order mark to show Chinese names.
+    files = {
+        f"{name}.csv": t.write_csv(float_scientific=False).encode("utf-8-sig") for name, t in tables.items()
+    }
+    files[DEFINITION] = definition.commented(rulebook, profile, example, set(tables)).encode()
+    save_new(folder, files)
+    return [folder / name for name in files]
