@@ -5,10 +5,11 @@ import polars as pl
 from numpy.typing import NDArray
 
 from indexcore.demo.days import Days
-from indexcore.demo.listings import SUSPENDED, Listings, suspensions
+from indexcore.demo.listings import SUSPENDED, Listings, in_favour, suspensions
+from indexcore.model.arrays import Floats
 
-Floats = NDArray[np.float64]
 _RIGHTS_PRICE = 0.7  # of the previous close
+_IN_FAVOUR = 4  # times a share's usual traded value
 # An action's ratio, and its ex-price over the previous close.
 _CAPITAL_CHANGES = {
     "split": (2.0, 1 / 2),
@@ -91,13 +92,15 @@ def _prices(random: np.random.Generator, days: Days, lines: Listings, closes: Fl
     for start, end in suspensions(days):
         trades[start:end, SUSPENDED] = False
     day, line = np.nonzero(trades)
-    usual = lines.capitalisation * random.uniform(0.002, 0.006, len(lines))
+    usual = np.tile(lines.capitalisation * random.uniform(0.002, 0.006, len(lines)), (len(days), 1))
+    for spell, favourite in in_favour(days, lines):
+        usual[spell, favourite] *= _IN_FAVOUR
     return pl.DataFrame(
         {
             "date": days.dates[day],
             "security": lines.codes.gather(line),
             "close": closes[trades],
-            "traded_value": (usual[line] * random.uniform(0.5, 1.5, len(line))).round(),
+            "traded_value": (usual[trades] * random.uniform(0.5, 1.5, len(line))).round(),
         }
     )
 

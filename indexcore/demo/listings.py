@@ -126,6 +126,14 @@ def suspensions(days: Days) -> list[tuple[int, int]]:
     return [(int(year[len(year) // 4]), int(year[len(year) // 4 + 4])) for year in days.years()]
 
 
+def in_favour(days: Days, lines: Listings) -> list[tuple[slice, int]]:
+    """Late in each year one red chip trades heavily, which takes it into an index that ranks by liquidity."""
+    return [
+        (slice(year[len(year) * 7 // 10], year[-1] + 1), len(lines) - _RED_CHIPS + (8 + number) % _RED_CHIPS)
+        for number, year in enumerate(days.years())
+    ]
+
+
 def _name(company: int) -> str:
     series, place = divmod(company, len(_STEMS) * len(_TRADES))
     stem, trade = place % len(_STEMS), place % len(_TRADES)

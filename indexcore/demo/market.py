@@ -12,6 +12,7 @@ from indexcore.demo.listings import H_LINE, Listings
 from indexcore.engine import plugins
 from indexcore.engine.rulebook import rulebook_class
 from indexcore.errors import UsageError
+from indexcore.model.arrays import Floats
 
 FIRST, LAST = dt.date(2024, 10, 8), dt.date(2025, 9, 30)
 FEWEST_A_SHARES = 80
@@ -85,7 +86,7 @@ def definitions(*, first: dt.date = FIRST, last: dt.date = LAST) -> dict[str, di
     }
 
 
-def _dollar_rates(random: np.random.Generator, days: int) -> dict[str, equities.Floats]:
+def _dollar_rates(random: np.random.Generator, days: int) -> dict[str, Floats]:
     rates = {
         currency: start * np.exp(_FX_RANGE * np.tanh(random.normal(0, volatility, days).cumsum() / _FX_RANGE))
         for currency, (start, volatility) in _DOLLAR.items()
@@ -93,7 +94,7 @@ def _dollar_rates(random: np.random.Generator, days: int) -> dict[str, equities.
     return rates | {"CNH": rates["CNY"] * random.normal(1.001, 0.0005, days)}
 
 
-def _fixes(random: np.random.Generator, days: Days, dollar: dict[str, equities.Floats]) -> pl.DataFrame:
+def _fixes(random: np.random.Generator, days: Days, dollar: dict[str, Floats]) -> pl.DataFrame:
     """Fixes are taken at different hours, so they differ a little."""
     return pl.concat(
         pl.DataFrame(
