@@ -4,10 +4,8 @@ import json
 
 import pytest
 from auditing.small import FRI, MON, TERMS, THU, TUE, calculated, close, week
-from click.testing import CliRunner
+from commands import run
 from pytest import approx
-
-from indexcore.cli.main import cli
 
 
 @pytest.fixture
@@ -19,10 +17,6 @@ def ledger(tmp_path, monkeypatch):
     (tmp_path / "tax.toml").write_text('id = "X"\n[parameters]\nwithholding = { CN = 0.5 }\n')
     with calculated(location="indexcore.db").ledger as ledger:
         yield ledger
-
-
-def run(*arguments):
-    return CliRunner().invoke(cli, arguments, catch_exceptions=False)
 
 
 def test_a_dry_import_shows_the_largest_change_in_basis_points(ledger):

@@ -6,11 +6,10 @@ import json
 import numpy as np
 import polars as pl
 import pytest
-from click.testing import CliRunner
+from commands import run as run_command
 from situations import Situation
 
 from indexcore import IndexcoreError, Ledger
-from indexcore.cli.main import cli
 from indexcore.demo import market
 
 # Every weekday from 7 July to 30 September 2025 is a session in Shanghai and Hong Kong.
@@ -278,7 +277,7 @@ def slipped(tmp_path):
     """An index of H alone. Both H and OTHER have a slipped decimal point on the third day."""
     situation = history(H, [10, 10.1, 102, 101], history(OTHER, [10, 10.1, 102, 101])).basket(DAYS[0], {H: 1})
     ledger = situation.define("composition", DAYS[0], tmp_path / "x.db", currency="HKD").ledger
-    yield ledger, lambda *words: CliRunner().invoke(cli, [*words, "--ledger", ledger.location])
+    yield ledger, lambda *words: run_command(*words, "--ledger", ledger.location)
     ledger.close()
 
 

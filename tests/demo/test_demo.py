@@ -4,17 +4,12 @@ from contextlib import chdir
 from pathlib import Path
 
 import pytest
-from click.testing import CliRunner
+from commands import run
 
 from indexcore import Ledger
-from indexcore.cli.main import cli
 from indexcore.demo import placing
 from indexcore.errors import LedgerError
 from indexcore.store.store import Store
-
-
-def run(*arguments):
-    return CliRunner().invoke(cli, arguments, catch_exceptions=False)
 
 
 def suggested(output):
@@ -50,6 +45,7 @@ def test_it_fills_the_default_ledger_and_says_that_the_data_is_generated(first_r
         assert ledger.indices().column("id") == ["AH50", "CGB", "CSIA50", "HLINE", "SHARIAH"]
         assert ledger.check().rows == []
         assert {"share_class_switched", "removed", "dividend"} <= set(ledger.events("AH50").column("type"))
+        assert {"enters", "leaves"} <= set(ledger.review("SHARIAH", "2025-09-22").column("change"))
 
 
 def test_every_suggestion_works_and_shows_something(first_run):

@@ -5,19 +5,18 @@ import sys
 from contextlib import contextmanager
 from pathlib import Path
 
+import commands
 import pytest
-from click.testing import CliRunner
 from live.feeds import HEADER, TUESDAY, A, H, as_csv, calculated, import_closes, line, prices, tick
 
 from indexcore import Ledger
-from indexcore.cli.main import cli
 from indexcore.store import store as store_module
 
 COMMAND = Path(sys.executable).parent / "indexcore"
 
 
 def run(tmp_path, content, *options):
-    return CliRunner().invoke(cli, ["stream", "X", "--ledger", str(tmp_path / "live.db"), *options], content)
+    return commands.run("stream", "X", "--ledger", tmp_path / "live.db", *options, stdin=content)
 
 
 @contextmanager

@@ -1,8 +1,8 @@
-import pytest
-from click.testing import CliRunner
-from situations import Situation
+from functools import partial
 
-from indexcore.cli.main import cli
+import commands
+import pytest
+from situations import Situation
 
 
 @pytest.fixture
@@ -31,11 +31,7 @@ def calc(tmp_path):
 
 @pytest.fixture
 def run(tmp_path):
-    def invoked(*arguments):
-        words = ["--ledger", tmp_path / "x.db", *arguments]
-        return CliRunner().invoke(cli, list(map(str, words)), catch_exceptions=False)
-
-    return invoked
+    return partial(commands.run, "--ledger", tmp_path / "x.db")
 
 
 @pytest.fixture(scope="session")

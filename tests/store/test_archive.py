@@ -5,11 +5,10 @@ import json
 from pathlib import Path
 
 import pytest
-from click.testing import CliRunner
+from commands import run
 from store.ledgers import fill, record, sql, texts
 
 from indexcore import IndexcoreError, Ledger
-from indexcore.cli.main import cli
 from indexcore.store import archive
 from indexcore.store.verify import verify
 
@@ -24,10 +23,6 @@ def export(location, path, **options):
 def restore(location, path, **options):
     with Ledger(location) as ledger:
         return ledger.restore(path, **options)
-
-
-def run(*arguments):
-    return CliRunner().invoke(cli, list(map(str, arguments)), catch_exceptions=False)
 
 
 @pytest.fixture

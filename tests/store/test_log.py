@@ -2,11 +2,10 @@ import hashlib
 import json
 
 import pytest
-from click.testing import CliRunner
+from commands import run
 from store.ledgers import Note
 
 from indexcore import IndexcoreError, Ledger
-from indexcore.cli.main import cli
 
 SECURITIES = b"security,currency,exchange\nAAA,USD,XNYS\n"
 
@@ -25,7 +24,7 @@ def test_the_log_says_who_imported_which_file(store, location, tmp_path, monkeyp
 
 def test_the_log_answers_as_of_a_position_or_one_of_its_own_times(filled, location):
     def log(*options):
-        result = CliRunner().invoke(cli, ["log", "--ledger", location, "--format", "json", *options])
+        result = run("log", "--ledger", location, "--format", "json", *options)
         return json.loads(result.stdout)
 
     rows = log()

@@ -3,10 +3,9 @@ import shlex
 import tomllib
 
 import pytest
-from click.testing import CliRunner
+from commands import run
 
 from indexcore import IndexcoreError, Ledger
-from indexcore.cli.main import cli
 from indexcore.engine.rulebook import Parameter, Profile, rulebook_class
 from indexcore.model.schema import SCHEMAS
 from indexcore.templates import folder
@@ -34,9 +33,9 @@ def test_it_imports_defines_and_calculates_as_it_stands(tmp_path, rulebook):
 
 def test_the_commands_that_it_suggests_work(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    said = CliRunner().invoke(cli, ["template", "composition", "my index/data"]).stdout
+    said = run("template", "composition", "my index/data").stdout
     steps = [shlex.split(line)[1:] for line in said.splitlines() if line.startswith("  indexcore ")]
-    assert [CliRunner().invoke(cli, step).exit_code for step in steps] == [0, 0, 0]
+    assert [run(*step).exit_code for step in steps] == [0, 0, 0]
 
 
 def test_nothing_is_written_if_one_file_is_in_the_way(tmp_path):
