@@ -22,7 +22,7 @@ def actions(
     on: On = None,
     days: Annotated[int, Option("How many calendar days to look ahead.  [default: 30]")] = 30,
 ) -> Table:
-    """The corporate actions that go ex after a day, leaving out any announced later.
+    """Coming corporate actions that had been announced by a day.
 
     They concern what the index holds at that close or the next open: a constituent's own actions, those of
     another share class of its company, and those that pay in its shares. `held_as` is that constituent, and

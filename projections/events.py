@@ -21,7 +21,7 @@ def events(
     type: Annotated[str | None, Option("Only this type, such as share_class_switched.")] = None,
     security: Annotated[str | None, Option("Only this security.")] = None,
 ) -> Table:
-    """What the rules decided, each with its clause and its figures.
+    """What the rules decided, with clauses and figures.
 
     The daily closes are left out, unless --type closed asks for them.
     """

@@ -14,7 +14,7 @@ def indicators(
     end: End = None,
     indicator: Annotated[str | None, Option("Only this one.")] = None,
 ) -> Table:
-    """Daily indicators: the A-H 50's discount, a bond index's analytics."""
+    """Daily figures: the A-H 50's discount, or bond analytics."""
     last = index.history.last_close()
     if indicator and last and indicator not in last.indicators:
         raise NotFoundError(

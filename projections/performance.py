@@ -33,8 +33,9 @@ def performance(
     variant: Annotated[str | None, Option("Only price, total or net.")] = None,
     currency: Annotated[str | None, Option("In this currency.  [default: the index's own]")] = None,
 ) -> Table:
-    """Return, volatility and deepest drawdown up to a day: over trailing periods, and in each calendar year.
+    """Return, volatility and deepest drawdown up to a day.
 
+    They are given over trailing periods, and in each calendar year.
     All are fractions, from the published levels. A period starts from the last close on or before its first
     date; one longer than the history is left out. `annual_return` is compounded, and given from one year up.
     Volatility is the sample standard deviation of daily returns x the square root of 252.

@@ -31,7 +31,7 @@ def restatements(
     currency: Annotated[str | None, Option("Only this currency.")] = None,
     threshold: Annotated[float | None, Option("Only changes of at least this many basis points.")] = None,
 ) -> Table:
-    """Every level that a calculation replaced, with the corrections that caused it.
+    """Every level that was replaced, and the corrections behind it.
 
     `position` is that of the calculation, so the old answer is there at any position before it. `constituents`
     names those that came in, went out or have other index shares. A day that was taken away has no `after`, and

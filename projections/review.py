@@ -22,7 +22,7 @@ def review(
         dt.date, Option("The day from whose open it applies, or a bond index's rebalance day.")
     ],
 ) -> Table:
-    """Every candidate of a review, its figures, and why it is in or out.
+    """A review's candidates, and why each is in or out.
 
     Ahead of its date it is a pro forma from what is known, and nothing is recorded. `old_weight` is at the close
     before. `new_weight` is the weight that the review fixes, on its own prices, or else that of the open.

@@ -13,7 +13,7 @@ _HALF_A_YEAR = dt.timedelta(days=190)
 
 
 def reviews(index: IndexView, *, start: Start = None, end: End = None) -> Table:
-    """The index's reviews, with how much each changed: past ones, and those of the next half year.
+    """Past reviews and the next half year's, with their changes.
 
     Give an `effective` day to `review` for the reasons. A coming review is a pro forma from the last known prices;
     --to looks further ahead. `switched` counts changes of share class, and `turnover` is one-way.

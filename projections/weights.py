@@ -15,9 +15,10 @@ def weights(
     start: Start = None,
     end: End = None,
 ) -> Table:
-    """One security's weight, price and index shares at each close at which the index held it.
+    """One constituent's weight, price and index shares, day by day.
 
-    The figures are those of `constituents`, so prices are not adjusted for later corporate actions.
+    There is a row for each close at which the index held it. The figures are those of `constituents`, so prices
+    are not adjusted for later corporate actions.
     """
     code = index.code(security)
     rows: list[Row] = []

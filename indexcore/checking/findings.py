@@ -38,6 +38,10 @@ def table(findings: Iterable[Finding], position: int) -> Table:
     return Table(COLUMNS, rows, (note,), position=position)
 
 
+def any_as_grave(found: Table, severity: Severity) -> bool:
+    return not set(found.column("severity")).isdisjoint(SEVERITIES[: SEVERITIES.index(severity) + 1])
+
+
 def summary(found: Table) -> list[str]:
     """A few lines about a table of findings, and none if it is empty."""
     lines = [

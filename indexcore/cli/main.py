@@ -5,6 +5,7 @@ import importlib
 import os
 import pkgutil
 import sys
+from contextlib import suppress
 from typing import Any
 
 import click
@@ -16,6 +17,15 @@ from indexcore.errors import IndexcoreError
 from indexcore.version import VERSION
 
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
+# Any other command, such as a third party's projection, is listed under Asking.
+_SECTIONS = {
+    "Starting": ("demo", "template", "rulebooks"),
+    "Recording": ("import", "revert", "define", "end"),
+    "Calculating": ("calc", "check", "stream"),
+    "Asking": ("indices", "inputs", "levels", "constituents", "events", "review", "reviews"),
+    "Auditing": ("audit", "log", "explain", "restatements", "reconcile", "export", "restore"),
+    "Publishing": ("publish", "report", "serve"),
+}
 
 
 def _modules() -> dict[str, str]:
@@ -38,6 +48,30 @@ class Commands(click.Group):
 
             return command_for(cmd_name)
         return None
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        """click suggests only commands that are loaded already."""
+        try:
+            return super().resolve_command(ctx, args)
+        except click.NoSuchCommand:
+            raise click.NoSuchCommand(args[0], possibilities=self.list_commands(ctx), ctx=ctx) from None
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        names = self.list_commands(ctx)
+        others = [name for name in names if not any(name in section for section in _SECTIONS.values())]
+        width = max(map(len, names))
+        for heading, section in {**_SECTIONS, "Asking": (*_SECTIONS["Asking"], *others)}.items():
+            with formatter.section(heading):
+                formatter.write_dl([(name.ljust(width), self._summary(ctx, name)) for name in section])
+
+    def _summary(self, ctx: click.Context, name: str) -> str:
+        """The first sentence of its help, never cut. One broken projection must not hide the rest."""
+        with suppress(IndexcoreError):
+            if command := self.get_command(ctx, name):
+                return command.get_short_help_str(sys.maxsize)
+        return "Cannot be loaded: run it to see why."
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

@@ -32,6 +32,8 @@ DATE = _Date()
 
 
 def _keep_location(ctx: click.Context, _: click.Parameter, location: str | None) -> None:
+    if location == "":  # most likely an unset variable, and the default ledger is then the wrong one
+        raise click.BadParameter("it is empty. Give a path or a URL.")
     if location is not None:
         ctx.meta[_LOCATION] = location
 
@@ -69,7 +71,7 @@ def as_of_options(command: C) -> C:
 
 
 def output_options(command: C) -> C:
-    """Passes `form` and `output`, for `output.show`."""
+    """Passes `form` and `output_file`, for `output.show`."""
     form = click.option(
         "--format",
         "form",
@@ -77,7 +79,7 @@ def output_options(command: C) -> C:
         help="[default: the ending of --output, else table]",
     )
     output = click.option(
-        "--output", type=click.Path(dir_okay=False), help="Write to this file, not to stdout."
+        "--output", "output_file", type=click.Path(dir_okay=False), help="Write to this file, not to stdout."
     )
     return form(output(command))
 
@@ -91,10 +93,19 @@ def worker_options(command: C) -> C:
     return jobs(scheduler(command))
 
 
+def format_option(*forms: str, text: str | None = None) -> Callable[[C], C]:
+    """Passes `form`, for commands that write only to stdout."""
+    choice = click.Choice(["table", *forms], case_sensitive=False)
+    return click.option("--format", "form", type=choice, default="table", show_default=True, help=text)
+
+
 def report_option(command: C) -> C:
-    """Passes `form`, for commands that report what they did."""
-    choice = click.Choice(["table", "json"], case_sensitive=False)
-    return click.option("--format", "form", type=choice, default="table", show_default=True)(command)
+    """For commands that report what they did."""
+    return format_option("json")(command)
+
+
+def _names(_: click.Context, __: click.Parameter, given: str | None) -> list[str] | None:
+    return given.split(",") if given else None
 
 
 def _pairs(_: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
@@ -115,7 +126,9 @@ def reading_options(command: C) -> C:
     """Passes what settles how any file is read."""
     each = (
         click.option("--exchange", metavar="MIC", help="The market of codes that are bare digits."),
-        click.option("--header", metavar="A,B,...", help="The columns of a file that has no header."),
+        click.option(
+            "--header", metavar="A,B,...", callback=_names, help="The columns of a file that has no header."
+        ),
         click.option("--sheet", metavar="NAME", help="Read only this sheet of a workbook."),
         click.option("--encoding", metavar="NAME", help="The text's encoding, such as gbk or big5."),
         click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),

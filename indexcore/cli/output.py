@@ -23,25 +23,25 @@ SECONDS_BETWEEN_LINES = 5.0
 _NOT_WRITTEN = ("xls", "xlsm", "ods", "tsv", "jsonl", "gz", "zip", "pdf", "html")
 
 
-def show(table: Table, form: str | None = None, output: str | None = None) -> None:
+def show(table: Table, form: str | None = None, file: str | None = None) -> None:
     if form is None:
-        ending = Path(output).suffix.lstrip(".").lower() if output else ""
+        ending = Path(file).suffix.lstrip(".").lower() if file else ""
         if ending in _NOT_WRITTEN:
             raise UsageError(f"indexcore writes no .{ending} files. Name it .csv, .json, .parquet or .xlsx.")
         form = ending if ending in FORMATS else "table"
-    if output is None and form in formats.BINARY and sys.stdout.isatty():
+    if file is None and form in formats.BINARY and sys.stdout.isatty():
         raise UsageError(f"{form} is not text: give --output FILE.")
-    deliver(formats.render(table, form), output)
+    deliver(formats.render(table, form), file)
     remark(table.notes)
     warn(table.warnings)
 
 
-def deliver(content: bytes, output: str | None = None) -> None:
+def deliver(content: bytes, file: str | None = None) -> None:
     """To a file, or to stdout. A reader that has had enough, as `head` has, is no failure."""
-    if output is not None:
+    if file is not None:
         from indexcore.saving import save
 
-        save(output, content)
+        save(file, content)
         return
     try:
         click.echo(content, nl=False)

@@ -17,9 +17,8 @@ def command_for(name: str) -> click.Command:
     @options.as_of_options
     @options.output_options
     @options.ledger_option
-    def command(index: str, form: str | None, **given: Any) -> None:
-        file = given.pop("output")
-        output.show(options.open_ledger().query(name, index, **given), form, file)
+    def command(index: str, form: str | None, output_file: str | None, **given: Any) -> None:
+        output.show(options.open_ledger().query(name, index, **given), form, output_file)
 
     return command
 

@@ -19,7 +19,7 @@ def explain(
     variant: Annotated[str | None, Option("price, total or net.  [default: the index's first]")] = None,
     currency: Annotated[str | None, Option("[default: the index's own]")] = None,
 ) -> Table:
-    """From the level before to a day's level, back to clauses and input rows.
+    """A day's move, traced back to clauses and input rows.
 
     The `contribution` column, in index points, adds up exactly to the move. Adjustments at the open contribute
     nothing, as the divisor makes up for them; their `before` and `after` are market values. `file`, `row`,

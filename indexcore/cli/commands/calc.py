@@ -3,9 +3,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
+from attrs import evolve
 
 from indexcore.checking.findings import summary
-from indexcore.cli import options, output
+from indexcore.cli import options, output, reports
 
 if TYPE_CHECKING:
     from indexcore.api.calculating import CalcReport
@@ -44,9 +45,7 @@ def _is_path(argument: str) -> bool:
     metavar="FILE...",
     help="Record nothing; show levels with these data files, folders or definitions beside the real ones.",
 )
-@click.option(
-    "--format", "form", type=click.Choice(["table", "csv", "json"], case_sensitive=False), default="table"
-)
+@options.format_option("csv", "json")
 @options.worker_options
 @options.ledger_option
 def command(
@@ -59,7 +58,7 @@ def command(
     form: str,
     **workers: Any,
 ) -> None:
-    """Bring indices up to date, restating days whose inputs changed.
+    """Bring indices up to date, and restate days with new inputs.
 
     Each goes on to the last day on which a constituent has a price. It stops before a day on which an exchange
     is open and none of its constituents has a close, keeps the days before, and exits with status 3.
@@ -95,8 +94,6 @@ def _show_what_if(levels: "Table", form: str) -> None:
 
 
 def _show_report(report: "CalcReport", form: str) -> None:
-    from attrs import evolve
-
     table, effect = report.table, report.effect
     if form == "json":
         output.show_object(report.to_dict())
@@ -104,5 +101,5 @@ def _show_report(report: "CalcReport", form: str) -> None:
     elif effect is None:
         output.show(table, form)
     else:
-        notes = (*effect.notes, "A dry run: nothing was recorded.")
+        notes = (*effect.notes, reports.DRY_RUN)
         output.show(evolve(effect, notes=notes, warnings=table.warnings), form)

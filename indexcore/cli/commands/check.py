@@ -2,7 +2,7 @@ from typing import Any
 
 import click
 
-from indexcore.checking.findings import SEVERITIES
+from indexcore.checking.findings import SEVERITIES, Severity, any_as_grave
 from indexcore.cli import options, output
 
 
@@ -18,16 +18,21 @@ from indexcore.cli import options, output
 @options.as_of_options
 @options.output_options
 @options.ledger_option
-def command(indices: tuple[str, ...], fail_on: str | None, form: str | None, **chosen: Any) -> None:
+def command(
+    indices: tuple[str, ...],
+    fail_on: Severity | None,
+    form: str | None,
+    output_file: str | None,
+    **chosen: Any,
+) -> None:
     """Find what makes an index wrong although each row is valid.
 
     Jumps with no action, actions with no jump, adjusted or stale prices, stale or inverted FX, closes on closed
     days, doubled actions, A and H lines on different share bases, short parent lists, calendars about to end.
     It looks at every input, or only at those that the named indices have used, and records nothing.
     """
-    target = chosen.pop("output")
     with output.progress() as progress:
         found = options.open_ledger().check(*indices, progress=progress, **chosen)
-    output.show(found, form, target)
-    if fail_on and set(found.column("severity")) & set(SEVERITIES[: SEVERITIES.index(fail_on) + 1]):
+    output.show(found, form, output_file)
+    if fail_on and any_as_grave(found, fail_on):
         click.get_current_context().exit(1)

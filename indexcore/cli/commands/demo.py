@@ -11,7 +11,7 @@ _SHOWN = ("id", "name", "currency", "base_date", "last_day", "level")
 @click.command("demo")
 @options.ledger_option
 def command() -> None:
-    """Fill a new ledger with a generated market, and calculate five indices.
+    """Fill a new ledger with a generated market and five indices.
 
     Nothing that exists is changed. If indexcore.db is taken, a new name beside it is used. A ledger that
     you name must be new, or hold an earlier demo, which is shown again.

@@ -2,8 +2,7 @@ from typing import Any
 
 import click
 
-from indexcore.cli import options, output
-from indexcore.cli.archives import report
+from indexcore.cli import options, output, reports
 
 
 @click.command("export")
@@ -13,11 +12,11 @@ from indexcore.cli.archives import report
 @options.report_option
 @options.ledger_option
 def command(file: str, form: str, **chosen: Any) -> None:
-    """Write the whole ledger to one portable file, for an auditor or as a backup.
+    """Write the ledger to one file, for an auditor or as a backup.
 
     FILE is gzipped JSON lines, so ledger.jsonl.gz is a good name. The hash chain is verified on
     the way, and the file appears only when it is whole. Others may go on writing meanwhile.
     """
     with output.progress() as progress:
         archive = options.open_ledger().export(file, progress=progress, **chosen)
-    report(archive, "Exported", "to", form)
+    reports.show_archive(archive, "Exported", "to", form)

@@ -1,11 +1,8 @@
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
-from indexcore.cli import options, output
-
-if TYPE_CHECKING:
-    from indexcore.importing import ImportReport
+from indexcore.cli import options, output, reports
 
 
 @click.command("import")
@@ -30,7 +27,7 @@ if TYPE_CHECKING:
 @click.option("--unadjusted", is_flag=True, help="The prices are unadjusted, although they look adjusted.")
 @options.report_option
 @options.ledger_option
-def command(paths: tuple[str, ...], form: str, header: str | None, **given: Any) -> None:
+def command(paths: tuple[str, ...], form: str, **given: Any) -> None:
     """Record files or folders of tables: all or nothing.
 
     Reads CSV, text, Excel, Parquet and JSON Lines, gzipped or zipped too. A table is known by the
@@ -43,20 +40,5 @@ def command(paths: tuple[str, ...], form: str, header: str | None, **given: Any)
     """
     with output.progress() as progress:
         ledger = options.open_ledger()
-        report = ledger.import_files(*paths, progress=progress, header=header and header.split(","), **given)
-    show_report(report, form, given["dry_run"])
-
-
-def show_report(report: "ImportReport", form: str, dry_run: bool) -> None:
-    output.warn(report.warnings)
-    if form == "json":
-        output.show_object(report.to_dict())
-        return
-    output.show(report.table)
-    if report.effect is not None:
-        click.echo()
-        output.show(report.effect)
-    nothing = (
-        "A dry run: nothing was recorded." if dry_run else "Nothing has changed, so nothing was recorded."
-    )
-    click.echo(f"Recorded at position {report.position}." if report.recorded else nothing)
+        report = ledger.import_files(*paths, progress=progress, **given)
+    reports.show_import(report, form, given["dry_run"])

@@ -2,8 +2,7 @@ from typing import Any
 
 import click
 
-from indexcore.cli import options
-from indexcore.cli.output import show
+from indexcore.cli import options, output
 
 
 @click.command("inputs")
@@ -14,10 +13,10 @@ from indexcore.cli.output import show
 @options.as_of_options
 @options.output_options
 @options.ledger_option
-def command(table: str, form: str | None, output: str | None, **narrowed: Any) -> None:
+def command(table: str, form: str | None, output_file: str | None, **narrowed: Any) -> None:
     """Show the rows of an input table that are in force.
 
     TABLE is one of those that `import` reads, such as prices or actions. What is written with
     --format or --output can be edited and imported again.
     """
-    show(options.open_ledger().inputs(table, **narrowed), form, output)
+    output.show(options.open_ledger().inputs(table, **narrowed), form, output_file)

@@ -11,11 +11,10 @@ from indexcore.cli import options, output
 @options.as_of_options
 @options.output_options
 @options.ledger_option
-def command(form: str | None, **chosen: Any) -> None:
+def command(form: str | None, output_file: str | None, **chosen: Any) -> None:
     """Show what was recorded, when, by whom and from which files.
 
     Each row is one commit. Give its position to --at-position, or its hash to `audit --expect`.
     The user is $INDEXCORE_USER, else the login name.
     """
-    target = chosen.pop("output")
-    output.show(options.open_ledger().log(**chosen), form, target)
+    output.show(options.open_ledger().log(**chosen), form, output_file)

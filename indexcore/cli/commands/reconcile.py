@@ -24,8 +24,8 @@ from indexcore.cli import options, output
 @options.as_of_options
 @options.output_options
 @options.ledger_option
-def command(index: str, file: str, form: str | None, header: str | None, **chosen: Any) -> None:
-    """Compare our levels or weights with a provider's file, in basis points.
+def command(index: str, file: str, form: str | None, output_file: str | None, **chosen: Any) -> None:
+    """Compare our levels or weights with a provider's file.
 
     FILE has dates and levels, or securities and weights, in any form that `import` reads. The first day past the
     tolerance is named, with our events of that day. Days on one side only are reported; a security on one side
@@ -33,8 +33,7 @@ def command(index: str, file: str, form: str | None, header: str | None, **chose
 
     Exit status 1 if they differ by more than the tolerance, or have no day in common.
     """
-    target = chosen.pop("output")
-    found = options.open_ledger().reconcile(index, file, header=header and header.split(","), **chosen)
-    output.show(found.table, form, target)
+    found = options.open_ledger().reconcile(index, file, **chosen)
+    output.show(found.table, form, output_file)
     if not found.agrees:
         click.get_current_context().exit(1)

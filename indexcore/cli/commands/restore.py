@@ -1,7 +1,6 @@
 import click
 
-from indexcore.cli import options, output
-from indexcore.cli.archives import report
+from indexcore.cli import options, output, reports
 
 
 @click.command("restore")
@@ -10,11 +9,11 @@ from indexcore.cli.archives import report
 @options.report_option
 @options.ledger_option
 def command(file: str, expect: str | None, form: str) -> None:
-    """Rebuild a ledger from an export, with the same positions and hashes.
+    """Rebuild a ledger from an export.
 
-    The ledger must be new or empty, in SQLite or PostgreSQL. A damaged or cut file is refused,
-    and nothing is restored.
+    Positions and hashes stay the same. The ledger must be new or empty, in SQLite or PostgreSQL. A damaged or
+    cut file is refused, and nothing is restored.
     """
     with output.progress() as progress:
         archive = options.open_ledger().restore(file, expect=expect, progress=progress)
-    report(archive, "Restored", "from", form)
+    reports.show_archive(archive, "Restored", "from", form)

@@ -1,7 +1,6 @@
 import click
 
-from indexcore.cli import options
-from indexcore.cli.commands.import_ import show_report
+from indexcore.cli import options, reports
 
 
 @click.command("revert")
@@ -15,4 +14,4 @@ def command(position: int, dry_run: bool, form: str) -> None:
     `log` shows each import's POSITION. Its new rows are withdrawn, and what it corrected or
     withdrew comes back. Whatever a later import changed again stays. `calc` then restates.
     """
-    show_report(options.open_ledger().revert(position, dry_run=dry_run), form, dry_run)
+    reports.show_import(options.open_ledger().revert(position, dry_run=dry_run), form, dry_run)

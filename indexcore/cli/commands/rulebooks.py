@@ -1,14 +1,13 @@
 import click
 
 from indexcore.api.ledger import Ledger
-from indexcore.cli import options
-from indexcore.cli.output import show
+from indexcore.cli import options, output
 
 
 @click.command("rulebooks")
 @click.argument("name", required=False)
 @options.output_options
 @options.ledger_option
-def command(name: str | None, form: str | None, output: str | None) -> None:
+def command(name: str | None, form: str | None, output_file: str | None) -> None:
     """List the rulebooks and their tables, or one's parameters."""
-    show(Ledger.rulebooks(name), form, output)
+    output.show(Ledger.rulebooks(name), form, output_file)

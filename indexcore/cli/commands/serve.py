@@ -4,7 +4,7 @@ from importlib.util import find_spec
 
 import click
 
-from indexcore.cli import options
+from indexcore.cli import options, output
 from indexcore.errors import IndexcoreError
 
 _EXTRA = ("fastapi", "uvicorn", "python_multipart")
@@ -47,7 +47,7 @@ def command(port: int, host: str, names: tuple[str, ...], token_file: str | None
     token = (os.environ.get(TOKEN_VARIABLE) or None) if token_file is None else token_in(token_file)
     access, ledger = Access(host, names, token), options.open_ledger()
     if ledger.position == 0:
-        click.echo("Warning: the ledger is empty. `indexcore demo` or `indexcore import` fills it.", err=True)
+        output.warn(["the ledger is empty. `indexcore demo` or `indexcore import` fills it."])
     server = Server(ledger, access, port)
     needs = "Reading and writing need" if access.is_remote else "Writing needs"
     click.echo(f"Console: {server.url}/\nOpenAPI: {server.url}/openapi.json")

@@ -20,17 +20,10 @@ _LINE = "{:<{width}}  {:<29}  {:<7}  {:<8}  {:>14}  {:>8}\n"
 
 @click.command("stream")
 @click.argument("indices", nargs=-1, required=True, metavar="INDEX...")
-@click.option(
-    "--format",
-    "form",
-    type=click.Choice(["table", "csv", "json"], case_sensitive=False),
-    default="table",
-    show_default=True,
-    help="json is an object a line.",
-)
+@options.format_option("csv", "json", text="json is an object a line.")
 @options.ledger_option
 def command(indices: tuple[str, ...], form: str) -> None:
-    """Record ticks from stdin, and print these indices' levels as they come.
+    """Record ticks from stdin, and print levels as they come.
 
     Reads CSV with a header, or JSON Lines: time (with an offset), security or pair, and price. It
     starts with the current levels. A bad line is reported on stderr and passed over.

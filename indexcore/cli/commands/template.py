@@ -7,7 +7,7 @@ from indexcore.cli import output
 @click.argument("rulebook")
 @click.argument("folder", metavar="DIR")
 def command(rulebook: str, folder: str) -> None:
-    """Write the tables that a rulebook needs, with example rows, and a definition.
+    """Write example tables and a definition for a rulebook.
 
     They import, define and calculate as they stand. No file is ever overwritten. `indexcore rulebooks` lists
     the rulebooks.

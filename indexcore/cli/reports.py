@@ -1,0 +1,36 @@
+"""What commands say when they are done, where two of them say the same."""
+
+from typing import TYPE_CHECKING
+
+import click
+from attrs import asdict
+
+from indexcore.cli import output
+from indexcore.formats import printable
+
+if TYPE_CHECKING:
+    from indexcore.importing import ImportReport
+    from indexcore.store.archive import Archive
+
+DRY_RUN = "A dry run: nothing was recorded."
+
+
+def show_archive(archive: "Archive", verb: str, direction: str, form: str) -> None:
+    if form == "json":
+        output.show_object(asdict(archive))
+        return
+    held = f"{archive.events:,} events, up to position {archive.position},"
+    click.echo(f"{verb} {held} {direction} {printable(archive.file)}.\nHead hash: {archive.head_hash}")
+
+
+def show_import(report: "ImportReport", form: str, dry_run: bool) -> None:
+    output.warn(report.warnings)
+    if form == "json":
+        output.show_object(report.to_dict())
+        return
+    output.show(report.table)
+    if report.effect is not None:
+        click.echo()
+        output.show(report.effect)
+    nothing = DRY_RUN if dry_run else "Nothing has changed, so nothing was recorded."
+    click.echo(f"Recorded at position {report.position}." if report.recorded else nothing)
