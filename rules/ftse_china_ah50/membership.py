@@ -40,12 +40,15 @@ def review(day: Opening, cutoff: dt.date, p: Parameters) -> None:
         _hold(day, a, held.get(a), choice, p)
 
 
-def between_reviews(day: Opening, p: Parameters) -> None:
-    """6.4 and 6.5: the parent's replacements, and H shares that can no longer be held."""
+def between_reviews(day: Opening, p: Parameters) -> bool:
+    """6.4 and 6.5: the parent's replacements, and H shares that can no longer be held.
+
+    Returns whether a company left the parent's list, which may be days after it left the market.
+    """
     market = day.market
     listed, attributes = market.rows(MEMBERSHIPS, day.since), market.rows(ATTRIBUTES, day.since)
     if not (day.actions or listed or attributes):
-        return
+        return False
     held, before, now = _held(day), market.members(p.parent_list, day.since), market.members(p.parent_list)
     gone = {action.security: action for action in day.actions if action.action in EXITS}
     news = {*gone, *(row.security for row in attributes)}
@@ -62,6 +65,7 @@ def between_reviews(day: Opening, p: Parameters) -> None:
                 market, a, None, replacement_cutoff(day, p), p
             )
             _hold(day, a, None, choice, p, f"It joins {p.parent_list} between reviews (6.4.2). ")
+    return not before <= now
 
 
 def replacement_cutoff(day: Opening, p: Parameters) -> dt.date:

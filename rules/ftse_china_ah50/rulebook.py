@@ -43,15 +43,14 @@ class FtseChinaAH50(EquityRulebook[Parameters]):
         cutoff = self._review_cutoff(day)
         if cutoff:
             membership.review(day, cutoff, p)
-        else:
-            membership.between_reviews(day, p)
+        list_changed = not cutoff and membership.between_reviews(day, p)
         if day.decisions:
             membership.follow_committee(day, p)
             self.change_members(day)
         if cutoff:
             self._reset_a_factors(day)
             factors.set_afresh(day, "5.2.6", cutoff)
-        elif first_traded or day.state.basket.securities != day.before.basket.securities:
+        elif list_changed or first_traded or day.state.basket.securities != day.before.basket.securities:
             factors.set_afresh(day, "6.6.1", first_traded or membership.replacement_cutoff(day, p))
         else:
             factors.follow_a_shares(day)

@@ -58,6 +58,11 @@ def test_6_5_2_the_h_share_goes_when_its_a_share_is_taken_over():
     assert market().action(DAY, DUAL_A, "merger", amount=11).run().held(DAY) == {ALONE: 1}
 
 
+def test_6_6_1_a_change_to_the_list_resets_factors_even_if_the_company_is_gone_already():
+    m = market().action("2025-03-13", ALONE, "delisting").member(DAY, A50, ALONE, change="remove")
+    assert m.closes("2025-03-12", {DUAL_H: 4}).run().held(DAY, "factor") == {DUAL_H: approx(1000 / 200)}
+
+
 def spin_off():
     """Each line gives one new share for two, a fifth of its value. The new lines trade from Tuesday."""
     m = market()
