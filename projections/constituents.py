@@ -1,9 +1,8 @@
 """What an index held."""
 
-import datetime as dt
 from typing import Annotated
 
-from indexcore.engine.projection import IndexView, Option
+from indexcore.engine.projection import IndexView, On, Option
 from indexcore.model.table import Row, Table
 
 COLUMNS = (
@@ -15,7 +14,7 @@ COLUMNS = (
 def constituents(
     index: IndexView,
     *,
-    on: Annotated[dt.date | None, Option("The day.  [default: the last one calculated]")] = None,
+    on: On = None,
     open: Annotated[bool, Option("At the adjusted open, not the close. The day may lie ahead.")] = False,
 ) -> Table:
     """An index's constituents at a day's close, largest first.

@@ -5,11 +5,12 @@ from collections.abc import Iterable, Iterator
 from typing import Annotated
 
 from indexcore.engine.projection import End, IndexView, Option, Start
-from indexcore.errors import NotFoundError, UsageError, did_you_mean
+from indexcore.errors import UsageError
 from indexcore.model.basis import Basis
 from indexcore.model.events import Closed, Started
 from indexcore.model.table import Row, Table
 from indexcore.store import streams
+from projections.series import OnlyCurrency, OnlyVariant, narrowed
 
 COLUMNS = ("date", "variant", "currency", "level", "back_tested")
 
@@ -19,8 +20,8 @@ def levels(
     *,
     start: Start = None,
     end: End = None,
-    variant: Annotated[str | None, Option("Only price, total or net.")] = None,
-    currency: Annotated[str | None, Option("Only this currency.")] = None,
+    variant: OnlyVariant = None,
+    currency: OnlyCurrency = None,
     as_published: Annotated[
         bool, Option("Each day's first recorded level, whatever was restated since.")
     ] = False,
@@ -64,15 +65,6 @@ def levels(
         if variant in (None, v) and currency in (None, c)
     ]
     return Table(COLUMNS, rows)
-
-
-def narrowed(basis: Basis, variant: str | None, currency: str | None) -> tuple[str | None, str | None]:
-    """The two as the index spells them. One that it lacks is an error, not an empty table."""
-    variant, currency = variant and variant.lower(), currency and currency.upper()
-    for given, known in ((variant, basis.variants), (currency, (basis.currency, *basis.other_currencies))):
-        if given is not None and given not in known:
-            raise NotFoundError(f"The index has no levels in {given!r}; {did_you_mean(given, known)}")
-    return variant, currency
 
 
 def _first_recorded(index: IndexView) -> Iterator[tuple[Basis, Closed]]:

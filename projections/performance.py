@@ -12,7 +12,7 @@ import numpy as np
 from indexcore.engine.projection import IndexView, On, Option
 from indexcore.model.arrays import Floats, drawdowns, floats, total
 from indexcore.model.table import Row, Table
-from projections.levels import narrowed
+from projections.series import OnlyVariant, narrowed
 
 COLUMNS = (
     *("period", "variant", "currency", "start", "end"),
@@ -30,7 +30,7 @@ def performance(
     index: IndexView,
     *,
     on: On = None,
-    variant: Annotated[str | None, Option("Only price, total or net.")] = None,
+    variant: OnlyVariant = None,
     currency: Annotated[str | None, Option("In this currency.  [default: the index's own]")] = None,
 ) -> Table:
     """Return, volatility and deepest drawdown up to a day.

@@ -7,13 +7,13 @@ from typing import Annotated
 
 from indexcore.engine.projection import End, IndexView, Option, Start
 from indexcore.errors import UsageError
+from indexcore.history.differences import Difference, recorded_levels, side_by_side
 from indexcore.history.history import History
 from indexcore.model.state import IndexState
 from indexcore.model.table import Row, Table
 from indexcore.restating.causes import Causes
-from indexcore.restating.differences import Difference, recorded_levels, side_by_side
 from indexcore.restating.revisions import Restatement, restatements_of
-from projections.levels import narrowed
+from projections.series import OnlyCurrency, OnlyVariant, narrowed
 
 COLUMNS = (
     *("date", "variant", "currency", "before", "after", "difference", "basis_points"),
@@ -27,8 +27,8 @@ def restatements(
     *,
     start: Start = None,
     end: End = None,
-    variant: Annotated[str | None, Option("Only price, total or net.")] = None,
-    currency: Annotated[str | None, Option("Only this currency.")] = None,
+    variant: OnlyVariant = None,
+    currency: OnlyCurrency = None,
     threshold: Annotated[float | None, Option("Only changes of at least this many basis points.")] = None,
 ) -> Table:
     """Every level that was replaced, and the corrections behind it.

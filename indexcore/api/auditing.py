@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from indexcore.api.base import LedgerBase, TimeLike, as_time
+from indexcore.api.base import LedgerBase, TimeLike, as_optional_time
 from indexcore.model.progress import Progress, silent
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ class Auditing(LedgerBase):
         from indexcore.auditing.audit import audit
         from indexcore.engine.workers import Workers
 
-        moment = None if known_at is None else as_time(known_at)
+        moment = as_optional_time(known_at)
         report = audit(self._store, indices, expect, at_position, moment, Workers(jobs, scheduler), progress)
         if strict:
             report.raise_if_failed()

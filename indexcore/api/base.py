@@ -43,7 +43,7 @@ class LedgerBase:
         return self._store.position()
 
     def _reader(self, at_position: int | None = None, known_at: TimeLike | None = None) -> Reader:
-        return self._store.reader(at_position, None if known_at is None else as_time(known_at))
+        return self._store.reader(at_position, as_optional_time(known_at))
 
 
 def as_date(value: DateLike) -> dt.date:
@@ -59,6 +59,14 @@ def as_optional_date(value: DateLike | None) -> dt.date | None:
     return None if value is None else as_date(value)
 
 
+def as_span(start: DateLike | None, end: DateLike | None) -> tuple[dt.date | None, dt.date | None]:
+    """Swapped days are a slip, and an empty answer would hide it."""
+    first, last = as_optional_date(start), as_optional_date(end)
+    if first and last and first > last:
+        raise UsageError(f"The first day, {first}, is after the last, {last}.")
+    return first, last
+
+
 def as_time(value: TimeLike) -> dt.datetime:
     """A moment with no offset is local time, and a bare date is the end of that day."""
     try:
@@ -69,3 +77,7 @@ def as_time(value: TimeLike) -> dt.datetime:
         return moment if moment.tzinfo else moment.astimezone()
     except (AttributeError, ValueError, OverflowError, OSError):
         raise UsageError(f"{value!r} is not a time. Write it as 2025-03-28T16:30:00+08:00.") from None
+
+
+def as_optional_time(value: TimeLike | None) -> dt.datetime | None:
+    return None if value is None else as_time(value)

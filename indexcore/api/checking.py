@@ -1,7 +1,6 @@
 """Looking for inputs that are valid and yet wrong."""
 
-from indexcore.api.base import DateLike, LedgerBase, TimeLike, as_optional_date
-from indexcore.errors import UsageError
+from indexcore.api.base import DateLike, LedgerBase, TimeLike, as_span
 from indexcore.model.progress import Progress, silent
 from indexcore.model.table import Table
 
@@ -24,8 +23,6 @@ class Checking(LedgerBase):
         from indexcore.checking.scope import Scope
         from indexcore.market.market import Market
 
-        first, last = as_optional_date(start), as_optional_date(end)
-        if first and last and last < first:
-            raise UsageError(f"The last day, {last}, is before the first, {first}.")
+        first, last = as_span(start, end)
         reader = self._reader(at_position, known_at)
         return check(Scope.of(reader, Market.of(reader), indices, first, last), progress)

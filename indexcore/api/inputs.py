@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from attrs import evolve
 
-from indexcore.api.base import DateLike, LedgerBase, TimeLike, as_optional_date
+from indexcore.api.base import DateLike, LedgerBase, TimeLike, as_span
 from indexcore.errors import UsageError
 from indexcore.model.progress import Progress, silent
 from indexcore.model.table import Table
@@ -70,16 +70,16 @@ class Inputs(LedgerBase):
 
         reader = self._reader(at_position, known_at)
         if table.lower() == "ticks":
-            from indexcore.live.table import listed
+            from indexcore.live.listing import listed
 
-            return listed(reader, security, as_optional_date(start), as_optional_date(end))
-        return in_force(reader, table, security, as_optional_date(start), as_optional_date(end))
+            return listed(reader, security, *as_span(start, end))
+        return in_force(reader, table, security, *as_span(start, end))
 
     def _import(
         self, sources: "Sequence[Source]", dry_run: bool, progress: Progress = silent, **options: Any
     ) -> "ImportReport":
         from indexcore.importing import stage
-        from indexcore.live.table import TickFiles
+        from indexcore.live.tick_files import TickFiles
 
         def work(draft: Draft) -> "ImportReport":
             ticks = TickFiles(options)

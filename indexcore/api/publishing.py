@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from indexcore.api.base import DateLike, LedgerBase, PathLike, TimeLike, as_optional_date
+from indexcore.api.base import DateLike, LedgerBase, PathLike, TimeLike, as_optional_date, as_span
 from indexcore.engine.projection import IndexView
 
 if TYPE_CHECKING:
@@ -60,7 +60,7 @@ class Publishing(LedgerBase):
         from indexcore.publishing.comparing import Terms
         from indexcore.publishing.reconciling import reconcile
 
-        day, first, last = map(as_optional_date, (on, start, end))
+        day, (first, last) = as_optional_date(on), as_span(start, end)
         terms = Terms(tolerance, variant, currency, rebase, day, open, first, last, code)
         return reconcile(IndexView(self._reader(at_position, known_at), index), Path(file), terms, reading)
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from attrs import evolve
 
-from indexcore.api.base import DateLike, LedgerBase, TimeLike, as_date, as_time
-from indexcore.engine.projection import IndexView, projection
+from indexcore.api.base import DateLike, LedgerBase, TimeLike, as_date, as_span, as_time
+from indexcore.engine.projection import IndexView, Projection, projection
 from indexcore.errors import UsageError, did_you_mean
 from indexcore.history import staleness
 from indexcore.model.table import Table
@@ -25,18 +25,7 @@ class Queries(LedgerBase):
     ) -> Table:
         """Run any installed projection by its name. The methods below take `at_position` and `known_at` too."""
         found = projection(name)
-        arguments = {argument.name: argument for argument in found.arguments}
-        given = {}
-        for key, value in options.items():
-            if key not in arguments:
-                raise UsageError(f"`{name}` has no option {key!r}; {did_you_mean(key, list(arguments))}")
-            if value is not None:
-                kind = arguments[key].kind
-                given[key] = (
-                    as_date(value) if kind is dt.date else as_time(value) if kind is dt.datetime else value
-                )
-        if lacking := [key for key, argument in arguments.items() if argument.required and key not in given]:
-            raise UsageError(f"`{name}` needs {lacking[0]!r}.")
+        given = _checked(found, options)
         view = IndexView(self._reader(at_position, known_at), index)
         table = found.function(view, **given)
         warnings = (*staleness.warnings(view.history), *table.warnings)
@@ -122,3 +111,22 @@ class Queries(LedgerBase):
     def restatements(self, index: str, *, threshold: float | None = None, **options: Any) -> Table:
         """The levels that were replaced, by at least `threshold` basis points, and what caused it."""
         return self.query("restatements", index, threshold=threshold, **options)
+
+
+def _checked(found: Projection, options: dict[str, Any]) -> dict[str, Any]:
+    """The options that were given, with days and times read."""
+    kinds = {argument.name: argument.kind for argument in found.arguments}
+    given = {}
+    for key, value in options.items():
+        if key not in kinds:
+            raise UsageError(f"`{found.name}` has no option {key!r}; {did_you_mean(key, list(kinds))}")
+        if value is not None:
+            kind = kinds[key]
+            given[key] = (
+                as_date(value) if kind is dt.date else as_time(value) if kind is dt.datetime else value
+            )
+    if lacking := [a.name for a in found.arguments if a.required and a.name not in given]:
+        raise UsageError(f"`{found.name}` needs {lacking[0]!r}.")
+    if kinds.get("start") is kinds.get("end") is dt.date:
+        as_span(given.get("start"), given.get("end"))
+    return given

@@ -9,9 +9,9 @@ from attrs import Factory, define
 
 from indexcore.checking.findings import Finding
 from indexcore.checking.scope import Scope
-from indexcore.checking.series import Flags, Series
+from indexcore.checking.series import Series
 from indexcore.market.calendars import FOLLOWS
-from indexcore.model.arrays import Floats
+from indexcore.model.arrays import Flags, Floats
 
 NOTICE = dt.timedelta(days=45)
 

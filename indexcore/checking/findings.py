@@ -8,6 +8,7 @@ from typing import Literal
 from attrs import frozen
 
 from indexcore.model.table import Table
+from indexcore.readers.problems import counted
 
 # An error can hardly be right. A warning may be, and needs a look. A notice is for later.
 Severity = Literal["error", "warning", "notice"]
@@ -34,7 +35,7 @@ def table(findings: Iterable[Finding], position: int) -> Table:
         findings, key=lambda f: (SEVERITIES.index(f.severity), f.date, f.subject, f.kind, f.detail)
     )
     rows = [(f.severity, f.kind, f.date, f.subject, f.detail, f.advice) for f in ordered]
-    note = f"Found {_counted(f.severity for f in ordered)}." if rows else "Found nothing."
+    note = f"Found {_by_severity(f.severity for f in ordered)}." if rows else "Found nothing."
     return Table(COLUMNS, rows, (note,), position=position)
 
 
@@ -47,9 +48,10 @@ def summary(found: Table) -> list[str]:
     lines = [
         f"{f['date']} {f['security']}: {f['detail']}" for f, _ in zip(found, range(_SUMMARISED), strict=False)
     ]
-    whole = f"The inputs of these days have {_counted(found.column('severity'))}. `indexcore check` says what to do."
+    counts = _by_severity(found.column("severity"))
+    whole = f"The inputs of these days have {counts}. `indexcore check` says what to do."
     return [*lines, whole] if lines else []
 
 
-def _counted(severities: Iterable[str]) -> str:
-    return ", ".join(f"{n:,} {name}{'s' * (n != 1)}" for name, n in Counter(severities).items())
+def _by_severity(severities: Iterable[str]) -> str:
+    return ", ".join(counted(n, name) for name, n in Counter(severities).items())

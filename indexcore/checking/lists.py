@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from indexcore.checking.findings import Finding
 from indexcore.checking.scope import Scope
 from indexcore.model.schema import MEMBERSHIPS
+from indexcore.readers.problems import counted
 
 SIZES = {"FTSE-CHINA-A50": 50}
 
@@ -20,7 +21,7 @@ def sizes(scope: Scope) -> Iterator[Finding]:
         for day in sorted(day for day in dates if start <= day <= scope.last):
             count = len(scope.market.member_list(name).on(day))
             if count not in (size, before):
-                detail = f"The list has {count} member{'s' * (count != 1)} from this day, not {size}."
+                detail = f"The list has {counted(count, 'member')} from this day, not {size}."
                 yield Finding(
                     "warning", "list_size", day, name, detail, "Import the missing `add` or `remove` rows."
                 )

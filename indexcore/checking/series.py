@@ -5,13 +5,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 from attrs import frozen
-from numpy.typing import NDArray
 
 from indexcore.checking.scope import Scope
 from indexcore.market.prices import NEVER, Codes
-from indexcore.model.arrays import Floats, Integers
+from indexcore.model.arrays import Flags, Floats, Integers
 
-Flags = NDArray[np.bool_]
 LOOK_BACK = dt.timedelta(days=30)  # longer than any run of days that a check counts
 _SECURITIES_AT_ONCE = 400
 _DAYS = 1 << 22  # more than any date's ordinal

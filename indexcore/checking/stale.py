@@ -9,8 +9,10 @@ from attrs import Factory, define
 
 from indexcore.checking.findings import Finding
 from indexcore.checking.scope import Scope
-from indexcore.checking.series import Flags, Series, places
+from indexcore.checking.series import Series, places
+from indexcore.model.arrays import Flags
 from indexcore.model.facts import EXITS
+from indexcore.readers.problems import counted
 
 UNCHANGED_DAYS = 10
 MISSING_DAYS = 5
@@ -46,7 +48,7 @@ def missing(scope: Scope, series: Series, is_open: Flags) -> Iterator[Finding]:
             if len(days) >= MISSING_DAYS and days[-1] >= scope.first:
                 gaps.setdefault(code, []).append(days)
     for code, (days, *more) in gaps.items():
-        others = f" It has {len(more)} more such gap{'s' * (len(more) > 1)}." if more else ""
+        others = f" It has {counted(len(more), 'more such gap')}." if more else ""
         detail = (
             f"It has no close on {len(days)} open days from {days[0]}, so the last one is carried.{others}"
         )

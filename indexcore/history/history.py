@@ -18,7 +18,6 @@ from indexcore.store.chain import Entry
 from indexcore.store.reader import Reader
 
 DAY = dt.timedelta(days=1)
-_PAGE = 2000
 
 
 @frozen
@@ -57,9 +56,7 @@ class History:
         start = self.version_at(first - DAY) + 1 if first and first > dt.date.min else 1
         end = self.version_at(last or dt.date.max)
         for segment in self.segments:
-            stop = min(segment.last, end)
-            for page in range(max(segment.first, start), stop + 1, _PAGE):
-                yield from self.reader.entries(self._stream, page, min(page + _PAGE - 1, stop))
+            yield from self.reader.paged(self._stream, max(segment.first, start), min(segment.last, end))
 
     def events(self, first: dt.date | None = None, last: dt.date | None = None) -> Iterator[Event]:
         return (entry.event for entry in self.entries(first, last))

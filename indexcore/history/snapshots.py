@@ -12,8 +12,6 @@ from indexcore.store.chain import Entry
 from indexcore.store.reader import Reader
 from indexcore.store.store import Store
 
-_PAGE = 2000
-
 
 def is_due(close_before: dt.date | None, day: dt.date) -> bool:
     """At the first close of each month."""
@@ -30,8 +28,7 @@ def rebuild(store: Store) -> None:
 
 def _monthly_states(reader: Reader, stream: str) -> Iterator[tuple[Entry, IndexState]]:
     state: IndexState | None = None
-    for first in range(1, reader.version(stream) + 1, _PAGE):
-        for entry in reader.entries(stream, first, first + _PAGE - 1):
-            before, state = state, evolve(state, entry.event)
-            if isinstance(entry.event, Closed) and before and state and is_due(before.day, entry.event.day):
-                yield entry, state
+    for entry in reader.paged(stream):
+        before, state = state, evolve(state, entry.event)
+        if isinstance(entry.event, Closed) and before and state and is_due(before.day, entry.event.day):
+            yield entry, state

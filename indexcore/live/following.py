@@ -64,7 +64,7 @@ class Follower:
                 return []
             seen, self._seen = self._seen, None  # after a failure, start afresh
             ticks = _since(reader, seen[1]) if seen else None
-            before = Reader(reader.database, reader.location, seen[0] if seen else 0)
+            before = reader.at(seen[0] if seen else 0)
             levels = [level for index in self._indices for level in index.advance(before, reader, ticks)]
             self._seen = (reader.position, reader.version(tape.CHANGES))
             return levels

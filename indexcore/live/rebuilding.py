@@ -87,8 +87,6 @@ class Rebuilder:
     def _days(self, start: dt.date | None, end: dt.date | None) -> Iterator[dt.date]:
         """Those with ticks in the index's hours: in the range given, or else the last."""
         first, last = start or dt.date.min, end or dt.date.max
-        if first > last:
-            raise UsageError(f"The first day, {first}, is after the last, {last}.")
         reader = self._index.reader
         near = {day + shift * DAY for day in tape.days(reader) for shift in (-1, 0, 1)}
         days = sorted((day for day in near if first <= day <= last), reverse=not (start or end))

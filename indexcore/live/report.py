@@ -3,6 +3,7 @@
 from attrs import asdict, frozen
 
 from indexcore.errors import Problem
+from indexcore.readers.problems import counted
 
 PROBLEMS_KEPT = 20
 
@@ -47,7 +48,7 @@ class TickReport:
             (self.unknown, "of unknown securities"),
             (self.future, "dated in the future"),
         )
-        recorded = f"{self.accepted:,} tick{'' if self.accepted == 1 else 's'} recorded"
+        recorded = f"{counted(self.accepted, 'tick')} recorded"
         return ", ".join([recorded, *(f"{count:,} {what}" for count, what in rest if count)])
 
     def to_dict(self) -> dict[str, object]:

@@ -13,7 +13,6 @@ from indexcore.store.reader import Reader
 
 CHANGES = "ticks"
 DAYS = "ticks/days"
-_PAGE = 1000
 
 
 def utc_day(minute: int) -> dt.date:
@@ -35,10 +34,8 @@ def days(reader: Reader) -> list[dt.date]:
 
 def sightings(reader: Reader, day: dt.date) -> Iterator[tuple[int, tuple[str, ...]]]:
     """Minutes of a day in UTC, with instruments that have a tick in them. A minute may come many times."""
-    stream = day_stream(day)
-    for page in range(1, reader.version(stream) + 1, _PAGE):
-        for entry in reader.entries(stream, page, page + _PAGE - 1):
-            yield entry.event.minute, unpack_codes(entry.event.instruments)
+    for entry in reader.paged(day_stream(day)):
+        yield entry.event.minute, unpack_codes(entry.event.instruments)
 
 
 def minutes(reader: Reader, day: dt.date) -> set[int]:

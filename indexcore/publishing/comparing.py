@@ -9,13 +9,13 @@ from attrs import frozen
 
 from indexcore.engine.projection import IndexView
 from indexcore.errors import IndexcoreError, NotFoundError, UsageError
+from indexcore.history.differences import BASIS_POINTS
 from indexcore.importing.securities import Register, UnknownCodeError
 from indexcore.publishing.provider_files import ProviderFile, variant_of
 from indexcore.publishing.queries import ask
 from indexcore.readers.problems import UnreadableError, counted, some
 
 K = TypeVar("K")
-BASIS_POINTS = 10_000
 # Weights that add up to more than this cannot be fractions.
 _MOST_AS_FRACTIONS = 1.5
 

@@ -45,34 +45,36 @@ def publish(
     if not 0 <= review_days <= FURTHEST_AHEAD.days:
         raise UsageError(f"Look for a review 0 to {FURTHEST_AHEAD.days} days ahead, not {review_days}.")
     day = index.recorded(on)
-    draft = _Draft(index, day)
-    draft.add_close()
-    draft.add_next_open()
-    draft.add("actions", ask(index, "actions", on=draft.on, days=action_days))
-    draft.add_pro_forma(review_days)
-    stem = f"{index.definition.id}-{draft.on}"
+    parts = _Parts(index, day)
+    parts.add_close()
+    parts.add_next_open()
+    parts.add("actions", ask(index, "actions", on=parts.on, days=action_days))
+    parts.add_pro_forma(review_days)
+    stem = f"{index.definition.id}-{parts.on}"
     if form == "csv":
-        files = {f"{stem}-{part}.csv": formats.render(table, form) for part, table in draft.tables.items()}
-        manifest = draft.manifest(
+        files = {f"{stem}-{part}.csv": formats.render(table, form) for part, table in parts.tables.items()}
+        manifest = parts.manifest(
             [(name, hashlib.sha256(content).hexdigest()) for name, content in files.items()]
         )
         files[f"{stem}-{MANIFEST}.csv"] = formats.render(manifest, form)
-        obsolete = [f"{stem}-{part}.csv" for part in PARTS if part not in draft.tables]
+        obsolete = [f"{stem}-{part}.csv" for part in PARTS if part not in parts.tables]
     else:
-        manifest, obsolete = draft.manifest([]), []
-        files = {f"{stem}.xlsx": formats.to_workbook({**draft.tables, MANIFEST: manifest})}
+        manifest, obsolete = parts.manifest([]), []
+        files = {f"{stem}.xlsx": formats.to_workbook({**parts.tables, MANIFEST: manifest})}
     if save_set(folder, files, obsolete):
-        draft.notes.append(f"This replaces what {folder} held for {index.definition.id} on {draft.on}.")
+        parts.notes.append(f"This replaces what {folder} held for {index.definition.id} on {parts.on}.")
     return Publication(
-        *(index.definition.id, draft.on, index.reader.position, draft.head_hash),
-        tables={**draft.tables, MANIFEST: manifest},
+        *(index.definition.id, parts.on, index.reader.position, parts.head_hash),
+        tables={**parts.tables, MANIFEST: manifest},
         files=tuple(folder / name for name in files),
-        notes=tuple(draft.notes),
-        warnings=tuple(draft.warnings),
+        notes=tuple(parts.notes),
+        warnings=tuple(parts.warnings),
     )
 
 
-class _Draft:
+class _Parts:
+    """One day's tables, notes and warnings, as they are gathered."""
+
     def __init__(self, index: IndexView, day: RecordedDay) -> None:
         self._index, self._day = index, day
         self.on = day.close.day
@@ -125,6 +127,11 @@ class _Draft:
             self.add(
                 "pro-forma", ask(index, "review", effective=effective), date=self.on, effective=effective
             )
+            if self.on != self._index.history.last_day:  # lists are announced ahead, and no table says when
+                self.notes.append(
+                    f"pro-forma: it has no price or rate after {self.on}, but may rest on other facts that came "
+                    "later. For just what was known then, give --known-at."
+                )
         elif obstacle:
             self.warnings.append(f"A review within {days} days cannot be ruled out or worked out. {obstacle}")
 

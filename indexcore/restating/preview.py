@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from indexcore.engine.calculation import Outcome, calculate
 from indexcore.history.definitions import index_ids
+from indexcore.history.differences import largest, levels_of, recorded_levels, side_by_side
 from indexcore.history.history import History
 from indexcore.market.market import Market
 from indexcore.model.progress import Progress, silent
 from indexcore.model.table import Row, Table
-from indexcore.restating.differences import largest, levels_of, recorded_levels, side_by_side
 from indexcore.store.reader import Reader
 
 COLUMNS = (

@@ -12,11 +12,7 @@ from indexcore.engine.calculation import Outcome, calculate
 from indexcore.engine.structuring import respelt
 from indexcore.errors import NotFoundError
 from indexcore.history import definitions
-from indexcore.history.history import DAY, History
-from indexcore.market.market import Market
-from indexcore.model.progress import Progress
-from indexcore.model.table import Row, Table
-from indexcore.restating.differences import (
+from indexcore.history.differences import (
     Difference,
     Levels,
     largest,
@@ -24,6 +20,10 @@ from indexcore.restating.differences import (
     recorded_levels,
     side_by_side,
 )
+from indexcore.history.history import DAY, History
+from indexcore.market.market import Market
+from indexcore.model.progress import Progress
+from indexcore.model.table import Row, Table
 from indexcore.store.draft import Draft
 from indexcore.store.reader import Reader
 

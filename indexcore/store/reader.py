@@ -1,7 +1,7 @@
 """The ledger as it stood at one position."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import suppress
 from typing import Any, TypeVar, cast
 
@@ -13,6 +13,7 @@ from indexcore.store.chain import GENESIS, Entry, damaged, is_sealed, unseal
 from indexcore.store.database import Database, reading
 
 T = TypeVar("T")
+_PAGE = 2000
 
 
 class Reader:
@@ -24,6 +25,10 @@ class Reader:
         self.position = position
         self._versions: dict[str, int] = {}
         self._derived: dict[Hashable, Any] = {}
+
+    def at(self, position: int) -> "Reader":
+        """The same ledger at another position that it has reached."""
+        return Reader(self.database, self.location, position)
 
     def version(self, stream: str) -> int:
         """How many events the stream held. Its versions run from 1."""
@@ -41,6 +46,12 @@ class Reader:
     def entries(self, stream: str, first: int = 1, last: int | None = None) -> list[Entry]:
         end = self.version(stream)
         return self._stored(stream, first, end if last is None else min(last, end))
+
+    def paged(self, stream: str, first: int = 1, last: int | None = None) -> Iterator[Entry]:
+        """As `entries`, but with only a page of them in memory."""
+        end = self.version(stream) if last is None else last
+        for start in range(first, end + 1, _PAGE):
+            yield from self.entries(stream, start, min(start + _PAGE - 1, end))
 
     def entry(self, stream: str, version: int) -> Entry:
         found = self.entries(stream, version, version)

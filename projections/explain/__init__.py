@@ -1,20 +1,19 @@
 """Why a level moved, and why a security is in or out."""
 
-import datetime as dt
 from typing import Annotated
 
-from indexcore.engine.projection import IndexView, Option
+from indexcore.engine.projection import IndexView, On, Option
 from indexcore.model.table import Table
 from projections.explain import holding, sources
 from projections.explain.lines import COLUMNS
 from projections.explain.move import Move
-from projections.levels import narrowed
+from projections.series import narrowed
 
 
 def explain(
     index: IndexView,
     *,
-    on: Annotated[dt.date | None, Option("The day.  [default: the last one calculated]")] = None,
+    on: On = None,
     security: Annotated[str | None, Option("Why this one is in or out, and with which factor.")] = None,
     variant: Annotated[str | None, Option("price, total or net.  [default: the index's first]")] = None,
     currency: Annotated[str | None, Option("[default: the index's own]")] = None,
@@ -25,7 +24,7 @@ def explain(
     nothing, as the divisor makes up for them; their `before` and `after` are market values. `file`, `row`,
     `position` and `user` tell where an input came from.
     """
-    day = index.history.day(on or index.history.last_day or index.definition.base_date)
+    day = index.recorded(on)
     basis, earlier = day.closed.basis, day.before and day.before.day
     variant, currency = narrowed(basis, variant, currency)
     series = variant or basis.variants[0], currency or basis.currency

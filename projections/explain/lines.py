@@ -4,9 +4,9 @@ import datetime as dt
 
 from attrs import frozen
 
+from indexcore.history.differences import BASIS_POINTS
 from indexcore.market.provenance import Origin
 from indexcore.model.table import Row
-from indexcore.restating.differences import BASIS_POINTS
 
 COLUMNS = (
     *("date", "step", "security", "contribution", "basis_points", "before", "after"),

@@ -8,6 +8,7 @@ from typing import Any
 
 from indexcore.engine.projection import IndexView
 from indexcore.errors import MissingDataError
+from indexcore.history.differences import recorded_levels
 from indexcore.history.history import DAY, RecordedDay
 from indexcore.market.market import Market
 from indexcore.market.provenance import Origin, Provenance, RowChange
@@ -15,10 +16,8 @@ from indexcore.model import events as e
 from indexcore.model import schema
 from indexcore.model.facts import FxRate
 from indexcore.restating.causes import in_words
-from indexcore.restating.differences import recorded_levels
 from indexcore.restating.revisions import restatements_of
 from indexcore.store import streams
-from indexcore.store.reader import Reader
 from projections.explain.lines import Line
 
 
@@ -29,7 +28,7 @@ class Sources:
         self._index, self._day = index.definition.id, day
         now, entry = index.reader, index.reader.last(streams.runs(self._index))
         assert entry is not None
-        then = now if entry.position == now.position else Reader(now.database, now.location, entry.position)
+        then = now if entry.position == now.position else now.at(entry.position)
         self.market, self._past = Market.of(then), Provenance(then)
         self._read: dict[tuple[str, str], dict[schema.Key, RowChange]] = {}
         self._prices: dict[dt.date, dict[str, RowChange]] = {}

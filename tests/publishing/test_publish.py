@@ -90,7 +90,7 @@ def test_coming_actions_are_those_announced_by_the_day(market, calc):
 def test_a_past_days_pro_forma_knows_no_later_price(market, calc, out):
     market.basket("2025-03-06", {"AAA": 20, "BBB": 10})
     ledger = calc(market)
-    ledger.publish("X", out, on="2025-03-04")
+    assert "no price or rate after 2025-03-04" in ledger.publish("X", out, on="2025-03-04").notes[-1]
     weights = {row["security"]: float(row["new_weight"]) for row in rows(out, "pro-forma")}
     assert weights["AAA"] == pytest.approx(1400 / 1800)  # at 70, not at the 59 of the next day
     assert "pro-forma" not in ledger.publish("X", out, on="2025-03-04", review_days=1).tables

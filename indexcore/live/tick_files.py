@@ -1,29 +1,22 @@
-"""`ticks` as an input table: imported from files, and listed."""
+"""Files of ticks, as `import` reads them."""
 
-import datetime as dt
 import re
 from collections.abc import Iterator, Mapping
 from itertools import islice
 from typing import Any
 
-from indexcore.errors import NotFoundError, UsageError
 from indexcore.importing.report import Counts
 from indexcore.importing.securities import Register
-from indexcore.live import lines, tape
+from indexcore.live import lines
 from indexcore.live.parsing import Parser
 from indexcore.live.recording import Filing
-from indexcore.market.facts import Facts
-from indexcore.model.table import Row, Table
-from indexcore.model.ticks import MINUTE, Ticks, moment_of, pair_of
-from indexcore.readers import codes
+from indexcore.model.ticks import Ticks
 from indexcore.readers.grid import Body, Grid, Request
 from indexcore.readers.plans import Names
 from indexcore.readers.problems import KEPT, FileFindings, Findings, UnreadableError, counted
 from indexcore.store.draft import Draft
-from indexcore.store.reader import Reader
 
 NAME = "ticks"
-MOST_ROWS = 1_000_000
 _CHUNK_ROWS = 100_000
 _NAMED = re.compile(r"ticks?(?![a-z])", re.I)
 _TIME_OF_DAY = re.compile(r"[T ](?!00:00:00)\d\d:\d\d.*(Z|[-+]\d\d(:?\d\d)?)$")
@@ -89,39 +82,3 @@ class TickFiles:
 def _starts_with_a_tick(grid: Grid, skip: int, time: int) -> bool:
     cells = grid.head[skip][1][time:] if skip < len(grid.head) else ()
     return bool(cells and _TIME_OF_DAY.search(str(cells[0]).strip()))
-
-
-def listed(reader: Reader, security: str | None, start: dt.date | None, end: dt.date | None) -> Table:
-    """In order of time. Times and days are in UTC."""
-    first, last = start or dt.date.min, end or dt.date.max
-    if first > last:
-        raise UsageError(f"The first day, {first}, is after the last, {last}.")
-    code = None if security is None else _code(reader, security)
-    rows: list[Row] = []
-    for day in (day for day in tape.days(reader) if first <= day <= last):
-        minutes = {minute for minute, names in tape.sightings(reader, day) if code is None or code in names}
-        for minute in sorted(minutes):
-            rows += _rows(tape.of_minute(reader, minute), code)
-            if len(rows) > MOST_ROWS:
-                raise UsageError(
-                    f"There are more than the limit of {MOST_ROWS:,} ticks by {moment_of(minute * MINUTE)}. "
-                    "Narrow them with --security, --from and --to."
-                )
-    return Table(lines.COLUMNS, rows, position=reader.position)
-
-
-def _code(reader: Reader, security: str) -> str:
-    try:
-        return Register(Facts(reader)).on(codes.canonical(security.strip()), None, None)
-    except UnreadableError as error:
-        raise NotFoundError(f"{error}.") from None
-
-
-def _rows(ticks: Ticks, code: str | None) -> Iterator[Row]:
-    if code is not None:
-        ticks = ticks.take(ticks.picks == ticks.instruments.index(code))
-    cells = [(None, pair) if (pair := pair_of(name)) else (name, None) for name in ticks.instruments]
-    for time, pick, price in zip(
-        *(a.tolist() for a in (ticks.times, ticks.picks, ticks.prices)), strict=True
-    ):
-        yield (moment_of(time), *cells[pick], price)
