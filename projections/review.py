@@ -12,6 +12,8 @@ from indexcore.model import events as e
 from indexcore.model.state import IndexState
 from indexcore.model.table import Row, Table
 
+_FIRST = ("security", "name", "selected", "change", "old_weight", "new_weight", "turnover")
+_LAST = ("rule", "reason", "pro_forma")
 _NEAR = dt.timedelta(days=200)
 
 
@@ -55,8 +57,9 @@ def review(
     if ahead:
         notes.append(f"Pro forma, from prices up to {index.market.prices.last_day()}. Nothing was recorded.")
     warnings = tuple(event.reason for event in day.events if isinstance(event, e.Warned))
-    first = ("security", "name", "selected", "change", "old_weight", "new_weight", "turnover")
-    return Table((*first, *figures, "rule", "reason", "pro_forma"), rows, tuple(notes), warnings)
+    # A figure may be a user's own attribute, of any name.
+    headers = (f"{name}_figure" if name in (*_FIRST, *_LAST) else name for name in figures)
+    return Table((*_FIRST, *headers, *_LAST), rows, tuple(notes), warnings)
 
 
 def turnovers(day: RecordedDay) -> dict[str, float]:
