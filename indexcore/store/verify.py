@@ -103,13 +103,6 @@ def _check_index(store: Store) -> None:
             raise damaged(f"the database's own check says: {fault[:200]!r}")
 
 
-def snapshots(store: Store, verified: Verified) -> Iterator[Snapshot]:
-    """Every snapshot up to the position verified, by stream and version, one in memory at a time."""
-    reader = Reader(_database(store), store.location, verified.position)
-    for stream in verified.versions:
-        yield from snapshots_of(reader, stream)
-
-
 def snapshots_of(reader: Reader, stream: str) -> Iterator[Snapshot]:
     after = 0
     while found := reader.stored_snapshot(stream, after + 1, reader.version(stream), newest=False):

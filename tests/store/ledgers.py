@@ -9,6 +9,8 @@ from attrs import frozen
 
 from indexcore.model.topics import topic
 from indexcore.store.chain import seal
+from indexcore.store.reader import Reader
+from indexcore.store.verify import snapshots_of
 
 
 @topic("test.note")
@@ -69,3 +71,8 @@ def forge(location, row, stream, version, position, event, previous_hash):
     insert = "INSERT INTO {events} ({id}, originator_id, originator_version, topic, state) VALUES (?,?,?,?,?)"
     sql(location, insert, row, stream, version, entry.topic, entry.state)
     return entry
+
+
+def snapshots(store, verified):
+    reader = Reader(store.database(), store.location, verified.position)
+    return [snapshot for stream in verified.versions for snapshot in snapshots_of(reader, stream)]

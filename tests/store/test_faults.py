@@ -8,11 +8,11 @@ import sys
 from pathlib import Path
 
 import pytest
-from store.ledgers import fill, record, texts
+from store.ledgers import fill, record, snapshots, texts
 
 from indexcore import Ledger
 from indexcore.store.store import Store
-from indexcore.store.verify import snapshots, verify
+from indexcore.store.verify import verify
 
 TESTS = str(Path(__file__).parents[1])
 DAYS = [day for n in range(140) if (day := dt.date(2024, 1, 1) + dt.timedelta(n)).weekday() < 5]
@@ -50,7 +50,7 @@ fault = sys.argv.pop(1)
 if fault == "killed between rows":
     Store._insert = lambda self, database, sealed: database.insert(rows_then_die(sealed))
 elif fault == "killed after the commit":
-    Store._put_snapshots = die
+    Store.add_snapshots = die
 else:
     limit_files(signal.SIG_DFL if fault == "killed within a write" else signal.SIG_IGN)
 main()

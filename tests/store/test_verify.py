@@ -6,14 +6,14 @@ import pytest
 from attrs import evolve
 from hypothesis import given
 from hypothesis import strategies as st
-from store.ledgers import Note, fill, forge, is_postgres, record, sql, texts
+from store.ledgers import Note, fill, forge, is_postgres, record, snapshots, sql, texts
 
 from indexcore import Ledger
 from indexcore.errors import DamagedLedgerError, IndexcoreError, NotFoundError, UsageError
 from indexcore.store.links import BrokenChainError
 from indexcore.store.sqlite import PAGE_BYTES
 from indexcore.store.store import Store
-from indexcore.store.verify import UnexpectedHashError, snapshots, verify
+from indexcore.store.verify import UnexpectedHashError, verify
 
 
 def first_break(store, up_to=None):
