@@ -23,7 +23,7 @@ AMENDMENTS = {
 
 # Base dates, cut-offs, price dates, effective days, month ends, holidays and the last days.
 _EVENTFUL = (
-    "04-30 05-06 05-07 05-22 05-30 06-02 06-09 06-11 06-13 06-16 06-18 06-20 06-23 06-30 07-01 07-02 07-03"
+    "06-18 04-30 05-06 05-07 05-22 05-30 06-02 06-09 06-11 06-13 06-16 06-20 06-23 06-30 07-01 07-02 07-03"
 )
 days = st.sampled_from([dt.date.fromisoformat(f"2025-{day}") for day in _EVENTFUL.split()]) | st.dates(
     FIRST, LAST + dt.timedelta(days=4)
@@ -78,16 +78,16 @@ class Edits:
         self._index, self._codes = index, codes
         self._code = st.sampled_from(codes)
 
-    def new_or_corrected(self):
+    def tables(self):
         own = ["bonds", "amounts"] if self._index == "CGB" else ["securities", "shares", "fx", "taxes"]
         listed = {"AH50": ["memberships"], "BASKET": ["compositions"]}.get(self._index, [])
         screened = ["memberships", "attributes"] if self._index in REVIEWS else []
         names = ["prices", "prices", "actions", "actions", "decisions", "calendars", "aliases"]
-        return st.sampled_from(names + own + listed + screened).flatmap(
-            lambda table: st.tuples(
-                st.just(table), st.composite(lambda draw: getattr(self, f"_{table}")(draw))()
-            )
-        )
+        return names + own + listed + screened
+
+    def of(self, table):
+        """New or corrected rows. The simplest that hypothesis can draw still change the index."""
+        return st.composite(lambda draw: getattr(self, f"_{table}")(draw))()
 
     def _known(self, table, **cells):
         return [row for row in tables()[table] if all(row[name] == cell for name, cell in cells.items())]

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 from auditing import edits
-from hypothesis import Phase, event, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
     RuleBasedStateMachine,
@@ -77,6 +77,7 @@ class Machine(RuleBasedStateMachine):
     def __init__(self, start, index):
         super().__init__()
         self.start, self.codes, self.index = start[0], start[1][index], index
+        self.edits = edits.Edits(index, self.codes)
         self.folder = tempfile.TemporaryDirectory()
         self.path, self.ledger = Path(self.folder.name, "ledger.db"), None
 
@@ -111,9 +112,11 @@ class Machine(RuleBasedStateMachine):
     @rule(data=st.data(), count=st.integers(1, 3))
     def import_or_correct(self, data, count):
         for _ in range(count):
-            table, rows = data.draw(edits.Edits(self.index, self.codes).new_or_corrected())
-            self.record(lambda: self.ledger.import_tables({table: rows}), edits.first_day(table, rows))  # noqa: B023
-            event(f"import {table}")
+            self.edit(data, data.draw(st.sampled_from(self.edits.tables())))
+
+    def edit(self, data, table):
+        rows = data.draw(self.edits.of(table))
+        self.record(lambda: self.ledger.import_tables({table: rows}), edits.first_day(table, rows))
 
     @rule(table=st.just("prices") | st.sampled_from(sorted(SCHEMAS)), day=edits.days, data=st.data())
     def withdraw(self, table, day, data):
@@ -131,7 +134,6 @@ class Machine(RuleBasedStateMachine):
         if rows:
             keys = {table: [edits.key_of(table, row) for row in rows]}
             self.record(lambda: self.ledger.import_tables(keys, withdraw=True), edits.first_day(table, rows))
-            event(f"withdraw {table}")
 
     @precondition(lambda self: self.imports)
     @rule(data=st.data())
@@ -174,7 +176,6 @@ class Machine(RuleBasedStateMachine):
                 assert str(result.stop) == str(clean.stop)
                 self.check_earlier_days(old, new, self.changed_from[index])
                 self.changed_from[index] = dt.date.max
-                event(f"restated: {bool(result.restated_from)}, stopped: {bool(result.stop)}")
             self.remember()
             assert self.answered[self.ledger.position] == answers(scratch, self.index)
         self.check_the_story(report.indices[0])
@@ -231,6 +232,27 @@ class Machine(RuleBasedStateMachine):
 @pytest.mark.parametrize("index", edits.INDICES)
 def test_any_history_equals_a_clean_one_keeps_its_past_and_audits(start, index):
     # An example takes a second, so shrinking one would take an hour.
-    examples = max(4, settings().max_examples // 20)
+    examples = max(2, settings().max_examples // 20)
     brief = settings(max_examples=examples, stateful_step_count=9, phases=[Phase.generate])
     run_state_machine_as_test(lambda: Machine(start, index), settings=brief)
+
+
+@pytest.mark.parametrize(
+    ("index", "table"),
+    [
+        (index, table)
+        for index in edits.INDICES
+        for table in dict.fromkeys(edits.Edits(index, ["any"]).tables())
+    ],
+)
+@settings(max_examples=max(1, settings().max_examples // 200), phases=[Phase.generate])
+@given(data=st.data())
+def test_a_change_to_one_table_alone_is_restated(start, index, table, data):
+    """In a long history, a change that is noticed can make up for one that was not."""
+    machine = Machine(start, index)
+    try:
+        machine.begin(calculated=True, carry=False, other=index)
+        machine.edit(data, table)
+        machine.calculate(to=None, both=False)
+    finally:
+        machine.teardown()
