@@ -88,12 +88,25 @@ def _bond(row: facts.Bond, register: Register) -> Faults:
         yield "maturity", f"{row.maturity} is not after accrual_start, {row.accrual_start}"
     elif row.first_coupon and not row.accrual_start < row.first_coupon <= row.maturity:
         yield "first_coupon", f"{row.first_coupon} is not between accrual_start and maturity"
+    elif row.first_coupon and row.frequency and not _in_step(row.first_coupon, row.maturity, row.frequency):
+        yield (
+            "first_coupon",
+            f"{row.first_coupon} is not a whole number of coupon periods before {row.maturity}",
+        )
     if row.coupon > 100:
         yield "coupon", f"{row.coupon:g} is not a percentage; write 3.7 for 3.7%"
     if row.bond_type == "zero" and row.coupon:
         yield "coupon", "a zero has no coupon; write 0"
     if row.bond_type == "fixed" and not row.frequency:
         yield "frequency", "a fixed bond pays at least one coupon a year"
+
+
+def _in_step(first: dt.date, maturity: dt.date, frequency: int) -> bool:
+    """A month that is too short for the coupon's day pays on its last."""
+    months = 12 * (maturity.year - first.year) + maturity.month - first.month
+    earlier, later = sorted((first, maturity), key=lambda day: day.day)
+    same_day = earlier.day == later.day or (earlier + dt.timedelta(days=1)).day == 1
+    return same_day and months % (12 // frequency) == 0
 
 
 def _fx(row: facts.FxRate, _: Register) -> Faults:

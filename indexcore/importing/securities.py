@@ -106,8 +106,9 @@ class Register:
         return self.find(code, exchange)
 
     def named_by(self, hint: Unstated, exchange: str | None) -> str:
-        """The one code in a file's name, or else in its sheet's or at the start of its title."""
-        for text in (hint.names.file, hint.names.sheet, " ".join(hint.title.split()[:1])):
+        """The one code in a file's name, or else in its sheet's or at the start of its title or in brackets there."""
+        bracketed = " ".join(re.findall(r"\((\d{5,6})\)", hint.title))
+        for text in (hint.names.file, hint.names.sheet, " ".join(hint.title.split()[:1]), bracketed):
             found = codes.in_name(text) or sorted(
                 {c for w in _code_like(text) if (c := self._known(w, exchange))}
             )

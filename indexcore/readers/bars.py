@@ -1,22 +1,28 @@
 """What the other columns of a vendor's price file say about its closes and traded values."""
 
 import re
+from itertools import pairwise
+from statistics import median
 
 import numpy as np
 from attrs import evolve
 
 from indexcore.readers import numbers, words
 from indexcore.readers.batch import Batch
+from indexcore.readers.codes import bare_digits
 from indexcore.readers.layouts import Layout
 from indexcore.readers.options import Options
 from indexcore.readers.plans import BARS, WANTS_UNADJUSTED
-from indexcore.readers.problems import UnreadableError, counted
+from indexcore.readers.problems import UnreadableError, counted, shown
 
 _SAYS_UNADJUSTED = re.compile("[不未][复復][权權]|unadjusted", re.I)
 _MAINLAND = (".SH", ".SZ", ".BJ")
 # Block trades and rounding put a day's average price a little outside its range, now and then.
 _SLACK = 1.02
 _TOLERATED_SHARE = 0.1
+_LOT = 100
+_ADJUSTED_AT_MOST = 1e-5  # no adjustment has raised a close so far above the price paid
+_WEEK, _FEWEST_BARS = 7, 5
 
 
 def checked(batch: Batch, layout: Layout, title: str, options: Options) -> Batch:
@@ -24,34 +30,68 @@ def checked(batch: Batch, layout: Layout, title: str, options: Options) -> Batch
     batch = _in_units(batch, layout, options)
     flags = batch.cells.get("adjustment")
     if flags and not options.unadjusted:
-        adjusted = np.flatnonzero(flags.where(flag not in (None, layout.unadjusted) for flag in flags.values))
+        adjusted = np.flatnonzero(
+            flags.where(_flag(f) not in (None, layout.unadjusted) for f in flags.values)
+        )
         if len(adjusted):
             cause = (
                 f"{flags[adjusted[0]]} marks adjusted prices, and {WANTS_UNADJUSTED} ({layout.unadjusted})"
             )
             raise UnreadableError(cause, int(batch.rows[adjusted[0]]), batch.headers["adjustment"])
     elif {*BARS, "close", "traded_value"} <= batch.numbers.keys():
-        _check_averages(batch, trusted=options.unadjusted or bool(_SAYS_UNADJUSTED.search(title)))
+        trusted = options.unadjusted or bool(_SAYS_UNADJUSTED.search(title))
+        scaled = bool(layout.mainland_units) and "traded_value" not in options.unit
+        _check_averages(batch, _LOT if scaled else np.inf, trusted=trusted)
     return evolve(batch, numbers={name: values for name, values in batch.numbers.items() if name not in BARS})
+
+
+def check_daily(batch: Batch, layout: Layout) -> None:
+    """Bars of a week or a month look just like a day's, and some vendors date them by their first day."""
+    days = sorted(set(batch.cells["date"].values) - {None})
+    if len(days) < _FEWEST_BARS or median((b - a).days for a, b in pairwise(days)) < _WEEK - 2:
+        return
+    whole = days[:-1]  # the last bar may be dated today
+    starts = all(day.day == 1 for day in whole) or {day.isoweekday() for day in whole} in ({1}, {_WEEK})
+    if starts and layout.start_dated:
+        raise UnreadableError(
+            "these look like weekly or monthly bars, dated at their start and closed at their end; download daily ones"
+        )
+    if layout.start_dated or "traded_value" in batch.numbers:
+        batch.warn(
+            "its dates are a week or more apart, and were read as daily bars. Weekly or monthly ones will not do."
+        )
+
+
+def _flag(text: str | None) -> str | None:
+    """pandas writes 3 as 3.0 in a column that has a blank."""
+    return text and text.removesuffix(".0")
+
+
+def _is_mainland(code: str, column: str) -> bool:
+    """Mainland codes have six digits and Hong Kong's five, until a spreadsheet strips their zeros."""
+    bare = bare_digits(code)
+    if bare and len(bare[0]) < 5:
+        cause = f"{code} names no market, on which the unit of {column} depends; give --unit {column}=thousand or =1"
+        raise UnreadableError(cause)
+    return len(bare[0]) == 6 if bare else code.endswith(_MAINLAND)
 
 
 def _in_units(batch: Batch, layout: Layout, options: Options) -> Batch:
     codes = batch.cells["security"]
     for name, unit in layout.mainland_units.items():
         if name in batch.numbers and name not in options.unit:
-            # A spreadsheet cannot strip a suffix, so a code that has none is not a mainland one.
-            mainland = codes.where(str(code).endswith(_MAINLAND) for code in codes.values)
+            mainland = codes.where(_is_mainland(str(code), name) for code in codes.values)
             values = batch.numbers[name]
             batch = batch.with_numbers(
                 **{name: np.where(mainland, numbers.shifted(values, words.power(unit) or 0), values)}
             )
     if (trading := batch.cells.get("trading")) and "traded_value" in batch.numbers:
-        halted = trading.where(flag == "0" for flag in trading.values)
+        halted = trading.where(_flag(flag) == "0" for flag in trading.values)
         batch = batch.with_numbers(traded_value=np.where(halted, 0.0, batch.numbers["traded_value"]))
     return batch
 
 
-def _check_averages(batch: Batch, *, trusted: bool) -> None:
+def _check_averages(batch: Batch, largest_lot: float, *, trusted: bool) -> None:
     """Vendors adjust prices but not value or volume, whose quotient is the price that was really paid."""
     close, value, volume, low, high = (
         batch.numbers[n] for n in ("close", "traded_value", "volume", "low", "high")
@@ -64,11 +104,16 @@ def _check_averages(batch: Batch, *, trusted: bool) -> None:
         lots = 10 ** np.round(np.log10(quotient / close[usable]))  # volume may be counted in lots
         average = quotient / lots
     outside = (average < low[usable] / _SLACK) | (average > high[usable] * _SLACK)
-    if outside.mean() <= _TOLERATED_SHARE and np.median(lots) < 1:
+    lot, header = np.median(lots), batch.headers.get("traded_value")
+    if lot < _ADJUSTED_AT_MOST or (
+        (trusted or outside.mean() <= _TOLERATED_SHARE) and not 1 <= lot <= largest_lot
+    ):
+        side, unit = ("below", "thousand") if lot < 1 else ("above", "1")
         cause = (
-            "value / volume is far below the close; give the value's unit, as in --unit traded_value=thousand"
+            f"value / volume is far {side} the close; give the value's unit, as in --unit traded_value={unit}, "
+            f"or leave it out with --map {shown(f'{header}=')}"
         )
-        raise UnreadableError(cause, int(batch.rows[usable[0]]), batch.headers.get("traded_value"))
+        raise UnreadableError(cause, int(batch.rows[usable[0]]), header)
     if trusted or not outside.any():
         return
     first = int(np.argmax(outside))

@@ -18,7 +18,7 @@ _MARKET_LAST = re.compile(rf"(\d{{1,6}})[-._: ]?({_MARKET})(?: EQUITY)?")
 _MARKET_FIRST = re.compile(rf"({_MARKET})[-._:# ]?(\d{{4,6}})|({_MARKET})[.:#] ?(\d{{1,3}})")
 _IN_NAME = re.compile(
     r"(?<![A-Z0-9])(?:(?:SH|SZ|BJ)[._#]?\d{6}|HK[._#]?0\d{3,4}|\d{6}[._]?(?:SH|SS|SZ|BJ|XSHG|XSHE)"
-    r"|\d{1,5}\.HK|(?!19|20)\d{4,5}_?HK)(?![A-Z0-9])"
+    r"|\d{1,5}\.HK|(?!19|20)\d{4,5}[-_]?HK)(?![A-Z0-9])"
 )
 _BARE = re.compile(r"([0-9]{1,6})(?:\.0)?( CH(?: EQUITY)?)?")
 

@@ -93,7 +93,12 @@ class Figures:
         if not (skip and own and batch.schema in (PRICES, FX, SHARES, AMOUNTS)):
             return batch
         prices = [batch.numbers[name] for name in ("close", "bid", "ask") if name in batch.numbers]
-        gaps = np.logical_and.reduce([np.isnan(values) for values in prices or own]) & ~batch.faulty
+        gaps = np.logical_and.reduce([np.isnan(values) for values in prices or own])
+        if self.plan.layout.gaps and "close" in batch.numbers:
+            # Zero marks a suspension, unless shares changed hands: then an adjustment took the close there.
+            traded = [batch.numbers[name] > 0 for name in ("volume", "traded_value") if name in batch.numbers]
+            gaps |= (batch.numbers["close"] == 0) & ~np.logical_or.reduce(traded)
+        gaps &= ~batch.faulty
         if gaps.any():
             batch.warn(
                 f"skipped {counted(gaps.sum(), 'row')} with no figure, from row {batch.rows[gaps][0]}."

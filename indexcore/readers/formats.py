@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterable
 
-from indexcore.readers import objects, text
+from indexcore.readers import headers, objects, text, words
 from indexcore.readers.delimited import Delimited
 from indexcore.readers.grid import Grid
 from indexcore.readers.options import Options
-from indexcore.readers.problems import FileFindings, UnreadableError
+from indexcore.readers.problems import AmbiguousError, FileFindings, UnreadableError
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _OTHERS = {
@@ -25,6 +25,7 @@ _OTHERS = {
 _MARKUP = re.compile(rb"\s*<(\?xml|!doctype|!--|html|head|meta|style|body|div|table)", re.I)
 _JSON = re.compile(rb'\s*+(?:(?:```|//|#)[^\n]*+\s*+)*+(\{\s*["}]|\[\s*[]{])')
 _CODE_PAGES = {"gb18030": "GBK", "cp950": "Big5", "cp1252": "Windows-1252"}
+_ADJUSTMENTS = {"前复权", "后复权", "不复权", "前復權", "後復權", "不復權"}
 
 
 def grids(content: bytes, options: Options, findings: FileFindings) -> Iterable[Grid]:
@@ -51,9 +52,18 @@ def _utf8(content: bytes, options: Options, findings: FileFindings) -> bytes:
     declared = re.search(rb'<(?:meta[^>]*charset|\?xml[^>]*encoding)=["\']?(gb|big5)', content[:2000], re.I)
     encoding = options.encoding or (declared and {b"gb": "gb18030", b"big5": "cp950"}[declared[1].lower()])
     try:
-        content, inferred = text.to_utf8(content, encoding)
+        content, inferred = text.to_utf8(content, encoding, headers.vocabulary() | _ADJUSTMENTS)
     except UnreadableError as error:
+        if isinstance(error, AmbiguousError) and _below_header(content, error.row or 1):
+            return re.sub(rb"[\x80-\xff]+", words.UNDECIDED.encode(), content)  # refused only if it is read
         raise UnreadableError(f"{error}; save it as UTF-8, or give --encoding", error.row) from None
     if inferred:
         findings.warn(f"read as {_CODE_PAGES[inferred]}; if names look wrong, give --encoding.")
     return content
+
+
+def _below_header(content: bytes, row: int) -> bool:
+    """In Chinese code pages half of a character may be a bar, but never another separator."""
+    first = content[: content.find(b"\n")].decode("ascii", "replace")
+    keys = {key for cell in re.split("[,;\t]", first) for key in headers.parsed(cell)[0]}
+    return row > 1 and "|" not in first and len(keys & headers.vocabulary()) > 1

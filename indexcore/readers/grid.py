@@ -20,7 +20,8 @@ _CHUNK_CELLS = 500_000
 _TOTAL = re.compile(r"((grand )?totals?|合计|总计|合計|總計):?", re.I)
 _FIGURE = re.compile(r"[-+\d.,% ]*")
 _NOTE = re.compile(
-    r"```|(data )?(source|notes?|disclaimer|copyright|generated|exported)\b|[©*]|数据来源|资料来源|备?注[:：]",
+    r"```|(data )?(source|notes?|disclaimer|copyright|generated|exported)\b"
+    r"|[©*]|数据来源|资料来源|(备?注|highest|最高)[:：]",
     re.I,
 )
 _SENTENCE = re.compile(

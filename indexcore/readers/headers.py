@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from functools import cache, lru_cache
+from itertools import takewhile
 from typing import Any
 
 from attrs import evolve, frozen
@@ -17,6 +18,8 @@ from indexcore.readers.problems import FileFindings, NoTableError, UnreadableErr
 
 _UNIT = re.compile(r"[(\[]([^)\]]*)[)\]]|(%)")
 _TICKER = re.compile(r"[\dA-Z.=^-]*[A-Z][\dA-Z.=^-]*")
+_FLATTENED = re.compile(rf"\(?'?((?:Adj )?Close|Open|High|Low|Volume)(?:_|', ')({_TICKER.pattern})(?:'\))?")
+ECB_SERIES = re.compile(r"EXR\.D\.([A-Z]{3})\.([A-Z]{3})")  # so many of the first for one of the second
 
 
 @frozen
@@ -86,7 +89,7 @@ def _text(cell: Any) -> str:
 def parsed(text: str) -> tuple[tuple[str, ...], str]:
     """A header's keys and its unit."""
     text = unicodedata.normalize("NFKC", text)
-    unit = " ".join(inside or sign for inside, sign in _UNIT.findall(text))
+    unit = " ".join(dict.fromkeys(inside or sign for inside, sign in _UNIT.findall(text)))
     whole = words.folded(_UNIT.sub("", text))
     chinese, latin = re.sub("[ -~]", "", whole), re.sub("[^ -~]", "", whole)
     return (whole, chinese, latin) if chinese and len(latin) > 1 else (whole,), unit.strip()
@@ -110,7 +113,7 @@ def _found(grid: Grid, given: Sequence[str], also: Collection[str], findings: Fi
         start = next((n for n, (_, cells) in enumerate(head) if len(cells) >= len(given)), 0)
         start += _score(head[start][1], also) > 1
         return _heading(given, None, start, _title(head[:start]))
-    if stacked := _stacked(head):
+    if stacked := _stacked(head) or _flattened(head) or _series(head):
         return stacked
     if grid.bare:
         return _with_dates(_heading(head[0][1], head[0][0], 1), head)
@@ -136,8 +139,8 @@ def _title(records: Sequence[Record]) -> str:
 
 
 def _recut(cells: Sequence[Any], grid: Grid) -> Sequence[Any]:
-    """Tongdaxin puts tabs in its header, whatever separates its data."""
-    return cells[0].split("\t") if len(cells) == 1 and grid.separator else cells
+    """Tongdaxin puts tabs in its header, whatever separates its data; an editor may make spaces of them."""
+    return re.split(r" *\t *| {2,}", cells[0]) if len(cells) == 1 and grid.separator else cells
 
 
 def _score(cells: Sequence[Any], also: Collection[str]) -> int:
@@ -187,8 +190,29 @@ def _stacked(head: Sequence[Record]) -> Heading | None:
     if not {words.folded(_text(cells[0])) for _, cells in head[:2]} <= {"", "price", "ticker", "date"}:
         return None
     codes, fields = sorted((list(map(_text, cells[1:])) for _, cells in head[:2]), key=lambda c: "Close" in c)
+    if (fields[0], codes[0]) == ("Date", "") and "Close" in fields and all(map(_TICKER.fullmatch, codes[1:])):
+        return evolve(_heading(["", *fields], head[0][0], 2), codes=["", *codes])  # beside row numbers
     first, *others = head[2][1]
     labelled = words.folded(_text(first)) in ("date", "datetime") and not any(map(filled, others))
     if not labelled and not ({"Close", "Open"} <= set(fields) and all(map(_TICKER.fullmatch, codes))):
         return None
     return evolve(_heading(["date", *fields], head[0][0], 2 + labelled), codes=["", *codes])
+
+
+def _flattened(head: Sequence[Record]) -> Heading | None:
+    """yfinance's two rows made one: `Close_AAPL`, or `('Close', 'AAPL')`."""
+    row, (first, *cells) = head[0]
+    found = list(takewhile(bool, (_FLATTENED.fullmatch(_text(cell)) for cell in cells)))
+    if not found or len(found) < len(cells) or words.folded(_text(first)) not in ("date", "datetime"):
+        return None
+    fields, codes = zip(*(match.groups() for match in found if match), strict=True)
+    return evolve(_heading(["date", *fields], row, 1), codes=["", *codes])
+
+
+def _series(head: Sequence[Record]) -> Heading | None:
+    """The ECB's older downloads: a row of the series' keys, and rows that describe them."""
+    for row, (first, *keys) in head[:2]:
+        if keys and not filled(first) and all(ECB_SERIES.match(_text(key)) for key in keys):
+            skip = next((n for n, (_, cells) in enumerate(head) if dates.is_date(cells[0])), len(head))
+            return _heading(["date", *keys], row, skip)
+    return None

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Mapping, Sequence
 from functools import cache
+from typing import Any
 
 from attrs import field, frozen
 
-from indexcore.readers import words
+from indexcore.readers import dates, words
 from indexcore.readers.headers import Heading
 
 
@@ -14,14 +15,15 @@ from indexcore.readers.headers import Heading
 class Layout:
     name: str = ""
     table: str = ""
-    # How it is known: by these headers, by a pattern in the file's name, by a column for each code, or by
-    # a row of fields stacked on a row of codes.
+    # How it is known: by these headers (`a|b` is either), by a pattern in the file's name, by a column for
+    # each code, or by a row of fields stacked on a row of codes.
     signs: Sequence[str] = ()
     file: str = ""
     wide: bool = False
     stacked: bool = False
     together: bool = False  # one file may hold several such layouts
 
+    header: Sequence[str] = ()  # of a file that was saved without one
     columns: Mapping[str, str] = field(factory=dict)  # header to column
     values: Mapping[str, str] = field(factory=dict)  # for the columns that it lacks
     units: Mapping[str, str] = field(factory=dict)
@@ -29,6 +31,8 @@ class Layout:
     unadjusted: str | None = None  # what its `adjustment` column says of unadjusted prices
     float32: bool = False
     gaps: bool = False  # a row with no figure is a day with none
+    ragged: bool = False  # it leaves out a row's last cells when they are blank
+    start_dated: bool = False  # its weekly and monthly bars are dated by their first day
     at_close: bool = False  # its dates are closes, so its rows hold from the next open
     caution: str = ""
 
@@ -37,13 +41,25 @@ PLAIN = Layout()
 
 
 @cache
-def _layouts() -> list[tuple[Layout, set[str]]]:
+def _layouts() -> list[tuple[Layout, list[set[str]]]]:
     layouts = (Layout(**fields) for fields in words.data_file("layouts.toml")["layout"])
-    return [(layout, set(map(words.folded, layout.signs))) for layout in layouts]
+    return [(each, [set(map(words.folded, sign.split("|"))) for sign in each.signs]) for each in layouts]
 
 
 def signs() -> set[str]:
-    return {sign for _, found in _layouts() for sign in found}
+    return {key for _, found in _layouts() for sign in found for key in sign}
+
+
+def implied_header(file: str, first: Sequence[Any]) -> Sequence[str]:
+    """For a file that starts with a row of data, and that only one vendor would have named so."""
+    for layout, _ in _layouts():
+        if (
+            len(layout.header) == len(first)
+            and re.search(layout.file, file, re.I)
+            and dates.is_date(first[0])
+        ):
+            return layout.header
+    return ()
 
 
 def matching(heading: Heading, file: str, table: str | None, *, wide: bool = False) -> list[Layout]:
@@ -51,7 +67,7 @@ def matching(heading: Heading, file: str, table: str | None, *, wide: bool = Fal
     found = [
         layout
         for layout, needed in _layouts()
-        if needed <= keys
+        if all(sign & keys for sign in needed)
         and table in (None, layout.table)
         and (layout.wide, layout.stacked) == (wide, bool(heading.codes))
         and re.search(layout.file, file, re.I)

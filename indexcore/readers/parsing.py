@@ -1,6 +1,7 @@
 """Raw cells into dates, numbers and canonical words, by a plan."""
 
 import datetime as dt
+import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from itertools import chain
@@ -9,7 +10,7 @@ from typing import Any
 import numpy as np
 from attrs import evolve
 
-from indexcore.model.schema import DECISIONS, MEMBERSHIPS
+from indexcore.model.schema import ACTIONS, DECISIONS, MEMBERSHIPS
 from indexcore.readers import codes, words
 from indexcore.readers.batch import Batch
 from indexcore.readers.cells import Cells, filled
@@ -22,6 +23,7 @@ from indexcore.readers.problems import FileFindings, UnreadableError, shown
 
 _CODES = ("security", "other_security", "alias")
 _PROSE = ("name", "reason", "value", "approved_by")
+_WITH_CURRENCY = re.compile(r" *(\S*\d) ([A-Z]{2}[A-Za-z]) *")
 
 
 class Parser:
@@ -48,9 +50,11 @@ class Parser:
                 batch = self._with_value(batch, name, value)
             except UnreadableError as error:
                 raise UnreadableError(f"the value given for {name} cannot be used: {error}") from None
-        return self._melted(batch, body) if plan.spread else self._figures.without_gaps(batch)
+        return self._figures.without_gaps(self._melted(batch, body) if plan.spread else batch)
 
     def _parsed(self, batch: Batch, raw: Mapping[str, Cells]) -> Batch:
+        if batch.schema is ACTIONS and "amount" in raw and "currency" not in self._plan.given:
+            raw = {**raw, **_amount_and_currency(raw["amount"])}
         figures = {name: cells for name, cells in raw.items() if self._plan.is_number(name)}
         dated = [cells.values for name, cells in raw.items() if batch.schema.types.get(name) is dt.date]
         style = self._options.date_style.settled_by(chain(*dated))
@@ -110,6 +114,16 @@ class Parser:
             base, quotes = batch.cells["base"][0], batch.cells["quote"]
             blank |= quotes.where(quote == base for quote in quotes.values) & (batch.numbers["rate"] == 1)
         return batch.keep(~blank | batch.faulty)
+
+
+def _amount_and_currency(amounts: Cells) -> dict[str, Cells]:
+    """yfinance writes a dividend that is paid in another currency than the price's as `0.5 HKD`."""
+    found = [_WITH_CURRENCY.fullmatch(cell) if isinstance(cell, str) else None for cell in amounts.values]
+    if not any(found):
+        return {}
+    figures = [match[1] if match else cell for match, cell in zip(found, amounts.values, strict=True)]
+    currencies = Cells([match and match[2] for match in found], amounts.picks)
+    return {"amount": amounts.with_values(figures), "currency": currencies}
 
 
 def _pair(text: str) -> dict[str, str]:

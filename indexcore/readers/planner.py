@@ -45,7 +45,10 @@ class Planner:
     def _layouts(self, schema: Schema[Any] | None) -> list[Layout]:
         found = layouts.matching(self.heading, self.names.file, schema.name if schema else None)
         if schema is FX and not found:  # vendors lay out a pair's rates as they do a security's closes
-            return [Layout(e.name, FX.name, float32=e.float32, gaps=e.gaps) for e in self._layouts(PRICES)]
+            return [
+                evolve(e, table=FX.name, columns={}, mainland_units={}, caution="")
+                for e in self._layouts(PRICES)
+            ]
         return found
 
     def columns(self, schema: Schema[Any], layout: Layout) -> dict[str, Header]:

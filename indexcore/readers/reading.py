@@ -98,12 +98,13 @@ class Reading:
             return
         options = self._options
         also = layouts.signs() | {key for text in options.map for key in headers.parsed(text)[0]}
-        heading = headers.find(grid, options.header, also, findings)
+        given = options.header or layouts.implied_header(names.file, grid.head[0][1])
+        heading = headers.find(grid, given, also, findings)
         planner = Planner(heading, names, options, self._withdraw, findings)
-        plans = [found] if (found := wide.plan(planner)) else list(map(self._needed, planner.plans()))
+        plans = wide.plans(planner) or list(map(self._needed, planner.plans()))
         wanted = {header.at: plan.is_number(name) for plan in plans for name, header in plan.columns.items()}
         wanted |= {header.at: True for plan in plans for header, _ in plan.spread}
-        whole_rows = plans[0].schema in (PRICES, FX)
+        whole_rows = plans[0].schema in (PRICES, FX) and not plans[0].layout.ragged
         body = grid.body(Request(heading.skip, heading.cells, wanted, whole_rows), findings)
         if not len(body.rows):
             if not grid.bare and not self._findings.total:
@@ -111,6 +112,8 @@ class Reading:
             return
         for plan in plans:
             batch = Parser(plan, grid.separator, options).batch(body, len(self.files) - 1, findings)
+            if plan.schema in (PRICES, FX) and plan.layout.name and not self._withdraw:
+                bars.check_daily(batch, plan.layout)
             if plan.schema is PRICES and not self._withdraw:
                 batch = bars.checked(batch, plan.layout, heading.title, options)
             self.batches.append(batch)

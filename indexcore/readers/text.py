@@ -2,9 +2,10 @@
 
 import codecs
 import re
+from collections.abc import Collection
 
 from indexcore.errors import InputError, Problem
-from indexcore.readers.problems import UnreadableError
+from indexcore.readers.problems import AmbiguousError, UnreadableError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -17,6 +18,8 @@ _SAMPLE = 2**16
 _BLOCK = 2**24
 _PLAUSIBLE = 0.75
 _FOREIGN_LINE = re.compile(rb"[\x80-\xff][^\n]{0,500}")
+_MAINLAND = re.compile(rb"\d{6}\.(?:SH|SS|SZ|BJ)|\b(?:SH|SZ|BJ)[.#]?\d{6}|\bXSH[GE]\b", re.I)
+_BIG5_MARKETS = re.compile(rb"\d[. ](?:HK|TW)|\bHK\.?\d|\b(?:XHKG|XTAI|HKD|TWD)\b", re.I)
 _ACCENTS = "[À-ÖØ-öø-ÿŠšŽžŒœ]{1,2}"
 _WESTERN = re.compile(
     rf"(?<![^ -~\t\n])(?:(?<=[A-Za-z]){_ACCENTS}|{_ACCENTS}(?=[A-Za-z])|[à€£¥°µ©®–—‘’“”…·\xa0])(?![^\x00-\x7f])"
@@ -32,14 +35,21 @@ def decode(data: bytes, name: str) -> str:
     return re.sub(r"\r+\n|\r", "\n", content.decode())
 
 
-def to_utf8(data: bytes, encoding: str | None = None) -> tuple[bytes, str | None]:
-    """The same text in UTF-8 with no mark, and the code page if it had to be inferred."""
+def to_utf8(
+    data: bytes, encoding: str | None = None, known: Collection[str] = ()
+) -> tuple[bytes, str | None]:
+    """The same text in UTF-8 with no mark, and the code page if it had to be inferred.
+
+    `known` are words that such a file may hold. `AmbiguousError` if nothing settles the code page.
+    """
     stated = next((name for mark, name in _MARKS if data.startswith(mark)), None) or encoding or _utf16(data)
     inferred = None
     if stated in (None, "utf-8") and (bad := _first_fault(data)) is not None:
-        if stated or _mostly_utf8(data):
+        if stated or (_mostly_utf8(data) and not _gbk_by_chance(data)):
             raise UnreadableError(f"byte {data[bad]:#x} is not UTF-8, as the rest is", _row(data, bad))
-        stated = inferred = _code_page(data, bad)
+        stated = inferred = _code_page(data, bad, known)
+    elif stated is None and _gbk_by_chance(data):
+        stated = inferred = "gb18030"
     if stated not in (None, "utf-8"):
         try:
             data = data.decode(stated or "").encode()
@@ -88,8 +98,26 @@ def _mostly_utf8(data: bytes) -> bool:
     return foreign.count("\ufffd") <= len(foreign) / 3
 
 
-def _code_page(data: bytes, bad: int) -> str:
+def _gbk_by_chance(data: bytes) -> bool:
+    """A short name in GBK may be valid UTF-8 too, for a jumble of marks: 茅台 is an e and two accents."""
+    sample = data[:_SAMPLE]
+    if max(sample.decode(errors="replace"), default="") <= "ÿ" or not _mainland_only(data):
+        return False
+    runs = re.findall(r"[^\x00-\x7f]+", sample.decode("gb18030", "replace"))
+    return min(map(len, runs)) > 1 and _everyday_share("".join(runs), "gb2312", b"\xb0", b"\xd8") == 1
+
+
+def _mainland_only(data: bytes) -> bool:
+    """Mainland securities are not listed in Big5. Hong Kong's are listed in GBK too, so they tell nothing."""
+    head = data[:_SAMPLE]
+    return bool(_MAINLAND.search(head)) and not _BIG5_MARKETS.search(head)
+
+
+def _code_page(data: bytes, bad: int, known: Collection[str]) -> str:
     sample = b"\n".join(_sample(data))
+    worded = [page for page in ("gb18030", "cp950") if _holds_one(sample.decode(page, "replace"), known)]
+    if len(worded) == 1:
+        return worded[0]
     scores = {
         "gb18030": _everyday_share(sample.decode("gb18030", "replace"), "gb2312", b"\xb0", b"\xd8"),
         "cp950": _everyday_share(sample.decode("cp950", "replace"), "cp950", b"\xa4", b"\xc7"),
@@ -98,12 +126,18 @@ def _code_page(data: bytes, bad: int) -> str:
     best, second, _ = sorted(scores, key=scores.__getitem__, reverse=True)
     if scores[best] >= _PLAUSIBLE and scores[best] > scores[second]:
         return best
+    near = [name for name, score in scores.items() if score >= _PLAUSIBLE]
+    if "gb18030" in near and _mainland_only(data):
+        return "gb18030"
     from charset_normalizer import from_bytes
 
-    near = [name for name, score in scores.items() if score >= _PLAUSIBLE]
     likely = near or [match.encoding for match in from_bytes(sample)][:2]
     hint = f" (perhaps {' or '.join(likely)})" if likely else ""
-    raise UnreadableError(f"the text is not UTF-8, and its encoding is unclear{hint}", _row(data, bad))
+    raise AmbiguousError(f"the text is not UTF-8, and its encoding is unclear{hint}", _row(data, bad))
+
+
+def _holds_one(text: str, known: Collection[str]) -> bool:
+    return "\ufffd" not in text and any(run in known for run in re.findall(r"[\u4e00-\u9fff]{2,}", text))
 
 
 def _everyday_share(text: str, encoding: str, first: bytes, after: bytes) -> float:

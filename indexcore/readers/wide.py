@@ -4,7 +4,9 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from indexcore.model.schema import FX, PRICES, SCHEMAS, Schema
+from attrs import evolve
+
+from indexcore.model.schema import ACTIONS, FX, PRICES, SCHEMAS, Schema
 from indexcore.readers import codes, headers, layouts, words
 from indexcore.readers.headers import Header
 from indexcore.readers.layouts import PLAIN, Layout
@@ -18,16 +20,16 @@ _REPEATS = ("unnamed0", "timeperiod")  # pandas' row numbers, and the ECB's seco
 _CLOSES = re.compile("clos|price|收盘", re.I)
 
 
-def plan(planner: Planner) -> Plan | None:
-    """`None` if the grid is not wide."""
+def plans(planner: Planner) -> list[Plan]:
+    """None if the grid is not wide."""
     if planner.heading.codes:
         return _stacked(planner)
     date = planner.columns(PRICES, PLAIN).get("date")
     others = [h for h in planner.heading.headers if h is not date and h.text and h.keys[0] not in _REPEATS]
     if date is None or not others or (schema := _table(planner, others)) is None:
-        return None
+        return []
     layout = next(iter(layouts.matching(planner.heading, planner.names.file, schema.name, wide=True)), PLAIN)
-    return _checked(planner, schema, layout, date, [(header, header.text) for header in others])
+    return [_checked(planner, schema, layout, date, [(header, header.text) for header in others])]
 
 
 def _table(planner: Planner, others: Sequence[Header]) -> Schema[Any] | None:
@@ -53,20 +55,42 @@ def _table(planner: Planner, others: Sequence[Header]) -> Schema[Any] | None:
 
 
 def _currencies(text: str) -> Mapping[str, str] | None:
-    if series := re.search(r"EXR\.D\.([A-Z]{3})\.([A-Z]{3})", text):  # the ECB's key: so many of the first
+    if series := headers.ECB_SERIES.search(text):
         return words.pair(series[2] + series[1])
     return {"quote": text.upper()} if words.is_currency(text.upper()) else words.pair(text)
 
 
-def _stacked(planner: Planner) -> Plan:
+def _stacked(planner: Planner) -> list[Plan]:
     heading = planner.heading
+    date = next(header for header in heading.headers if header.keys[0] == "date")
+    if planner.named is ACTIONS:
+        return _stacked_actions(planner, date)
+    if planner.options.table and planner.named not in (PRICES, FX):
+        raise UnreadableError(f"yfinance's layout holds prices, fx or actions, not {planner.options.table}")
     closes = [(header, heading.codes[header.at]) for header in heading.headers if header.keys[0] == "close"]
     if not closes:
         raise UnreadableError(f"there is no Close column, and {WANTS_UNADJUSTED}", heading.row)
-    if all(code.endswith("=X") for _, code in closes):
-        return _checked(planner, FX, Layout(float32=True), heading.headers[0], closes)
     (layout,) = layouts.matching(heading, planner.names.file, PRICES.name)
-    return _checked(planner, PRICES, layout, heading.headers[0], closes)
+    if all(code.endswith("=X") for _, code in closes):
+        return [_checked(planner, FX, evolve(layout, caution=""), date, closes)]
+    return [_checked(planner, PRICES, layout, date, closes)]
+
+
+def _stacked_actions(planner: Planner, date: Header) -> list[Plan]:
+    heading, found = planner.heading, []
+    for layout in layouts.matching(evolve(heading, codes=()), planner.names.file, ACTIONS.name):
+        ((field, held),) = layout.columns.items()
+        under = [header for header in heading.headers if header.keys[0] == words.folded(field)]
+        spread = [(header, {"security": heading.codes[header.at]}) for header in under]
+        found.append(
+            planner.completed(Plan(ACTIONS, layout, {"ex_date": date}, spread=spread, spread_into=held))
+        )
+        planner.check(found[-1])
+    if not found:
+        raise UnreadableError(
+            "there are no Dividends or Stock Splits; for the closes give --table prices", heading.row
+        )
+    return found
 
 
 def _checked(

@@ -14,8 +14,9 @@ import numpy as np
 from indexcore.errors import did_you_mean
 from indexcore.model import facts
 from indexcore.readers import limits
-from indexcore.readers.problems import UnreadableError, shown
+from indexcore.readers.problems import AmbiguousError, UnreadableError, shown
 
+UNDECIDED = "\ufdd0"  # no character of Unicode; it stands for bytes whose code page is not known
 _NOTHING = frozenset(("nan", "nat", "<na>", "n/a", "n.a.", "na", "null", "none", "-", "--", "–", "—", "\\n"))
 _ERROR = re.compile(r"#(N/A.*|[A-Z/0]+[!?]|#+)")
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
@@ -98,6 +99,10 @@ def text_of(cell: Any) -> str | None:
     if len(cell) > limits.CELL_CHARACTERS:
         raise UnreadableError(f"longer than the limit of {limits.CELL_CHARACTERS:,} characters")
     if not (cell.isascii() and cell.isprintable()):
+        if UNDECIDED in cell:
+            raise AmbiguousError(
+                "the text is not UTF-8, and its encoding is unclear; save it as UTF-8, or give --encoding"
+            )
         cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell).replace("\xa0", " "))
         cell = cell.encode(errors="replace").decode()  # half of a surrogate pair could not be stored
     text = cell.strip()
@@ -192,7 +197,7 @@ def currency(text: str) -> str:
 def pair(text: str) -> dict[str, str] | None:
     """`USD/CNH`, `USDCNH`, or Yahoo's `USDCNH=X` and `CNH=X`."""
     text = text.strip().upper()
-    match = re.fullmatch(r"([A-Z]{3})[-/_. ]?([A-Z]{3})(?:=X| CURNCY)?|([A-Z]{3})=X", text)
+    match = re.fullmatch(r"([A-Z]{3})[-/_. ]?([A-Z]{3})(?:=X| CURNCY|\.FXCM)?|([A-Z]{3})=X", text)
     base, quote = (match[1] or "USD", match[2] or match[3]) if match else ("", "")
     return {"base": base, "quote": quote} if is_currency(base) and is_currency(quote) else None
 

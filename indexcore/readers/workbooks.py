@@ -17,6 +17,7 @@ from indexcore.readers.numbers import Percentage
 from indexcore.readers.problems import FileFindings, UnreadableError
 
 Faults = dict[tuple[int, int], str]
+Overlooked = tuple[Faults, list[tuple[int, int]]]
 _CELL = rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"'
 _ERROR = re.compile(_CELL + rb'[^>]*\bt="e"[^>]*>(?:<f[^>]*>[^<]*</f>|<f[^>]*/>)?<v>([^<]*)')
 _UNCALCULATED = re.compile(_CELL + rb'(?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
@@ -26,7 +27,9 @@ _PERCENT_FORMATS = {"9", "10"}
 def sheets(content: bytes, chosen: str | None, findings: FileFindings) -> Iterator[Grid]:
     limits.check_size(len(content), limits.DOCUMENT_BYTES)
     try:
-        overlooked = _overlooked(content) if content.startswith(b"PK") else {}
+        overlooked = (
+            _overlooked(content) if content.startswith(b"PK") else _overlooked_in_xls(content, findings)
+        )
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         if chosen is not None and chosen not in book.sheet_names:
             raise UnreadableError(f"there is no sheet {chosen!r}; {did_you_mean(chosen, book.sheet_names)}")
@@ -61,7 +64,7 @@ def _rows(sheet: CalamineSheet, faults: Faults, percents: list[tuple[int, int]])
         if holds(row, column):
             rows[row][column] = text
     for row, column in percents:
-        if holds(row, column) and isinstance(cell := rows[row][column], float):
+        if holds(row, column) and type(cell := rows[row][column]) in (float, int):
             rows[row][column] = Percentage(cell)
     for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():
         for row in range(top + 1, min(bottom + 1, len(rows))):
@@ -70,7 +73,7 @@ def _rows(sheet: CalamineSheet, faults: Faults, percents: list[tuple[int, int]])
     return rows
 
 
-def _overlooked(content: bytes) -> dict[str, tuple[Faults, list[tuple[int, int]]]]:
+def _overlooked(content: bytes) -> dict[str, Overlooked]:
     """By sheet, what calamine does not tell: errors, formulas with no result, and cells shown as percentages."""
     archive = zipfile.ZipFile(io.BytesIO(content))
     limits.check_unpacked(sum(e.file_size for e in archive.infolist()), len(content), limits.DOCUMENT_BYTES)
@@ -89,6 +92,41 @@ def _overlooked(content: bytes) -> dict[str, tuple[Faults, list[tuple[int, int]]
     return found
 
 
+def _overlooked_in_xls(content: bytes, findings: FileFindings) -> dict[str, Overlooked]:
+    """xlrd is slower than calamine and opens fewer files, but it tells errors and formats."""
+    import xlrd
+
+    try:
+        book = xlrd.open_workbook(
+            file_contents=content,
+            logfile=io.StringIO(),
+            formatting_info=True,
+            ragged_rows=True,
+            ignore_workbook_corruption=True,
+        )
+        percent = {n for n, shape in book.format_map.items() if _is_percent(shape.format_str or "")}
+        styles = {style.xf_index for style in book.xf_list if style.format_key in percent}
+    except Exception:  # xlrd raises whatever a damaged file trips
+        findings.warn(
+            "its formats cannot be read, so an error reads as blank and 3.7% as 0.037; save it as xlsx."
+        )
+        return {}
+    found: dict[str, Overlooked] = {}
+    for sheet in book.sheets():
+        faults, percents = found[sheet.name] = {}, []
+        for row in range(sheet.nrows):
+            for column, cell in enumerate(sheet.row(row)):
+                if cell.ctype == xlrd.XL_CELL_ERROR:
+                    faults[row, column] = xlrd.error_text_from_code.get(cell.value, "#ERROR!")
+                elif cell.xf_index in styles:
+                    percents.append((row, column))
+    return found
+
+
+def _is_percent(code: str) -> bool:
+    return "%" in re.sub(r'"[^"]*"|\\.', "", code)
+
+
 def _xml(archive: zipfile.ZipFile, name: str) -> ElementTree.Element:
     return ElementTree.fromstring(archive.read(name))
 
@@ -98,7 +136,7 @@ def _percent_styles(archive: zipfile.ZipFile) -> list[bytes]:
         return []
     styles = _xml(archive, "xl/styles.xml")
     codes = {e.get("numFmtId", ""): e.get("formatCode", "") for e in styles.iterfind("{*}numFmts/{*}numFmt")}
-    formats = _PERCENT_FORMATS | {n for n, code in codes.items() if "%" in re.sub(r'"[^"]*"|\\.', "", code)}
+    formats = _PERCENT_FORMATS | {n for n, code in codes.items() if _is_percent(code)}
     used = enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
     return [b"%d" % n for n, style in used if style.get("numFmtId") in formats]
 
