@@ -28,6 +28,7 @@ T = TypeVar("T")
 APPLICATION_ID = int.from_bytes(b"IXCR")
 PAGE_BYTES = 32768  # a day's closes overflow the default 4,096, and take twice as long to write
 _EVENTS, _SNAPSHOTS = "stored_events", "stored_snapshots"
+_IMMUTABLE = "&immutable=1"
 
 
 class _Connections(SQLiteConnectionPool):
@@ -36,17 +37,35 @@ class _Connections(SQLiteConnectionPool):
     def __init__(self, path: Path) -> None:
         self.path = path
         self.writable = os.access(path.parent, os.W_OK) and (os.access(path, os.W_OK) or not path.exists())
+        self._unlocked: dict[SQLiteConnection, tuple[int, int]] = {}
         # A connection that cannot write is not kept, as it may be blind to later commits.
         super().__init__(
             db_name=path.as_uri(), pool_size=5 if self.writable else 0, pool_timeout=LOCK_TIMEOUT_SECONDS
         )
 
     def _create_connection(self) -> SQLiteConnection:
-        connection = _open(self.db_name if self.writable else _read_only(self.path))
+        stamp = (0, 0) if self.writable else self._stamp()
+        uri = self.db_name if self.writable else _read_only(self.path)
+        connection = _open(uri)
         connection.row_factory = sqlite3.Row
         if self.writable:
             connection.executescript("PRAGMA synchronous = FULL; PRAGMA fullfsync = ON")
-        return SQLiteConnection(connection, max_age=None)
+        pooled = SQLiteConnection(connection, max_age=None)
+        if uri.endswith(_IMMUTABLE):
+            self._unlocked[pooled] = stamp
+        return pooled
+
+    def put_connection(self, conn: SQLiteConnection) -> None:
+        """SQLite's manual: an `immutable` file that changes under a query may give wrong results."""
+        super().put_connection(conn)
+        if (stamp := self._unlocked.pop(conn, None)) and stamp != self._stamp():
+            raise LedgerError(
+                f"The ledger {self.path} was written while it was being read. Run the command again."
+            )
+
+    def _stamp(self) -> tuple[int, int]:
+        status = self.path.stat()
+        return status.st_size, status.st_mtime_ns
 
 
 class SQLiteDatabase(Database):
@@ -169,7 +188,7 @@ def _read_only(path: Path) -> str:
         logged = Path(f"{path}-wal").stat().st_size > 0
     except FileNotFoundError:
         logged = False
-    return f"{path.as_uri()}?mode=ro{'' if logged else '&immutable=1'}"
+    return f"{path.as_uri()}?mode=ro{'' if logged else _IMMUTABLE}"
 
 
 def _open(uri: str) -> sqlite3.Connection:

@@ -167,6 +167,20 @@ def test_a_read_only_ledger_is_queried_and_its_owners_commits_are_seen(sqlite, t
         assert ask().startswith("5 5")
 
 
+def test_a_read_with_no_lock_is_refused_if_the_owner_wrote_meanwhile(sqlite, open_store, monkeypatch):
+    owner = fill(open_store(sqlite))
+    owner.close()
+    os.utime(sqlite, (0, 0))
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "access", lambda *_: False)
+        visitor = open_store(sqlite)
+        reading = visitor.database().recorder.datastore.transaction(commit=False)
+    with pytest.raises(IndexcoreError, match="written while it was being read"), reading:
+        record(owner, "a4")
+        owner.close()
+    assert visitor.position() == 4
+
+
 @pytest.mark.parametrize(
     ("url", "shown"),
     [
