@@ -44,12 +44,11 @@ def _settlement_days(name: str, first: int, last: int) -> list[dt.date]:
 
 def _trading_days(name: str, first: int, last: int) -> list[dt.date]:
     import exchange_calendars as library
-    from exchange_calendars.calendar_utils import global_calendar_dispatcher as dispatcher
 
     if name not in library.get_calendar_names():
         return []
-    # The library offers no public way to a calendar's bounds short of building it.
-    kind = dispatcher._calendar_factories[library.resolve_alias(name)]
+    # The only public way to a calendar's bounds is to build it, for a month that all of them have.
+    kind = type(library.get_calendar(name, start="2024-01-01", end="2024-01-31"))
     if (earliest := kind.bound_min()) is not None:
         first = max(first, earliest.year + (not earliest.is_year_start))
     if (latest := kind.bound_max()) is not None:
