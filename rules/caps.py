@@ -8,7 +8,7 @@ from attrs import Factory, frozen
 
 from indexcore.errors import RuleError
 from indexcore.model.arrays import Floats, Integers, total
-from rules.ranking import ratio
+from rules.ranking import ranked, ratio
 
 _HALVINGS = 60  # of an interval from 0 to 1: past the last bit of a float
 
@@ -30,8 +30,8 @@ class Caps:
 
     def weights(self, sizes: Floats, groups: Sequence[str] | None = None) -> Floats:
         """They add up to 1. Of equal sizes the first counts as the larger, and a size of 0 has no weight."""
-        order = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes > 0)]
-        if not len(order):
+        positive = {place: size for place, size in enumerate(sizes.tolist()) if size > 0}
+        if not (order := ranked(positive, positive)):
             raise RuleError("No constituent has any value to be weighted by.")
         weights = np.zeros(len(sizes))
         limits = _Limits(self, [groups[i] if groups else "" for i in order], grouped=bool(groups))

@@ -2,11 +2,15 @@
 
 from collections.abc import Container, Iterable, Mapping, Sequence
 from enum import Enum
-from math import floor
+from math import floor, isclose, nan
+from typing import TypeVar
 
 from attrs import frozen
 
 RATIO_DECIMALS = 10
+_TIE = 1e-12  # above the rounding in a sum of some years' days
+
+T = TypeVar("T", str, int)
 
 
 def ratio(figure: float, of: float = 1.0) -> float:
@@ -19,9 +23,15 @@ def share_of(count: int, share: float) -> int:
     return floor(ratio(count * share))
 
 
-def ranked(securities: Iterable[str], figures: Mapping[str, float]) -> list[str]:
-    """Largest first. A tie goes to the lower code."""
-    return sorted(securities, key=lambda security: (-figures[security], security))
+def ranked(securities: Iterable[T], figures: Mapping[T, float]) -> list[T]:
+    """Largest first. A tie goes to the lower code, also where only binary rounding parts the figures."""
+    tied_at: dict[T, float] = {}
+    figure = nan
+    for security in sorted(securities, key=figures.__getitem__, reverse=True):
+        if not isclose(figures[security], figure, rel_tol=_TIE):
+            figure = figures[security]
+        tied_at[security] = figure
+    return sorted(tied_at, key=lambda security: (-tied_at[security], security))
 
 
 def ranks(ranking: Iterable[str]) -> dict[str, int]:

@@ -1,15 +1,18 @@
 """The S&P China Hong Kong-Listed Shariah Liquid 35/20 Capped Index. Its clauses are its methodology's headings."""
 
 import datetime as dt
+from functools import partial
 
 from attrs import field, frozen
 
 from indexcore.model.basis import Basis, Hours
-from rules import screens, weighting
+from indexcore.model.facts import DISTRIBUTIONS
+from indexcore.model.schema import ACTIONS
+from rules import schedules, screens, weighting
 from rules.caps import Caps
 from rules.conventions import DATA, conventions
 from rules.equity import Clauses
-from rules.longlist import Longlist
+from rules.longlist import Longlist, constituents
 from rules.measures import Measure, Measures
 from rules.opening import DAY, Opening
 from rules.parameters import fraction, list_names, not_empty, within
@@ -105,6 +108,16 @@ class SpShariahLiquid(SelectingRulebook[Parameters]):
         values = weighting.share_values(longlist, "Constituent Weightings", price_date)
         shares, free_float = longlist.market.share_counts(longlist.selected)
         return weighting.by_float_cap(longlist.day, values, shares, free_float, self.parameters.caps())
+
+    def follow_shares(self, day: Opening) -> None:
+        """Spin-offs: distributed shares leave after their first close, even those of a constituent."""
+        super().follow_shares(day)
+        eve = schedules.before(day.since, 1, partial(self.is_calculation_day, day.market))
+        actions = (a for a in day.market.rows(ACTIONS, eve) if a.ex_date <= day.since)
+        if received := {a.other_security for a in actions if a.action in DISTRIBUTIONS}:
+            securities = tuple(sorted(constituents(day.state) & received))
+            reason = "The shares that were distributed leave after their first close."
+            day.set_shares(self.clauses.spin_offs, reason, securities, *day.market.share_counts(securities))
 
     def between_reviews(self, day: Opening) -> None:
         p = self.parameters

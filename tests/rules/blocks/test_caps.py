@@ -27,8 +27,9 @@ def test_the_largest_has_a_cap_of_its_own():
     assert found == pytest.approx([0.19, 0.33, 0.19, 0.145, 0.29 / 3, 0.29 / 6])
 
 
-def test_of_two_equally_large_the_first_is_the_largest():
-    assert weigh([45, 45, 5, 5], single=0.3, largest=0.4) == pytest.approx([0.4, 0.3, 0.15, 0.15])
+@pytest.mark.parametrize("second", [55, 50 * 1.1])
+def test_of_two_equally_large_the_first_is_the_largest(second):
+    assert weigh([55, second, 5, 5], single=0.3, largest=0.4) == pytest.approx([0.4, 0.3, 0.15, 0.15])
 
 
 def test_the_top_share_their_cap_and_none_of_the_rest_outweighs_them():

@@ -19,6 +19,11 @@ def test_a_tie_goes_to_the_lower_code():
     assert ranked("CBA", {"A": 1, "B": 2, "C": 2}) == ["B", "C", "A"]
 
 
+def test_binary_rounding_breaks_no_tie_but_a_cent_in_a_billion_does():
+    assert ranked("AB", {"A": 0.3, "B": 0.1 + 0.2}) == ["A", "B"]
+    assert ranked("AB", {"A": 1e9, "B": 1e9 + 0.01}) == ["B", "A"]
+
+
 @pytest.mark.parametrize(
     ("count", "share", "expected"), [(10, 0.9, 9), (11, 0.9, 9), (100, 0.29, 29), (1, 0.9, 0)]
 )

@@ -216,6 +216,15 @@ def test_spin_offs_enter_at_zero_leave_after_their_first_close_and_are_not_repla
     assert held(index, "2024-06-07") == "AB"
 
 
+def test_spin_offs_distributed_shares_of_a_constituent_leave_after_their_first_close():
+    market = HongKong().stocks(A=9, B=8)
+    market.action("2024-06-05", "A", "stock_distribution", ratio=0.25, other_security="B")
+    index = market.trades(sessions("XHKG", "2024-06-05", "2024-06-25"), "A", 9, close=0.75).index()
+    assert index.held("2024-06-05") == pytest.approx({"A": 0.75 / 2, "B": 1.25 / 2})
+    assert index.held("2024-06-06") == pytest.approx({"A": 0.75 / 1.75, "B": 1 / 1.75})
+    assert index.level("2024-06-06") == pytest.approx(1000)
+
+
 def test_currencies_usd_hkd_and_aed_at_the_0900_gmt_fix():
     market = HongKong().stock("A", 2).fx("2024-06-04", "USD/HKD", 10, "gmt-0900")
     index = market.fx("2024-06-04", "USD/HKD", 5, "london-1600").fx("2024-06-04", "USD/AED", 4.4).index()
