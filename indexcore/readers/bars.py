@@ -21,6 +21,7 @@ _MAINLAND = (".SH", ".SZ", ".BJ")
 _SLACK = 1.02
 _TOLERATED_SHARE = 0.1
 _LOT = 100
+_FLOAT32_ERROR = 2e-7
 _ADJUSTED_AT_MOST = 1e-5  # no adjustment has raised a close so far above the price paid
 _WEEK, _FEWEST_BARS = 7, 5
 
@@ -42,6 +43,8 @@ def checked(batch: Batch, layout: Layout, title: str, options: Options) -> Batch
         trusted = options.unadjusted or bool(_SAYS_UNADJUSTED.search(title))
         scaled = bool(layout.mainland_units) and "traded_value" not in options.unit
         _check_averages(batch, _LOT if scaled else np.inf, trusted=trusted)
+    if layout.float32 and "close" in batch.numbers and not options.unadjusted:
+        _check_ticks(batch)
     return evolve(batch, numbers={name: values for name, values in batch.numbers.items() if name not in BARS})
 
 
@@ -89,6 +92,18 @@ def _in_units(batch: Batch, layout: Layout, options: Options) -> Batch:
         halted = trading.where(_flag(flag) == "0" for flag in trading.values)
         batch = batch.with_numbers(traded_value=np.where(halted, 0.0, batch.numbers["traded_value"]))
     return batch
+
+
+def _check_ticks(batch: Batch) -> None:
+    """From 1 upwards exchanges quote three decimals at most, and an adjustment leaves more."""
+    close = batch.numbers["close"]
+    priced = np.flatnonzero(close >= 1)
+    odd = priced[np.abs(np.round(close[priced], 3) / close[priced] - 1) > _FLOAT32_ERROR]
+    if len(odd) > _TOLERATED_SHARE * len(priced):
+        batch.warn(
+            f"{counted(len(odd), 'close')} of {len(priced):,} look adjusted: {close[odd[0]]:.8g} in row "
+            f"{batch.rows[odd[0]]} is no price that an exchange quotes, and {WANTS_UNADJUSTED}."
+        )
 
 
 def _check_averages(batch: Batch, largest_lot: float, *, trusted: bool) -> None:

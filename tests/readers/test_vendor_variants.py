@@ -142,6 +142,12 @@ def test_weekly_bars_are_not_taken_for_daily_ones():
     assert len(read("AAPL.csv", weekly("date,close\n", monday, "2"))) == 5
 
 
+def test_closes_that_no_exchange_quotes_look_adjusted():
+    bars = "Date,Open,High,Low,Close,Volume\n2025-03-27,1,1,1,{},9\n"
+    assert "look adjusted: 123.45679 in row 2" in warnings("AAPL.csv", bars.format("123.456787109375"))
+    assert warnings("AAPL.csv", bars.format("110.80000305175781")) == ""
+
+
 def test_csis_constituents_are_dated_as_its_weights_are():
     content = "日期,指数代码,成分券代码,成分券名称,交易所\n20250326,X,2513,a,SHZ\n"
     assert read("cons.csv", content) == [("X", DAY, "002513.SZ")]
