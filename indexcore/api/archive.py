@@ -18,14 +18,16 @@ class Archiving(LedgerBase):
         *,
         last: int | None = None,
         files: bool = False,
+        no_ticks: bool = False,
         at_position: int | None = None,
         known_at: TimeLike | None = None,
     ) -> Table:
         """What each commit recorded, when, by whom and from which files, with its position and hash.
 
         `last` keeps only that many of the newest commits. `files` gives a row a file, with its SHA-256.
+        `no_ticks` leaves out the batches of a live feed.
         """
-        return (log.files if files else log.commits)(self._reader(at_position, known_at), last)
+        return (log.files if files else log.commits)(self._reader(at_position, known_at), last, no_ticks)
 
     def export(
         self,

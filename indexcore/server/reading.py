@@ -31,8 +31,9 @@ def add_routes(routes: Routes, ledger: Ledger) -> None:
 
     last = option("last", int, "Only this many of the newest commits.")
     files = option("files", bool, "A row for each file read, with its SHA-256.")
+    no_ticks = option("no-ticks", bool, "Leave out the batches of a live feed.")
     about = "What was recorded, when, by whom and from which files."
-    routes.table("/log", ledger.log, about, (last, files, *AS_OF))
+    routes.table("/log", ledger.log, about, (last, files, no_ticks, *AS_OF))
 
     def check(indices: Sequence[str] = (), **given: Any) -> Table:
         return ledger.check(*indices, **given)

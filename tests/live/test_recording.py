@@ -105,6 +105,7 @@ def test_ticks_make_nothing_stale_and_the_audit_passes(ledger):
     closes = ledger.levels("X")
     position = ledger.record_ticks([tick("10:00:00", H, 99, "2025-03-03"), tick("10:00:00", H, 11)]).position
     assert ledger.log().column("kind")[-1] == "ticks"
+    assert ledger.log(last=1, no_ticks=True).column("kind") == ["calc"]
     assert (ledger.levels("X").rows, ledger.levels("X").warnings) == (closes.rows, ())
     assert ledger.calc().position == position
     assert ledger.audit().passed

@@ -8,6 +8,7 @@ from indexcore.cli import options, output
 @click.command("log")
 @click.option("--last", type=click.IntRange(min=1), metavar="N", help="Only the newest N commits.")
 @click.option("--files", is_flag=True, help="A row for each file read, with its SHA-256.")
+@click.option("--no-ticks", is_flag=True, help="Leave out the batches of a live feed.")
 @options.as_of_options
 @options.output_options
 @options.ledger_option

@@ -22,18 +22,26 @@ const columns = {
 
 export function logView(page) {
   const rows = page.options.rows === "files" ? "files" : "commits";
+  const ticks = page.options.ticks === "shown" ? "shown" : "hidden";
   const isCut = !page.options.all && page.commit.position > NEWEST;
   const all =
     isCut &&
     h(
       "p.note",
       {},
-      `The newest ${count(NEWEST, "commit")}. `,
+      `At most the newest ${count(NEWEST, "commit")}. `,
       h("a", { href: changed({ all: true }) }, "Load them all"),
     );
   const log = later(page, async () => {
-    const table = await page.ask(["log"], { files: rows === "files", last: isCut && NEWEST });
-    const tools = choice("rows", ["commits", "files"], rows, (name) => `By ${name.slice(0, -1)}`);
+    const table = await page.ask(["log"], {
+      files: rows === "files",
+      "no-ticks": ticks === "hidden",
+      last: isCut && NEWEST,
+    });
+    const tools = [
+      choice("rows", ["commits", "files"], rows, (name) => `By ${name.slice(0, -1)}`),
+      choice("ticks", ["hidden", "shown"], ticks, (name) => `Ticks ${name}`),
+    ];
     const none = "No commit has read a file.";
     return tablePanel(page, "What was recorded", table, {
       rows: table.rows.toReversed(),
