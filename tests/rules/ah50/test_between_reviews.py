@@ -83,6 +83,10 @@ def test_6_5_3_a_spun_off_company_inherits_class_and_factor():
     assert index.level(DAY) == approx(1000)
 
 
+def test_6_5_3_new_shares_on_the_day_of_a_spin_off_count_alone():
+    assert spin_off().shares(DAY, DUAL_A, 400).run().held(DAY, "factor")[DUAL_H] == approx(5)
+
+
 def test_6_5_4_it_leaves_after_its_second_close_and_factors_use_the_first_days():
     index = spin_off().closes("2025-03-18", {DUAL_H: 4}).closes("2025-03-19", {NEW_H: 6.4}).run()
     assert NEW_H in index.held("2025-03-19")
