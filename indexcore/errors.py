@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 from attrs import frozen
 
+from indexcore.wording import counted
+
 PROBLEMS_SHOWN = 200
 
 
@@ -68,8 +70,7 @@ class InputError(IndexcoreError):
         shown = [f"  {problem}" for problem in self.problems[:PROBLEMS_SHOWN]]
         if self.total > len(shown):
             shown.append(f"  ... and {self.total - len(shown):,} more")
-        count = "1 problem" if self.total == 1 else f"{self.total:,} problems"
-        return "\n".join([f"{count}; nothing was recorded:", *shown])
+        return "\n".join([f"{counted(self.total, 'problem')}; nothing was recorded:", *shown])
 
 
 def did_you_mean(word: str, choices: Sequence[str]) -> str:

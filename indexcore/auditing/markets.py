@@ -53,4 +53,4 @@ class Markets:
         reader = self._reader
         following = reader.entries(streams.INPUTS, imports + 1, imports + 1)
         position = following[0].position - 1 if following else reader.position
-        return _Then(Reader(reader.database, reader.location, position), later)
+        return _Then(reader.at(position), later)

@@ -8,7 +8,7 @@ from typing import Literal
 from attrs import frozen
 
 from indexcore.model.table import Table
-from indexcore.readers.problems import counted
+from indexcore.wording import counted
 
 # An error can hardly be right. A warning may be, and needs a look. A notice is for later.
 Severity = Literal["error", "warning", "notice"]

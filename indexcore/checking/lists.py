@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from indexcore.checking.findings import Finding
 from indexcore.checking.scope import Scope
 from indexcore.model.schema import MEMBERSHIPS
-from indexcore.readers.problems import counted
+from indexcore.wording import counted
 
 SIZES = {"FTSE-CHINA-A50": 50}
 

@@ -12,7 +12,7 @@ from indexcore.checking.scope import Scope
 from indexcore.checking.series import Series, places
 from indexcore.model.arrays import Flags
 from indexcore.model.facts import EXITS
-from indexcore.readers.problems import counted
+from indexcore.wording import counted
 
 UNCHANGED_DAYS = 10
 MISSING_DAYS = 5

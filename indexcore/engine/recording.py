@@ -11,6 +11,7 @@ from indexcore.history.history import History
 from indexcore.model.events import Closed, Warned
 from indexcore.store import streams
 from indexcore.store.draft import Draft
+from indexcore.wording import counted
 
 
 @frozen
@@ -69,7 +70,7 @@ def summary(results: Sequence[IndexResult]) -> str:
         restated = sum(result.restated_from is not None for result in results)
         return f"{len(results):,} indices, {sum(r.days for r in results):,} days; {restated:,} restated"
     return "; ".join(
-        f"{r.index}: {r.days:,} day{'' if r.days == 1 else 's'} to {r.last_day}"
+        f"{r.index}: {counted(r.days, 'day')} to {r.last_day}"
         + (f", restated from {r.restated_from}" if r.restated_from else "")
         for r in results
     )

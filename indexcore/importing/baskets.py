@@ -14,7 +14,7 @@ from indexcore.market.facts import Facts
 from indexcore.model.schema import COMPOSITIONS, MEMBERSHIPS, Schema
 from indexcore.readers import numbers
 from indexcore.readers.batch import Batch
-from indexcore.readers.problems import some
+from indexcore.wording import some
 
 # Published weights are rounded, so their sum is only near 1.
 WEIGHT_TOLERANCE = 0.01

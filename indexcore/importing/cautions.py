@@ -14,7 +14,8 @@ from indexcore.market.prices import Prices
 from indexcore.market.provenance import PriceChanges, Provenance
 from indexcore.model.schema import ACTIONS, ALIASES, BONDS, PRICES, SECURITIES, Schema
 from indexcore.readers import codes
-from indexcore.readers.problems import Findings, counted, some
+from indexcore.readers.problems import Findings
+from indexcore.wording import counted, some
 
 JUMP = 3.0  # `check` looks more closely; an import only stops a slipped decimal point going unseen
 LOOK_BACK = dt.timedelta(days=14)

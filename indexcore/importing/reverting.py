@@ -17,11 +17,10 @@ from indexcore.market.prices import Month, Prices
 from indexcore.market.provenance import Provenance
 from indexcore.model.inputs import Origins, SourceFile
 from indexcore.model.schema import PRICE_COLUMNS, PRICES, Key, Schema
-from indexcore.readers.problems import counted
 from indexcore.store import streams
 from indexcore.store.catalogue import InputEvent, record_inputs
 from indexcore.store.draft import Draft
-from indexcore.store.reader import Reader
+from indexcore.wording import counted
 
 _NO_ROW = (0, 0)
 
@@ -54,7 +53,7 @@ class _Revert:
 
     def __init__(self, draft: Draft, position: int) -> None:
         self._readers = [
-            *(Reader(draft.database, draft.location, p) for p in (position - 1, position)),
+            *(draft.at(p) for p in (position - 1, position)),
             draft,
         ]
         self._facts = [Facts(reader) for reader in self._readers]

@@ -17,7 +17,8 @@ from indexcore.readers import codes
 from indexcore.readers.batch import Batch
 from indexcore.readers.cells import Cells
 from indexcore.readers.plans import Unstated
-from indexcore.readers.problems import UnreadableError, counted, shown, some
+from indexcore.readers.problems import UnreadableError, shown
+from indexcore.wording import counted, some
 
 
 class UnknownCodeError(UnreadableError):

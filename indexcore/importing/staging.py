@@ -19,12 +19,13 @@ from indexcore.readers.batch import Batch
 from indexcore.readers.grid import Grid
 from indexcore.readers.options import Options
 from indexcore.readers.plans import Names
-from indexcore.readers.problems import FileFindings, Findings, counted
+from indexcore.readers.problems import FileFindings, Findings
 from indexcore.readers.reading import Reading
 from indexcore.readers.sources import Source
 from indexcore.store import streams
 from indexcore.store.catalogue import InputEvent, record_inputs
 from indexcore.store.draft import Draft
+from indexcore.wording import counted
 
 _LISTINGS: tuple[Schema[Any], ...] = (SECURITIES, BONDS)
 

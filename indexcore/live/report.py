@@ -3,7 +3,7 @@
 from attrs import asdict, frozen
 
 from indexcore.errors import Problem
-from indexcore.readers.problems import counted
+from indexcore.wording import counted
 
 PROBLEMS_KEPT = 20
 

@@ -13,8 +13,9 @@ from indexcore.live.recording import Filing
 from indexcore.model.ticks import Ticks
 from indexcore.readers.grid import Body, Grid, Request
 from indexcore.readers.plans import Names
-from indexcore.readers.problems import KEPT, FileFindings, Findings, UnreadableError, counted
+from indexcore.readers.problems import KEPT, FileFindings, Findings, UnreadableError
 from indexcore.store.draft import Draft
+from indexcore.wording import counted
 
 NAME = "ticks"
 _CHUNK_ROWS = 100_000

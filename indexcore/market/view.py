@@ -15,9 +15,9 @@ from indexcore.market.prices import Codes
 from indexcore.model import facts, schema
 from indexcore.model.adjustment import Adjustment
 from indexcore.model.arrays import Floats, Integers, floats
+from indexcore.wording import some
 
 F = TypeVar("F", bound=facts.Fact)
-_NAMED = 8
 
 
 @define
@@ -183,8 +183,5 @@ class MarketView:
 
 def _required(values: Floats, securities: Codes, what: str, table: str) -> Floats:
     if lacking := [securities[i] for i in np.flatnonzero(np.isnan(values))]:
-        more = f" and {len(lacking) - _NAMED} more" if len(lacking) > _NAMED else ""
-        raise MissingDataError(
-            f"There is no {what} for {', '.join(lacking[:_NAMED])}{more}. Import it in `{table}`."
-        )
+        raise MissingDataError(f"There is no {what} for {some(lacking)}. Import it in `{table}`.")
     return values

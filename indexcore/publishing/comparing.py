@@ -13,7 +13,8 @@ from indexcore.history.differences import BASIS_POINTS
 from indexcore.importing.securities import Register, UnknownCodeError
 from indexcore.publishing.provider_files import ProviderFile, variant_of
 from indexcore.publishing.queries import ask
-from indexcore.readers.problems import UnreadableError, counted, some
+from indexcore.readers.problems import UnreadableError
+from indexcore.wording import counted, some
 
 K = TypeVar("K")
 # Weights that add up to more than this cannot be fractions.

@@ -18,7 +18,8 @@ from indexcore.readers.layouts import PLAIN
 from indexcore.readers.options import Options
 from indexcore.readers.parsing import Parser
 from indexcore.readers.plans import Plan
-from indexcore.readers.problems import FileFindings, NoTableError, UnreadableError, shown, some
+from indexcore.readers.problems import FileFindings, NoTableError, UnreadableError, shown
+from indexcore.wording import some
 
 LEVEL, WEIGHT = "level", "weight"
 _COLUMNS = {

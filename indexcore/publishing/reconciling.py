@@ -18,7 +18,8 @@ from indexcore.publishing import comparing, provider_files
 from indexcore.publishing.comparing import Pair, Terms
 from indexcore.publishing.provider_files import LEVEL
 from indexcore.publishing.queries import ask
-from indexcore.readers.problems import FileFindings, Findings, counted, some
+from indexcore.readers.problems import FileFindings, Findings
+from indexcore.wording import counted, some
 
 AGREES, DIFFERS, ONLY_OURS, ONLY_THEIRS = "agrees", "differs", "only ours", "only theirs"
 _FIGURES = ("ours", "theirs", "difference_bp", "status", "events")

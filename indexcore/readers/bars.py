@@ -13,7 +13,8 @@ from indexcore.readers.codes import bare_digits
 from indexcore.readers.layouts import Layout
 from indexcore.readers.options import Options
 from indexcore.readers.plans import BARS, WANTS_UNADJUSTED
-from indexcore.readers.problems import UnreadableError, counted, shown
+from indexcore.readers.problems import UnreadableError, shown
+from indexcore.wording import counted
 
 _SAYS_UNADJUSTED = re.compile("[不未][复復][权權]|unadjusted", re.I)
 _MAINLAND = (".SH", ".SZ", ".BJ")

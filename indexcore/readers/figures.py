@@ -16,7 +16,8 @@ from indexcore.readers.cells import Cells
 from indexcore.readers.numbers import Notation
 from indexcore.readers.options import Options
 from indexcore.readers.plans import BARS, Plan
-from indexcore.readers.problems import UnreadableError, counted, shown
+from indexcore.readers.problems import UnreadableError, shown
+from indexcore.wording import counted
 
 # The power of ten of a % sign, in the columns where one makes sense.
 _PERCENT = {

@@ -11,7 +11,8 @@ from attrs import frozen
 
 from indexcore.readers import limits
 from indexcore.readers.cells import Cells, Places, filled
-from indexcore.readers.problems import FileFindings, counted, shown
+from indexcore.readers.problems import FileFindings, shown
+from indexcore.wording import counted
 
 Record: TypeAlias = tuple[int, Sequence[Any]]  # the row as an editor numbers it, and its cells
 HEAD_ROWS = limits.ROWS_ABOVE_HEADER + 5

@@ -10,7 +10,8 @@ from indexcore.readers.headers import Header, Heading
 from indexcore.readers.layouts import PLAIN, Layout
 from indexcore.readers.options import Options, schema_named
 from indexcore.readers.plans import ADJUSTED, WANTS_UNADJUSTED, Names, Plan, Unstated
-from indexcore.readers.problems import FileFindings, NoTableError, UnreadableError, some
+from indexcore.readers.problems import FileFindings, NoTableError, UnreadableError
+from indexcore.wording import some
 
 # A file of these may be about one security, which its name then tells.
 _OF_ONE_SECURITY = (PRICES, SHARES, ACTIONS, ATTRIBUTES, AMOUNTS)

@@ -1,13 +1,12 @@
 """Collects every fault and doubt of one reading, so that all are reported at once."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 from attrs import frozen
 
 from indexcore.errors import InputError, Problem
 
 KEPT = 1000
-NAMED = 8
 QUOTED = 60
 
 
@@ -79,13 +78,3 @@ def shown(cell: object) -> str:
     """A cell as a message quotes it: short, and with nothing that could steer a terminal."""
     text = str(cell)
     return repr(text if len(text) <= QUOTED else f"{text[:QUOTED]}...")
-
-
-def some(names: Sequence[str], most: int = NAMED) -> str:
-    """The first few, and how many more there are."""
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -7,7 +7,8 @@ from indexcore.readers import headers, words
 from indexcore.readers.headers import Header, Heading
 from indexcore.readers.options import Options
 from indexcore.readers.plans import ADJUSTED, WANTS_UNADJUSTED, Plan
-from indexcore.readers.problems import FileFindings, UnreadableError, shown, some
+from indexcore.readers.problems import FileFindings, UnreadableError, shown
+from indexcore.wording import some
 
 _NEAR = 0.82
 _CHANGES = (
