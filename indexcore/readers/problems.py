@@ -5,6 +5,7 @@ from collections.abc import Callable
 from attrs import frozen
 
 from indexcore.errors import InputError, Problem
+from indexcore.wording import some
 
 KEPT = 1000
 QUOTED = 60
