@@ -3,8 +3,10 @@
 import sys
 from pathlib import Path
 
+import pandas as pd
+
 from benchmarks import workload
-from benchmarks.measuring import COMMAND, Result, copy_of, process
+from benchmarks.measuring import COMMAND, Result, best, copy_of, process
 from indexcore import Ledger
 
 SECURITIES = 5000
@@ -26,13 +28,15 @@ def run(folder: Path) -> list[Result]:
     ours = min(process(COMMAND, "import", file, "--ledger", copy_of(empty)) for _ in range(2))
     size = sum(path.stat().st_size for path in folder.glob("copy-of-import.db*"))
     ratio, each = ours.seconds / pandas.seconds, size / work.closes.size
+    call = best(lambda: pd.read_csv(file), 2)
     return [
         Result(
             f"import {work.closes.size:,} closes",
-            f"{ours.seconds:.1f} s; {ratio:.1f}x pandas.read_csv",
+            f"{ours.seconds:.1f} s; {ratio:.1f}x a process that calls pandas.read_csv",
             "3x",
             ratio <= 3,
         ),
+        Result("the same", f"{ours.seconds / call:.1f}x that call alone, with pandas loaded"),
         Result("its peak memory", f"{ours.megabytes:,.0f} MB", "1,500 MB", ours.megabytes < 1500),
         Result("its size on disk", f"{each:.1f} bytes a close", "16", each <= 16),
     ]

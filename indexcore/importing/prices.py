@@ -2,7 +2,8 @@
 
 import datetime as dt
 from collections.abc import Iterator, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, reduce
+from operator import and_
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from indexcore.importing.securities import Register
 from indexcore.market.prices import Codes, Prices
 from indexcore.model.arrays import Flags, Floats, Integers, pack_codes, pack_integers
 from indexcore.model.inputs import Origins, PricesRecorded
-from indexcore.model.schema import PRICE_COLUMNS
+from indexcore.model.schema import PRICE_COLUMNS, PRICES
 from indexcore.readers.batch import Batch
 from indexcore.readers.cells import Places
 from indexcore.readers.problems import Findings
@@ -59,7 +60,8 @@ class Day:
 
     def count(self) -> Counts:
         known, changed = self.known, self.changed
-        return Counts(int((~known).sum()), int((known & changed).sum()), int((known & ~changed).sum()))
+        old, corrected = int(np.count_nonzero(known)), int(np.count_nonzero(known & changed))
+        return Counts(len(known) - old, corrected, old - corrected)
 
 
 @lru_cache(maxsize=1)
@@ -69,7 +71,7 @@ def _packed_files(files: bytes) -> bytes:
 
 
 def has_row(columns: dict[str, Floats]) -> Flags:
-    blank: Flags = np.logical_and.reduce([np.isnan(values) for values in columns.values()])
+    blank: Flags = reduce(and_, map(np.isnan, {id(values): values for values in columns.values()}.values()))
     return ~blank
 
 
@@ -128,7 +130,10 @@ class ImportedPrices:
         firsts = np.flatnonzero(np.concatenate([[True], ranks[1:] != ranks[:-1]]))
         places = ranks[firsts].astype(np.int64)
         codes = self.codes if len(places) == len(self.codes) else tuple(self._codes[places].tolist())
-        before = {name: known.on(name, codes, day) for name in PRICE_COLUMNS}
+        if day in known.month(PRICES.part_of(day)).rows:
+            before = {name: known.on(name, codes, day) for name in PRICE_COLUMNS}
+        else:
+            before = dict.fromkeys(PRICE_COLUMNS, np.full(len(codes), np.nan))
         after, batches = dict(before), self._batch_of(rows)
         for name, column in self._numbers.items():
             values, given = column[rows], self._given[name][batches]
@@ -172,7 +177,7 @@ class ImportedPrices:
 
     def _batch_of(self, rows: Any) -> Any:
         if len(self._batches) == 1:
-            return np.zeros_like(rows)[()]
+            return np.zeros(np.shape(rows), np.int64)[()]
         return np.searchsorted(self._starts, rows, "right") - 1
 
     def problem(self, row: int, column: str | None, cause: str) -> Problem:
@@ -203,8 +208,8 @@ class Packer:
         """The chosen rows. With no columns, they are withdrawn."""
         if not chosen.all():
             codes = tuple(codes[i] for i in np.flatnonzero(chosen).tolist())
+            columns = {name: values[chosen] for name, values in columns.items()}
         if codes != self._codes:
             self._codes, self._packed = codes, pack_codes(codes)
-        taken = {name: values[chosen] for name, values in columns.items()}
-        filled = {name: values for name, values in taken.items() if not np.isnan(values).all()}
+        filled = {name: values for name, values in columns.items() if not np.isnan(values).all()}
         return PricesRecorded(day, self._packed, filled, origins, withdrawn=not columns)

@@ -66,8 +66,9 @@ def unpack_codes(packed: bytes) -> tuple[str, ...]:
 
 def pack_integers(values: Sequence[int] | NDArray[np.integer[Any]]) -> bytes:
     """Differences, deflated: row numbers mostly rise in even steps, and then take next to no room."""
-    steps = np.diff(np.asarray(values, dtype=np.int64), prepend=0)
-    return zlib.compress(steps.astype("<i4").tobytes(), 1)
+    steps = np.array(values, dtype="<i4")
+    steps[1:] -= steps[:-1]
+    return zlib.compress(steps.tobytes(), 1)
 
 
 def unpack_integers(packed: bytes) -> Integers:

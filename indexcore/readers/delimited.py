@@ -5,18 +5,21 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 import numpy as np
 
 from indexcore.readers import limits
-from indexcore.readers.cells import filled
+from indexcore.readers.cells import Cells, filled
 from indexcore.readers.grid import FOOTER_ROWS, Body, Grid, Record, Request
 from indexcore.readers.problems import FileFindings, UnreadableError
 
 # Below this, loading polars takes longer than it saves.
 BULK_BYTES = 2 * limits.MEBIBYTE
 BLOCK_BYTES = 8 * limits.MEBIBYTE
+_BLOCKS_AT_ONCE = 3
+Columns = dict[int, Cells]
 _SEPARATORS = ("\t", ";", "|", ",", "，")
 _SNIFFED_LINES = 100
 _SNIFFED_BYTES = 2**18
@@ -44,13 +47,10 @@ class Delimited(Grid):
         for _ in range(FOOTER_ROWS):
             tail = max(content.rfind(b"\n", 0, max(tail - 1, 0)) + 1, start)
         parts: list[Body] = []
-        while start < tail:
-            end = content.find(b"\n", min(start + BLOCK_BYTES, tail) - 1) + 1
-            block = content[start:end]
-            lines = block.count(b"\n")
-            if (part := self._bulk(block, row, lines, request)) is not None:
-                parts.append(part)
-            elif b'"' in block:
+        for end, lines, columns in self._blocks(start, tail, request):
+            if columns is not None:
+                parts.append(Body(np.arange(row, row + lines, dtype=np.int32), columns))
+            elif content.find(b'"', start, end) >= 0:
                 break  # it may end inside a quoted cell
             else:
                 parts += self._collect(self._filled(start, end, row), request, findings, last=False)
@@ -59,7 +59,21 @@ class Delimited(Grid):
         parts += self._collect(self._filled(start, len(content), row), request, findings, last=True)
         return Body.joined(parts)
 
-    def _bulk(self, block: bytes, row: int, lines: int, request: Request) -> Body | None:
+    def _blocks(self, start: int, tail: int, request: Request) -> Iterator[tuple[int, int, Columns | None]]:
+        """Each block's end, its number of lines and its columns. Much of polars' work on one uses one core."""
+
+        def read(start: int, end: int) -> tuple[int, int, Columns | None]:
+            block = self._content[start:end]
+            lines = int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
+            return end, lines, self._bulk(block, lines, request)
+
+        bounds = [start]
+        while bounds[-1] < tail:
+            bounds.append(self._content.find(b"\n", min(bounds[-1] + BLOCK_BYTES, tail) - 1) + 1)
+        with ThreadPoolExecutor(_BLOCKS_AT_ONCE) as pool:
+            yield from pool.map(read, bounds[:-1], bounds[1:])
+
+    def _bulk(self, block: bytes, lines: int, request: Request) -> Columns | None:
         """Only if each line is one whole row of data."""
         from indexcore.readers import frames
 
@@ -74,7 +88,7 @@ class Delimited(Grid):
         for value in columns[at].values:
             if not filled(value) or value.startswith(("#", "\ufeff", ' "')) or value == request.header[at]:
                 return None
-        return Body(np.arange(row, row + lines, dtype=np.int32), columns)
+        return columns
 
     def _filled(self, start: int, end: int, row: int) -> Iterator[Record]:
         return (record for record in self._records(start, end, row) if any(map(str.strip, record[1])))

@@ -3,6 +3,7 @@
 import hashlib
 import re
 from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path, PurePath
 
 from attrs import evolve
@@ -61,7 +62,14 @@ class Reading:
             for member in sources.members(name, content, self._findings):
                 self._file(member, in_archive=True)
             return
-        self.files.append(SourceFile(name, hashlib.sha256(content).hexdigest()))
+        first = len(self.files)
+        self.files.append(SourceFile(name, ""))
+        with ThreadPoolExecutor(1) as beside:  # hashing a large file takes a good part of the time to read it
+            digest = beside.submit(hashlib.sha256, content)
+            self._tables(name, content, findings)
+        self.files[first:] = [evolve(file, sha256=digest.result().hexdigest()) for file in self.files[first:]]
+
+    def _tables(self, name: str, content: bytes, findings: FileFindings) -> None:
         grids = [
             grid for grid in formats.grids(sources.gunzipped(content), self._options, findings) if grid.head
         ]
