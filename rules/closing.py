@@ -71,7 +71,7 @@ def equity_prices(
             )
     prices = round_all_half_up(prices, decimals)
     lacking = np.isnan(prices)
-    if not lacking.any():
+    if not np.count_nonzero(lacking):
         return prices, (), notes
     carried = tuple(securities[i] for i in np.flatnonzero(lacking))
     notes += _missing_markets(state, market, rule, carried)

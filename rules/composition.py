@@ -48,9 +48,8 @@ class Composition(FixedSharesRulebook[Parameters]):
         return market.is_open(self.definition.calendar or "", day)
 
     def maintain(self, day: Opening) -> None:
-        if not day.is_base and not any(
-            row.index == self.definition.id for row in day.market.rows(COMPOSITIONS, day.since)
-        ):
+        news = day.market.rows(COMPOSITIONS, day.since)
+        if not day.is_base and not (news and any(row.index == self.definition.id for row in news)):
             return
         given = day.market.composition()
         if not given:

@@ -57,7 +57,8 @@ class EquityRulebook(Rulebook[P]):
         if not day.is_base:
             self.follow_shares(day)
         self.rebalance(day)
-        committee.set_factors(day, clauses.committee)
+        if day.decisions:
+            committee.set_factors(day, clauses.committee)
         if day.actions:
             corporate_actions.receive_distributions(day, clauses.spin_offs)
             corporate_actions.collect_dividends(day, clauses.dividends, self.parameters.withholding)
@@ -136,8 +137,8 @@ class EquityRulebook(Rulebook[P]):
 def with_new_share_counts(day: Opening) -> Codes:
     """The constituents with a `shares` row today. A spun-off share keeps its parent's figures until it is settled."""
     if rows := day.market.rows(SHARES, day.since):
-        held = day.state.basket.place.keys() - day.state.spun_off.keys()
-        return tuple(sorted(held.intersection(row.security for row in rows)))
+        named = {row.security for row in rows}.difference(day.state.spun_off)
+        return tuple(filter(named.__contains__, day.state.basket.securities))
     return ()
 
 

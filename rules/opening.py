@@ -126,7 +126,10 @@ class Opening:
         new = [np.where(np.isnan(given), was, given) for given, was in pairs]
         changed = np.flatnonzero((new[0] != old["previous_shares"]) | (new[1] != old["previous_free_float"]))
         if len(changed):
-            codes, figures = tuple(securities[i] for i in changed), {k: v[changed] for k, v in old.items()}
+            codes, figures = (
+                tuple([securities[i] for i in changed.tolist()]),
+                {k: v[changed] for k, v in old.items()},
+            )
             self.emit(
                 e.SharesUpdated(
                     self.day, self.clause(clause), reason, codes, new[0][changed], new[1][changed], figures
@@ -140,7 +143,7 @@ class Opening:
         old, new = self.state.basket.factor[self.state.basket.places(securities)], _column(factor, securities)
         changed = np.flatnonzero(~(np.abs(new - old) <= NOISE * old))
         if len(changed):
-            codes = tuple(securities[i] for i in changed)
+            codes = tuple([securities[i] for i in changed.tolist()])
             shown = {k: v[changed] for k, v in {"previous": old, **columns(figures, securities)}.items()}
             self.emit(e.FactorUpdated(self.day, self.clause(clause), reason, codes, new[changed], shown))
 

@@ -11,7 +11,7 @@ from indexcore.market.prices import NEVER, Codes
 from indexcore.model.arrays import Flags, Floats, Integers
 
 LOOK_BACK = dt.timedelta(days=30)  # longer than any run of days that a check counts
-_SECURITIES_AT_ONCE = 400
+_SECURITIES_AT_ONCE = 128
 _DAYS = 1 << 22  # more than any date's ordinal
 
 
@@ -46,6 +46,8 @@ class Series:
         line, place = np.nonzero(known)
         day = np.concatenate([[NEVER], days])[place]
         day[place == 0] = old_days[line[place == 0]]
+        follows = np.zeros(len(line), bool)
+        np.equal(line[1:], line[:-1], out=follows[1:])
         return cls(
             codes,
             days,
@@ -53,7 +55,7 @@ class Series:
             day,
             place - 1,
             by_security[known],
-            np.diff(line, prepend=-1) == 0,
+            follows,
             day >= first,
         )
 
@@ -76,7 +78,7 @@ class Series:
 
 
 def blocks(scope: Scope, column: str, codes: Sequence[str]) -> Iterator[Series]:
-    """A few hundred securities at a time, to keep memory small."""
+    """A hundred or so securities at a time, to keep memory small."""
     count = -(-len(codes) // _SECURITIES_AT_ONCE)
     for n in range(count):
         series = Series.of(

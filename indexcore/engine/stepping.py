@@ -40,6 +40,7 @@ class Stepper:
         self._rulebooks = [rulebook_on(definition, day) for day in (dt.date.min, *self._starts)]
         self.basis = self._rulebooks[0].basis()
         self._scope = Scope(market, Equities(market, self.basis.conventions), definition.id, horizon)
+        self._view: MarketView | None = None
 
     @property
     def priced(self) -> set[str]:
@@ -50,7 +51,10 @@ class Stepper:
         return self._rulebooks[bisect_right(self._starts, day)]
 
     def view(self, day: dt.date) -> MarketView:
-        return MarketView(self._scope, day, day in self._carry)
+        view = self._view  # a day asks for its view three times
+        if view is None or view.day != day:
+            view = self._view = MarketView(self._scope, day, day in self._carry)
+        return view
 
     def next_day(self, state: IndexState | None, until: dt.date) -> dt.date | None:
         """The calculation day after the state's, if there is one by `until` and by the index's end."""

@@ -25,18 +25,23 @@ class Calendars:
         self._rows = {(row.calendar, row.date): row.open for row in facts.all(CALENDARS)}
         self._years_with_rows = {(name, day.year) for name, day in self._rows}
         self._years: dict[str, dict[int, bytes]] = {}
+        self._open: dict[tuple[str, dt.date], bool] = {}  # every index asks about the same days
         self.unrecorded: list[CalendarRecorded] = []
         self.recorded_only = False  # an audit must not depend on a library
 
     def is_open(self, name: str, day: dt.date) -> bool:
-        name = name.upper()
+        if (known := self._open.get((name, day))) is None:
+            known = self._open[name, day] = self._is_open(name.upper(), day)
+        return known
+
+    def _is_open(self, name: str, day: dt.date) -> bool:
         if (given := self._rows.get((name, day))) is not None:
             return given
         if name == WEEKDAYS:
             return day.weekday() < 5
         if name in FOLLOWS:
             return all(self.is_open(other, day) for other in FOLLOWS[name])
-        if not self.covers(name, day.year):
+        if day.year not in self._recorded(name) and not self.covers(name, day.year):
             raise MissingDataError(
                 f"The calendar {name} is not known for {day.year}. Import that year's holidays as a "
                 f"`calendars` table, with the columns date,calendar,open and rows like "

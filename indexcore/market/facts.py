@@ -2,6 +2,8 @@
 
 import datetime as dt
 from collections.abc import Iterator, Sequence
+from itertools import groupby
+from operator import attrgetter
 from typing import Any
 
 from sortedcontainers import SortedDict
@@ -19,9 +21,8 @@ class Facts:
         self._reader = reader
         self._parts = catalogue.parts(reader)
         self._rows: dict[tuple[str, str], dict[Key, Any]] = {}
-        self._gaps: dict[
-            str, tuple[dt.date, dt.date]
-        ] = {}  # no row lies between the two; most days have none
+        # For each table, two days with no row between them. Most days have none.
+        self._gaps: dict[str, tuple[dt.date, dt.date]] = {}
         self._days: dict[tuple[str, str], SortedDict[dt.date, list[Any]]] = {}
 
     def parts(self, schema: Schema[Any]) -> tuple[str, ...]:
@@ -32,7 +33,7 @@ class Facts:
         if (schema.name, part) not in self._rows:
             rows: dict[Key, F] = {}
             if part in self.parts(schema):
-                for entry in self._reader.entries(streams.table(schema.name, part)):
+                for entry in self._reader.whole(streams.table(schema.name, part)):
                     _fold(rows, schema, entry.event)
             self._rows[schema.name, part] = rows
         return self._rows[schema.name, part]
@@ -50,13 +51,13 @@ class Facts:
         """One part's rows by date. Each day's are in order of key, so the order of imports never shows."""
         if (schema.name, part) not in self._days:
             assert schema.dated_by is not None
-            days: dict[dt.date, list[F]] = {}
-            for row in self.part(schema, part).values():
-                days.setdefault(getattr(row, schema.dated_by), []).append(row)
-            order = schema.key_of if set(schema.key) <= set(schema.required) else schema.order_of
-            for rows in days.values():
-                rows.sort(key=order)
-            self._days[schema.name, part] = SortedDict(days)
+            rows, date_of = self.part(schema, part), attrgetter(schema.dated_by)
+            if set(schema.key) <= set(schema.required):
+                ordered = list(map(rows.__getitem__, sorted(rows)))
+            else:
+                ordered = sorted(rows.values(), key=schema.order_of)
+            by_day = groupby(sorted(ordered, key=date_of), date_of)
+            self._days[schema.name, part] = SortedDict({day: list(found) for day, found in by_day})
         return self._days[schema.name, part]
 
     def between(self, schema: Schema[F], after: dt.date, until: dt.date) -> Sequence[F]:

@@ -78,7 +78,7 @@ class Prices:
 
     def month(self, part: str) -> Month:
         if part not in self._months:
-            entries = self._reader.entries(streams.table(PRICES.name, part)) if part in self.parts else []
+            entries = self._reader.whole(streams.table(PRICES.name, part)) if part in self.parts else []
             events: list[PricesRecorded] = [
                 entry.event for entry in entries if entry.event.day <= self._until
             ]

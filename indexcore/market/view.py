@@ -98,7 +98,8 @@ class MarketView:
         return [last, *takewhile(lambda row: row.date == last.date, rows)][::-1] if last else []
 
     def decisions(self, after: dt.date) -> list[facts.Decision]:
-        return [d for d in self._market.decisions.get(self._scope.index, ()) if after < d.date <= self.day]
+        rows = self._market.decisions.get(self._scope.index)
+        return [d for d in rows if after < d.date <= self.day] if rows else []
 
     def moved_days(self, decision: str) -> dict[dt.date, dt.date]:
         """Where `cutoff` or `effective` decisions move those days, by the scheduled effective day."""

@@ -46,8 +46,7 @@ def published(
 ) -> tuple[float, ...]:
     """Every variant in every currency, in the order of `Basis.series`, rounded as the provider does."""
     basis, base = opened.basis, opened.base_conversions if opened.day else conversions
-    moves = [1.0, *(conversions[currency] / base[currency] for currency in basis.other_currencies)]
+    moves = [1.0] + [conversions[currency] / base[currency] for currency in basis.other_currencies]
+    found = [levels[variant] * move for variant in basis.variants for move in moves]
     decimals = basis.conventions.level_decimals
-    return tuple(
-        [round_half_up(levels[variant] * move, decimals) for variant in basis.variants for move in moves]
-    )
+    return tuple(found if decimals is None else [round_half_up(level, decimals) for level in found])

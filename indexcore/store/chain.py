@@ -57,7 +57,7 @@ class Entry:
 
 
 def _digest(stream: str, version: int, topic: str, body: bytes | memoryview) -> bytes:
-    digest = sha256(f"{stream}\0{version}\0{topic}\0".encode(errors="surrogatepass"))
+    digest = sha256(f"{stream}\0{version}\0{topic}\0".encode("utf-8", "surrogatepass"))
     digest.update(body)
     return digest.digest()
 

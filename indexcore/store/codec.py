@@ -1,7 +1,9 @@
 """Events to MessagePack and back, by way of cattrs."""
 
 import datetime as dt
-from functools import lru_cache
+import threading
+from collections.abc import Callable
+from functools import cache
 from operator import attrgetter
 from typing import Any
 
@@ -16,7 +18,8 @@ from indexcore.model.schema import SCHEMAS
 from indexcore.model.topics import BY_CLASS, BY_NAME, Topic
 
 _PLAIN = (dict[str, float], dict[str, Any])  # MessagePack holds these as they are
-_date = lru_cache(maxsize=None)(dt.date.fromisoformat)
+_FLOAT = np.dtype("<f8")
+_date = cache(dt.date.fromisoformat)
 
 
 def _unstructure_facts(event: FactsRecorded) -> dict[str, Any]:
@@ -43,14 +46,14 @@ def _structure_facts(fields: dict[str, Any], _: type) -> FactsRecorded:
 
 
 _converter = Converter(detailed_validation=False)
-_converter.register_unstructure_hook(dt.date, lambda day: day.isoformat())
+_converter.register_unstructure_hook(dt.date, dt.date.isoformat)
 _converter.register_structure_hook(dt.date, lambda text, _: _date(text))
 _converter.register_unstructure_hook(dt.datetime, lambda time: time.isoformat())
 _converter.register_structure_hook(dt.datetime, lambda text, _: dt.datetime.fromisoformat(text))
 _converter.register_unstructure_hook_func(
-    lambda t: t == Floats, lambda a: a.astype("<f8", copy=False).tobytes()
+    lambda t: t == Floats, lambda a: a.astype(_FLOAT, copy=False).tobytes()
 )
-_converter.register_structure_hook_func(lambda t: t == Floats, lambda data, _: np.frombuffer(data, "<f8"))
+_converter.register_structure_hook_func(lambda t: t == Floats, lambda data, _: np.frombuffer(data, _FLOAT))
 _converter.register_unstructure_hook_func(lambda t: t == tuple[str, ...], list)
 _converter.register_structure_hook_func(lambda t: t == tuple[str, ...], lambda items, _: tuple(items))
 _converter.register_unstructure_hook_func(lambda t: t in _PLAIN, lambda mapping: mapping)
@@ -65,9 +68,22 @@ def _plain(value: object) -> object:
     raise TypeError(f"an event cannot hold a {type(value).__name__}")
 
 
+class _Packing(threading.local):
+    """Making a packer, with its buffer, takes longer than packing a day's closes."""
+
+    def __init__(self) -> None:
+        self.packer = msgpack.Packer(default=_plain)
+
+
+_packing = _Packing()
+_unstructurer: Callable[[type], Callable[[Any], Any]] = cache(_converter.get_unstructure_hook)
+_structurer = cache(_converter.get_structure_hook)
+
+
 def encode(event: object) -> tuple[Topic, bytes]:
-    payload: bytes = msgpack.packb(_converter.unstructure(event), default=_plain)
-    return BY_CLASS[type(event)], payload
+    kind = type(event)
+    payload: bytes = _packing.packer.pack(_unstructurer(kind)(event))
+    return BY_CLASS[kind], payload
 
 
 def decode(name: str, version: int, payload: bytes | memoryview) -> Any:
@@ -77,7 +93,7 @@ def decode(name: str, version: int, payload: bytes | memoryview) -> Any:
     fields = msgpack.unpackb(payload)
     for upcast in topic.upcasters[version - 1 :]:
         fields = upcast(fields)
-    return _converter.structure(fields, topic.event_class)
+    return _structurer(topic.event_class)(fields, topic.event_class)
 
 
 def _find(name: str) -> Topic | None:

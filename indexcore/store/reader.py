@@ -47,6 +47,15 @@ class Reader:
         end = self.version(stream)
         return self._stored(stream, first, end if last is None else min(last, end))
 
+    def whole(self, stream: str) -> list[Entry]:
+        """As `entries`, for a short stream: one query finds its length too."""
+        if stream in self._versions:
+            return self.entries(stream)
+        found = [entry for entry in self._select(stream) if entry.position <= self.position]
+        self._versions[stream] = found[-1].originator_version if found else 0
+        # If one is missing, or a draft has more, the longer way tells.
+        return found if len(found) == self.version(stream) == self._versions[stream] else self.entries(stream)
+
     def paged(self, stream: str, first: int = 1, last: int | None = None) -> Iterator[Entry]:
         """As `entries`, but with only a page of them in memory."""
         end = self.version(stream) if last is None else last
