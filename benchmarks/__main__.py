@@ -1,8 +1,7 @@
-"""Runs the benchmarks, and prints Markdown tables. It takes about ten minutes, and 3 GB of temporary files."""
+"""Runs the benchmarks, and prints Markdown tables. It takes about six minutes, and 3 GB of temporary files."""
 
 import argparse
 import importlib
-import inspect
 import tempfile
 from pathlib import Path
 
@@ -22,7 +21,7 @@ def main() -> None:
             flush=True,
         )
         with tempfile.TemporaryDirectory() as folder:
-            results = module.run(*[Path(folder)][: len(inspect.signature(module.run).parameters)])
+            results = module.run(Path(folder))
         for work, measured, target, met in results:
             print(
                 f"| {work} | {measured} | {target} | {'' if met is None else 'yes' if met else 'no'} |",

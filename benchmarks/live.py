@@ -2,7 +2,6 @@
 
 import datetime as dt
 import subprocess
-import tempfile
 import threading
 import time
 from bisect import bisect_right
@@ -149,14 +148,6 @@ def memory(ledger: Path, rate: int = 100) -> Result:
     return Result(work, measured, "within 10%", late <= early * 1.1)
 
 
-def run() -> list[Result]:
-    with tempfile.TemporaryDirectory() as folder:
-        ledger = make_ledger(Path(folder, "live.db"))
-        return [throughput(ledger), latency(ledger), memory(ledger)]
-
-
-if __name__ == "__main__":
-    for result in run():
-        print(
-            f"{result.work}: {result.measured} (target {result.target}: {'met' if result.met else 'MISSED'})"
-        )
+def run(folder: Path) -> list[Result]:
+    ledger = make_ledger(folder / "live.db")
+    return [throughput(ledger), latency(ledger), memory(ledger)]

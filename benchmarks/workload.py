@@ -27,12 +27,6 @@ class Workload:
     def daily_shares(self) -> np.ndarray:
         return self.shares[np.searchsorted(self.quarters, np.arange(len(self.days)), side="right") - 1]
 
-    def levels(self) -> np.ndarray:
-        """A second calculation, which shares no code with the engine."""
-        held = self.daily_shares()[:-1]
-        growth = (held * self.closes[1:]).sum(axis=1) / (held * self.closes[:-1]).sum(axis=1)
-        return 1000 * np.concatenate([[1], growth.cumprod()])
-
     def prices(self, days: slice = slice(None)) -> pl.DataFrame:
         return self._long(self.days[days], close=self.closes[days])
 

@@ -48,6 +48,8 @@ def to_csv(table: Table) -> str:
 
 
 def _csv_cell(cell: Cell) -> Cell:
+    if isinstance(cell, float):
+        return cell
     if isinstance(cell, str):
         return f"'{cell}" if cell.startswith(_FORMULA_STARTS) else cell
     if isinstance(cell, bool):

@@ -13,7 +13,7 @@ from indexcore.store.chain import GENESIS, Entry, damaged, is_sealed, unseal
 from indexcore.store.database import Database, reading
 
 T = TypeVar("T")
-_PAGE = 2000
+_PAGE = 250  # few enough that their memory is used again, which is quicker than taking more
 
 
 class Reader:
