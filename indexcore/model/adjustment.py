@@ -1,6 +1,7 @@
 """What a security's corporate actions do to its price and its share count."""
 
 from collections.abc import Callable, Sequence
+from math import fsum
 
 from attrs import evolve, frozen
 
@@ -33,7 +34,7 @@ class Adjustment:
 
     @property
     def distributed(self) -> float:
-        return sum(d.ratio * d.price for d in self.distributions)
+        return fsum(d.ratio * d.price for d in self.distributions)
 
     def then(self, later: "Adjustment") -> "Adjustment":
         """This ex-date and a later one, as one."""
