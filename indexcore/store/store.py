@@ -4,9 +4,10 @@ import datetime as dt
 import getpass
 import os
 import threading
+import time
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from typing import TypeVar
 
 from eventsourcing.persistence import IntegrityError
@@ -15,7 +16,7 @@ from indexcore.errors import LedgerError, NotFoundError, UsageError
 from indexcore.model.commits import FORMAT, Committed
 from indexcore.store import streams
 from indexcore.store.chain import Entry, commit_of, damaged, seal, unseal
-from indexcore.store.database import Database, Insert, explained, reading
+from indexcore.store.database import LOCK_TIMEOUT_SECONDS, Database, Insert, explained, reading
 from indexcore.store.draft import Draft
 from indexcore.store.location import Location
 from indexcore.store.reader import Reader
@@ -23,6 +24,7 @@ from indexcore.version import VERSION
 
 T = TypeVar("T")
 UNLOCKED_ATTEMPTS = 2
+LONGEST_LOCKED_SECONDS = LOCK_TIMEOUT_SECONDS / 2
 
 
 class OvertakenError(LedgerError):
@@ -112,11 +114,13 @@ class Store:
         """Run `work`, which ends by calling `commit`; run it again if another writer overtakes it.
 
         The last time, other writers wait. A feed of ticks would otherwise overtake slower work for ever.
+        Work so long that they might give up waiting takes its chance again instead.
         """
         for _ in range(UNLOCKED_ATTEMPTS):
+            began = time.monotonic()
             with suppress(OvertakenError):
                 return work(self.draft())
-        with self._turn():
+        with self._turn() if time.monotonic() - began <= LONGEST_LOCKED_SECONDS else nullcontext():
             return work(self.draft())
 
     def commit(self, draft: Draft, kind: str, summary: str, files: Sequence[str] = ()) -> int:

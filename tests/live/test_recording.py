@@ -5,10 +5,11 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from live.feeds import HEADER, TUESDAY, A, H, as_csv, calculated, level_at, line, tick, when
+from live.feeds import HEADER, TUESDAY, A, H, as_csv, calculated, import_closes, level_at, line, tick, when
 
 from indexcore import IndexcoreError, InputError, Ledger
 from indexcore.live.lines import Lines
+from indexcore.store.store import Store
 
 T = when("10:00:00")
 
@@ -109,6 +110,21 @@ def test_ticks_make_nothing_stale_and_the_audit_passes(ledger):
     assert (ledger.levels("X").rows, ledger.levels("X").warnings) == (closes.rows, ())
     assert ledger.calc().position == position
     assert ledger.audit().passed
+
+
+def test_ticks_never_make_an_import_or_a_calc_start_again(on_disk, monkeypatch):
+    commit, kinds = Store.commit, []
+
+    def after_a_tick(store, draft, kind, *rest):
+        if kind != "ticks":
+            kinds.append(kind)
+            on_disk.record_ticks([tick("10:00:00", H, 10 + len(kinds))])
+        return commit(store, draft, kind, *rest)
+
+    monkeypatch.setattr(Store, "commit", after_a_tick)
+    import_closes(on_disk, TUESDAY, {H: 11, A: 20})
+    on_disk.calc()
+    assert (kinds, on_disk.position) == (["import", "calc"], 7)
 
 
 def test_an_alias_and_a_security_imported_meanwhile_are_known(ledger):

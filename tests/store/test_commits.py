@@ -70,6 +70,20 @@ def test_a_writer_is_overtaken_by_one_that_changed_what_it_read(filled, location
     assert filled.position() == 4
 
 
+def test_long_work_never_makes_other_writers_wait(filled, location, open_store, monkeypatch):
+    monkeypatch.setattr(store_module, "LONGEST_LOCKED_SECONDS", -1)
+    rival = open_store(location)
+
+    def work(draft):
+        draft.append("a", Note(f"saw {draft.version('b')}"))
+        record(rival, "b4")
+        return filled.commit(draft, "test", "")
+
+    with pytest.raises(OvertakenError, match="try again"):
+        filled.write(work)
+    assert (filled.position(), texts(filled.reader(), "a")) == (6, ["a1", "a2", "a3"])
+
+
 def test_a_position_taken_at_the_last_moment_is_not_taken_twice(filled, location, open_store, monkeypatch):
     seal_all = store_module._seal_all
 
