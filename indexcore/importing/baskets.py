@@ -47,20 +47,15 @@ def make_whole(schema: Schema[Any], rows: Sequence[Row], known: Facts, complete:
 
     Unless `complete`, some rows were refused, and nothing can be said about sums.
     """
-    groups: dict[tuple[str, dt.date], list[Row]] = {}
-    for row in rows:
-        groups.setdefault((row.cells[OWNERS[schema]], row.cells["date"]), []).append(row)
     left_out: list[Placed] = []
-    for (owner, day), group in groups.items():
+    for (owner, day), group in _grouped(schema, rows).items():
         if schema is COMPOSITIONS:
             _basket(group, complete)
         elif not _whole_list(group):
             continue
-        listed = {row.cells["security"] for row in group}
         gone = [
             fact
-            for fact in known.days(schema, schema.part_of(day)).get(day, ())
-            if getattr(fact, OWNERS[schema]) == owner and fact.security not in listed
+            for fact in _others(schema, group, known)
             if getattr(fact, "change", None) != "remove"  # it agrees with the list, and holds the reason
         ]
         if gone:
@@ -68,6 +63,40 @@ def make_whole(schema: Schema[Any], rows: Sequence[Row], known: Facts, complete:
             group[0].batch.warn(f"its rows are the whole of {owner} on {day}, which no longer has {names}.")
         left_out += ((fact, (group[0].batch.file, 0)) for fact in gone)
     return left_out
+
+
+def check_withdrawal(rows: Sequence[Row], known: Facts) -> None:
+    """What is left of a basket of weights must be one that an import would take."""
+    for (index, day), group in _grouped(COMPOSITIONS, rows).items():
+        left = [fact.weight for fact in _others(COMPOSITIONS, group, known) if fact.weight is not None]
+        if left and not _is_whole(total := math.fsum(left)):
+            group[0].refuse(
+                "security",
+                f"the weights left in {index} on {day} would add up to {total:.6g}, not 1; "
+                "withdraw the whole basket, or import it again as it should be",
+            )
+
+
+def _grouped(schema: Schema[Any], rows: Sequence[Row]) -> dict[tuple[str, dt.date], list[Row]]:
+    groups: dict[tuple[str, dt.date], list[Row]] = {}
+    for row in rows:
+        groups.setdefault((row.cells[OWNERS[schema]], row.cells["date"]), []).append(row)
+    return groups
+
+
+def _others(schema: Schema[Any], group: Sequence[Row], known: Facts) -> list[Any]:
+    """The rows in force of this basket or list that the group does not name."""
+    owner, day = group[0].cells[OWNERS[schema]], group[0].cells["date"]
+    listed = {row.cells["security"] for row in group}
+    return [
+        fact
+        for fact in known.days(schema, schema.part_of(day)).get(day, ())
+        if getattr(fact, OWNERS[schema]) == owner and fact.security not in listed
+    ]
+
+
+def _is_whole(total: float) -> bool:
+    return round(abs(total - 1), 10) <= WEIGHT_TOLERANCE
 
 
 def _basket(rows: Sequence[Row], complete: bool) -> None:
@@ -97,11 +126,11 @@ def _sized_by(row: Row) -> tuple[str, ...]:
 def _weights(rows: Sequence[Row]) -> None:
     weights = [_cell(row, "weight") for row in rows]
     total = math.fsum(weights)
-    if round(abs(total / 100 - 1), 10) <= WEIGHT_TOLERANCE:
+    if _is_whole(total / 100):
         rows[0].batch.warn("weights that add up to 100 were read as percentages.")
         for row, weight in zip(rows, numbers.shifted(np.array(weights), -2).tolist(), strict=True):
             row.cells["weight"] = weight
-    elif round(abs(total - 1), 10) > WEIGHT_TOLERANCE:
+    elif not _is_whole(total):
         basket = f"{rows[0].cells['index']} on {rows[0].cells['date']}"
         rows[0].refuse(
             "weight", f"the weights of {basket} add up to {total:.6g}, not 1; give the whole basket"

@@ -14,7 +14,7 @@ from indexcore.market.prices import Prices
 from indexcore.market.provenance import Provenance
 from indexcore.model.inputs import SourceFile
 from indexcore.model.progress import Progress, silent
-from indexcore.model.schema import ALIASES, BONDS, PRICES, SCHEMAS, SECURITIES, Schema
+from indexcore.model.schema import ALIASES, BONDS, COMPOSITIONS, PRICES, SCHEMAS, SECURITIES, Schema
 from indexcore.readers.batch import Batch
 from indexcore.readers.grid import Grid
 from indexcore.readers.options import Options
@@ -133,6 +133,8 @@ class _Import:
         if self._withdraw:
             gone = [(row.before, row.origin) for row in rows if row.before is not None]
             self._withdrew(schema, len(gone), len(rows))
+            if schema is COMPOSITIONS and complete:
+                baskets.check_withdrawal([row for row in rows if row.before is not None], self._known)
         else:
             gone = baskets.make_whole(schema, rows, self._known, complete) if schema in baskets.OWNERS else []
             rows = facts.merge(schema, rows, self.register)

@@ -154,6 +154,18 @@ def test_a_baskets_weights_make_a_whole():
     assert [row[-1] for row in rows(ledger, "compositions")] == [0.007, 0.993]
 
 
+def test_a_withdrawal_never_leaves_weights_that_make_no_whole():
+    ledger = ledger_with()
+    ledger.import_files(file(*basket("weight", AAPL=0.6, _0700_HK=0.395, _2513_HK=0.005)))
+    with pytest.raises(IndexcoreError, match=r"row 2, column security: .* add up to 0\.4, not 1"):
+        ledger.import_files(file(*basket("weight", AAPL="")), withdraw=True)
+    for members in ({"_2513_HK": ""}, {"AAPL": "", "_0700_HK": ""}):
+        assert ledger.import_files(file(*basket("weight", **members)), withdraw=True).recorded
+    ledger.import_files(file(*basket("shares", AAPL=1, _0700_HK=2)))
+    ledger.import_files(file(*basket("shares", AAPL="")), withdraw=True)
+    assert rows(ledger, "compositions") == [("X", DAY, "0700.HK", 2)]
+
+
 def test_a_whole_list_imported_again_is_exactly_the_new_one():
     ledger = ledger_with(memberships=f"date,list,security,change\n{DAY},L,AAPL,remove\n{DAY},L,2513.HK,add\n")
     ledger.import_files(file("memberships.csv", f"date,list,security\n{DAY},L,AAPL\n{DAY},L,0700.HK\n"))
