@@ -54,7 +54,8 @@ class Composition(FixedSharesRulebook[Parameters]):
         given = day.market.composition()
         if not given:
             raise MissingDataError(
-                f"`compositions` has no basket for {self.definition.id} on or before {day.day}."
+                f"`compositions` has no basket for {self.definition.id} on or before {day.day}. "
+                "Import one, with that id in its column `index`."
             )
         rows = [row for row in given if not _has_left(day, row)]
         securities, reason = tuple(row.security for row in rows), f"The basket of {given[0].date}."

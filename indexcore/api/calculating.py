@@ -45,13 +45,17 @@ class CalcReport:
 
     def raise_if_stopped(self) -> None:
         """Raises `MissingDataError` if that is all that stopped any index, and else what did."""
-        stops = [(result.index, result.stop) for result in self.indices if result.stop]
+        stops = [(result, result.stop) for result in self.indices if result.stop]
         if stops:
             kind: type[IndexcoreError] = min((type(stop) for _, stop in stops), key=lambda k: k.exit_status)
-            what = (
-                "stopped early, and its earlier days are kept" if self.effect is None else "would stop early"
-            )
-            raise kind("\n".join(f"{index} {what}. {stop}" for index, stop in stops))
+            raise kind("\n".join(f"{result.index} {self._fate(result)}. {stop}" for result, stop in stops))
+
+    def _fate(self, result: "IndexResult") -> str:
+        if self.effect is not None:
+            return "would stop early"
+        if result.last_day is None:
+            return "stopped early, and has no levels"
+        return f"stopped early, and its days up to {result.last_day} are kept"
 
 
 class Calculating(LedgerBase):

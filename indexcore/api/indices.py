@@ -5,10 +5,9 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from attrs import evolve, frozen
+from attrs import frozen
 
 from indexcore.api.base import DateLike, LedgerBase, PathLike, TimeLike, as_date, as_optional_date
-from indexcore.history import definitions
 from indexcore.model.definition import Definition
 from indexcore.model.table import Table
 from indexcore.store.draft import Draft
@@ -47,12 +46,7 @@ class Indices(LedgerBase):
         """End an index: `on` is the last day that can have a level. Its history stays readable."""
         from indexcore.engine import defining
 
-        def ended(draft: Draft) -> Definition:
-            definition = evolve(definitions.definition_of(draft, index), end_date=as_date(on))
-            defining.record(draft, definition, index)
-            return definition
-
-        return self._define(ended, "ended", ())
+        return self._define(lambda draft: defining.end(draft, index, as_date(on)), "ended", ())
 
     def indices(self, *, at_position: int | None = None, known_at: TimeLike | None = None) -> Table:
         """Every index, with its last level and what is in doubt about it."""

@@ -83,7 +83,8 @@ class Inputs(LedgerBase):
 
         def work(draft: Draft) -> "ImportReport":
             ticks = TickFiles(options)
-            return stage(draft, sources, progress=progress, ticks=ticks, **ticks.other_options)
+            report = stage(draft, sources, progress=progress, ticks=ticks, **ticks.other_options)
+            return _with_demo_warning(report, draft)
 
         return self._record(work, dry_run, "import", "", progress)
 
@@ -104,6 +105,16 @@ class Inputs(LedgerBase):
             return evolve(report, position=position, recorded=bool(draft.pending))
 
         return self._store.write(work)
+
+
+def _with_demo_warning(report: "ImportReport", draft: Draft) -> "ImportReport":
+    """The demo takes the default ledger, and its codes are those of real securities."""
+    listed = (counts for name, counts in report.tables.items() if name in ("securities", "bonds"))
+    if not draft.version(streams.INDICES) or not any(counts.new or counts.corrected for counts in listed):
+        return report
+    from indexcore.demo import story
+
+    return evolve(report, warnings=(story.MIXING, *report.warnings)) if story.is_told_by(draft) else report
 
 
 def _with_effect(report: "ImportReport", draft: Draft, progress: Progress) -> "ImportReport":

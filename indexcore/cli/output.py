@@ -23,7 +23,7 @@ SECONDS_BETWEEN_LINES = 5.0
 _NOT_WRITTEN = ("xls", "xlsm", "ods", "tsv", "jsonl", "gz", "zip", "pdf", "html")
 
 
-def show(table: Table, form: str | None = None, file: str | None = None) -> None:
+def chosen_form(form: str | None, file: str | None) -> str:
     if form is None:
         ending = Path(file).suffix.lstrip(".").lower() if file else ""
         if ending in _NOT_WRITTEN:
@@ -31,7 +31,11 @@ def show(table: Table, form: str | None = None, file: str | None = None) -> None
         form = ending if ending in FORMATS else "table"
     if file is None and form in formats.BINARY and sys.stdout.isatty():
         raise UsageError(f"{form} is not text: give --output FILE.")
-    deliver(formats.render(table, form), file)
+    return form
+
+
+def show(table: Table, form: str | None = None, file: str | None = None) -> None:
+    deliver(formats.render(table, chosen_form(form, file)), file)
     remark(table.notes)
     warn(table.warnings)
 
@@ -57,8 +61,8 @@ def remark(notes: Iterable[str]) -> None:
         click.echo(formats.printable(note), err=True)
 
 
-def show_object(fields: Mapping[str, Any]) -> None:
-    deliver(f"{formats.to_json(fields)}\n".encode(errors="backslashreplace"))
+def show_object(fields: Mapping[str, Any], file: str | None = None) -> None:
+    deliver(f"{formats.to_json(fields)}\n".encode(errors="backslashreplace"), file)
 
 
 def quoted(path: str | Path) -> str:

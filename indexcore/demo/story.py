@@ -9,6 +9,10 @@ from indexcore.history import definitions
 from indexcore.store.reader import Reader
 
 SECURITY, DAY = "0177.HK", dt.date(2025, 9, 24)
+MIXING = (
+    "This ledger holds the demo, whose generated prices and actions would mix with yours. "
+    "Keep your own data in another, named by --ledger or $INDEXCORE_LEDGER."
+)
 _LAST_REVIEW = dt.date(2025, 9, 22)
 _WRONG_ROW = (pl.col("security") == SECURITY) & (pl.col("date") == DAY)
 

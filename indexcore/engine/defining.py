@@ -3,7 +3,7 @@
 import datetime as dt
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, NoReturn
 
 from attrs import Factory, evolve, fields_dict, frozen
@@ -13,6 +13,7 @@ from indexcore.engine.rulebook import rulebook_class, rulebook_on
 from indexcore.engine.structuring import respelt, structure
 from indexcore.errors import InputError, Problem, did_you_mean
 from indexcore.history import definitions
+from indexcore.history.history import History
 from indexcore.market.market import Market
 from indexcore.model.definition import Amendment, Definition
 from indexcore.store import streams
@@ -54,11 +55,26 @@ def define(draft: Draft, fields: Mapping[str, Any], source: str, start: dt.date 
         _refuse(source, f"there is no index {fields.get('id')!r} to amend.")
     else:
         definition = _amend(known, fields, source, start)
-    record(draft, definition, source)
+    _check_end(definition, source)
+    _record(draft, definition, source)
     return definition
 
 
-def record(draft: Draft, definition: Definition, source: str) -> None:
+def end(draft: Draft, index: str, on: dt.date) -> Definition:
+    """Only an index with no levels may end before its base date: that drops one that was defined by mistake."""
+    definition = evolve(definitions.definition_of(draft, index), end_date=on)
+    if History.of(draft, index).last_day is not None:
+        _check_end(definition, index)
+    _record(draft, definition, index)
+    return definition
+
+
+def _check_end(definition: Definition, source: str) -> None:
+    if definition.end_date and definition.end_date < definition.base_date:
+        _refuse(source, f"the end date is before the base date, {definition.base_date}.")
+
+
+def _record(draft: Draft, definition: Definition, source: str) -> None:
     _check(definition, source)
     market = Market(draft)
     if definitions.record(draft, definition):
@@ -81,6 +97,13 @@ def _read(fields: Mapping[str, Any], source: str, known: Definition | None) -> D
         _refuse(source, f"{fault}; {did_you_mean(name, installed)}")
     kind = rulebook_class(name)
     profile = kind.profile()
+    if set(fields) == {"id", "rulebook"} and "base_date" not in profile.definition:
+        _refuse(
+            source,
+            "`base_date` and `base_value` are missing, and the rulebook has none of its own. "
+            f"`indexcore template {name} DIR` writes a definition to fill in.",
+        )
+    _check_placing(fields, fields_dict(kind.parameters_class), source)
     file = structure({**profile.definition, **fields}, _File, source)
     for key in ("currency", "calendar"):
         if key in fields and key not in profile.takes:
@@ -104,6 +127,17 @@ def _read(fields: Mapping[str, Any], source: str, known: Definition | None) -> D
         file.live_date,
         file.end_date,
     )
+
+
+def _check_placing(fields: Mapping[str, Any], parameters: Collection[str], source: str) -> None:
+    """TOML gives every line below [parameters] to that table, and so a key is easily on the wrong side of it."""
+    own, given = fields_dict(_File), fields.get("parameters")
+    for key in given if isinstance(given, Mapping) else ():
+        if key in own and key not in parameters:
+            _refuse(source, f"`{key}` is not a parameter. Move it above the line [parameters].")
+    for key in fields:
+        if key in parameters and key not in own:
+            _refuse(source, f"`{key}` is a parameter. Move it below a line [parameters].")
 
 
 def _amend(known: Definition, fields: Mapping[str, Any], source: str, start: dt.date) -> Definition:
@@ -130,8 +164,6 @@ def _check(definition: Definition, source: str) -> None:
         _refuse(source, "`id` must be 1 to 64 letters, digits, dots, hyphens or underscores.")
     if definition.base_value <= 0:
         _refuse(source, "`base_value` must be above zero.")
-    if definition.end_date and definition.end_date < definition.base_date:
-        _refuse(source, f"the end date is before the base date, {definition.base_date}.")
     basis = rulebook_on(definition, dt.date.min, source).basis()
     currencies = (basis.currency, *basis.other_currencies)
     for currency in currencies:

@@ -30,6 +30,8 @@ def read(source: str) -> tuple[Mapping[str, Any], str]:
     try:
         with path.open("rb") as file:
             return parse(file.read(LARGEST_BYTES + 1), path.name), path.name
+    except IsADirectoryError:
+        raise _refusal(source, f"it is a folder. Name the file, such as {path / 'index.toml'}.") from None
     except OSError as error:
         hint = "" if path.suffix else f" Nor is it a rulebook; {did_you_mean(source, rulebooks)}"
         raise _refusal(source, f"it cannot be read ({error.strerror}).{hint}") from None

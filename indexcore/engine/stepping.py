@@ -98,10 +98,16 @@ class Stepper:
     def priced_days(self, state: IndexState | None, until: dt.date) -> Iterator[RecordedDay]:
         """The same, ending with the last day on or after which a constituent has a price."""
         last = self.market.prices.last_day()
-        if state is None and (last is None or last < self.definition.base_date <= until):
-            raise MissingDataError(
-                f"There are no prices from the base date, {self.definition.base_date}, on."
+        base = self.definition.base_date
+        if (self.definition.end_date or base) < base:
+            return
+        if state is None and (last is None or last < base <= until):
+            advice = (
+                f"The last are of {last}: import later ones, or correct `base_date`"
+                if last
+                else "Import them"
             )
+            raise MissingDataError(f"There are no prices from the base date, {base}, on. {advice}.")
         waiting: list[RecordedDay] = []  # days with no prices, which count only if some follow
         try:
             for day in self.days(state, min(until, last or dt.date.min)):

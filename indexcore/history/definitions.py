@@ -20,7 +20,7 @@ def definition_of(reader: Reader, index: str) -> Definition:
     if found := find(reader, index):
         return found
     known = index_ids(reader)
-    hint = did_you_mean(index, known) if known else "`define` one first."
+    hint = did_you_mean(index, known) if known else "none had been defined by then."
     raise NotFoundError(f"There is no index {index!r} at position {reader.position}; {hint}")
 
 

@@ -85,7 +85,7 @@ class History:
                 f"{self.index} was not calculated on {day}. Its last day before is {before.day}."
             )
         raise NotFoundError(
-            f"{self.index} has no {day}: its days run from {self.first_day} to {self.last_day}."
+            f"{self.index} has no level on {day}: its days run from {self.first_day} to {self.last_day}."
         )
 
     def last_close(self, day: dt.date = dt.date.max) -> Closed | None:

@@ -43,6 +43,9 @@ def concerns(change: TableChange, index: str, run: Run) -> bool:
 def warnings(history: History) -> tuple[str, ...]:
     """What a reader of the recorded days must know before relying on them."""
     if history.run is None:
+        definition = definition_of(history.reader, history.index)
+        if definition.end_date and definition.end_date < definition.base_date:
+            return (f"{history.index} was ended before its base date, and has no levels.",)
         return (f"{history.index} has not been calculated yet. Run `calc`.",)
     found = []
     since = stale_from(history)

@@ -27,7 +27,7 @@ _NO_ROW = (0, 0)
 
 def stage_revert(draft: Draft, position: int) -> ImportReport:
     if not 1 <= position <= draft.position:
-        held = f"the ledger's run from 1 to {draft.position}" if draft.position else "there is no ledger yet"
+        held = f"positions run from 1 to {draft.position}" if draft.position else "there is no ledger yet"
         raise NotFoundError(f"There is no position {position}: {held}.")
     parts = Provenance(draft).parts(position - 1, position)
     if not parts:
@@ -37,7 +37,7 @@ def stage_revert(draft: Draft, position: int) -> ImportReport:
                 "Ticks cannot be reverted. To correct one, give its time with the right price."
             )
         raise IndexcoreError(
-            f"Position {position} is a {kind}, and only an import or a revert can be reverted."
+            f"Position {position} was recorded by `{kind}`, and only an import or a revert can be reverted."
         )
     work = _Revert(draft, position)
     for schema, part in parts:

@@ -53,6 +53,9 @@ def files_in(sources: Iterable[Source], findings: Findings) -> list[File]:
             raise UsageError(f"{source!r:.60} is not the path of a file or folder.")
         elif os.path.isdir(path := Path(source).expanduser()):  # noqa: PTH112 (Path.is_dir can raise)
             files += _folder(path, findings)
+        elif path.suffix.lower() == ".toml":
+            error = UnreadableError("this is a definition, not a table; record it with `define`")
+            FileFindings(findings, name_of(path)).refuse_file(error)
         else:
             files.append(path)
     return files

@@ -100,7 +100,7 @@ class Store:
             at_position = self._position_at(known_at, head)
         position = head if at_position is None else at_position
         if not 0 <= position <= head:
-            raise NotFoundError(f"There is no position {position}: the ledger's run from 1 to {head}.")
+            raise NotFoundError(f"There is no position {position}: positions run from 1 to {head}.")
         reader = self._latest
         if reader is None or reader.position != position:
             reader = self._latest = Reader(self._database, self.location, position)

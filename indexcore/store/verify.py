@@ -56,7 +56,7 @@ def verify(
     if expected is not None and expected_at is None:
         raise unexpected_hash(expected, chain)
     if up_to is not None and chain.position != up_to:
-        raise NotFoundError(f"There is no position {up_to}: the ledger's run from 1 to {chain.position}.")
+        raise NotFoundError(f"There is no position {up_to}: positions run from 1 to {chain.position}.")
     _check_index(store)
     return Verified(chain.position, chain.head_hash.hex(), chain.events, expected_at, chain.versions)
 

@@ -39,7 +39,9 @@ class Custom(SelectingRulebook[Parameters], FixedSharesRulebook[Parameters]):
         p = self.parameters
         for name in p.lists:
             if not day.market.has_list(name):
-                raise MissingDataError(f"`memberships` has no list {name} by {day.day}. Import it.")
+                raise MissingDataError(
+                    f"`memberships` has no list {name} by {day.day}. Import it, or correct `lists`."
+                )
         longlist = p.universe().longlist(day, UNIVERSE)
         longlist.dates["reference date"] = reference = self.observed(day, self._reference_date(day, review))
         measure, buffer = screen_and_measure(longlist, reference, p), p.buffer()

@@ -161,7 +161,7 @@ def test_a_missing_file_a_folder_and_a_misspelt_rulebook(tmp_path):
     ledger = Ledger(":memory:")
     for source, message in [
         (tmp_path / "x.toml", "cannot be read"),
-        (tmp_path, "cannot be read"),
+        (tmp_path, "is a folder"),
         ("csi-a5", "csi-a50"),
     ]:
         with pytest.raises(InputError, match=message):

@@ -12,9 +12,9 @@ from indexcore.cli import options, output
 )
 @options.as_of_options
 @options.worker_options
-@options.report_option
+@options.output_options
 @options.ledger_option
-def command(indices: tuple[str, ...], form: str, **given: Any) -> None:
+def command(indices: tuple[str, ...], form: str | None, output_file: str | None, **given: Any) -> None:
     """Verify the ledger, and calculate its indices again.
 
     Checks the hash chain, runs the rules from the inputs of each revision, and compares with every recorded event
@@ -23,16 +23,21 @@ def command(indices: tuple[str, ...], form: str, **given: Any) -> None:
     Keep that hash somewhere else: only --expect can tell that the latest commits were cut off, or that the whole
     chain was rewritten.
     """
+    form = output.chosen_form(form, output_file)
     with output.progress() as progress:
         report = options.open_ledger().audit(*indices, strict=False, progress=progress, **given)
     if form == "json":
-        output.show_object(report.to_dict())
+        output.show_object(report.to_dict(), output_file)
         output.warn(report.table.warnings)
     elif report.head_hash:
-        if report.indices:
-            output.show(report.table)
-            click.echo()
+        aside = form != "table" and output_file is None  # stdout then holds the table alone
+        if report.indices or form != "table" or output_file:
+            output.show(report.table, form, output_file)
+            click.echo(err=aside)
         expected = f" Position {report.expected_at} has the hash expected." if report.expected_at else ""
-        click.echo(f"The chain is sound: {report.events:,} events, to position {report.position}.{expected}")
-        click.echo(f"{'The audit passed. ' * report.passed}Head hash: {report.head_hash}")
+        click.echo(
+            f"The chain is sound: {report.events:,} events, to position {report.position}.{expected}",
+            err=aside,
+        )
+        click.echo(f"{'The audit passed. ' * report.passed}Head hash: {report.head_hash}", err=aside)
     report.raise_if_failed()

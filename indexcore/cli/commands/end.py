@@ -12,7 +12,10 @@ from indexcore.cli import options, output
 @options.report_option
 @options.ledger_option
 def command(index: str, on: dt.date, form: str) -> None:
-    """End an index. Its history stays readable."""
+    """End an index. Its history stays readable.
+
+    One that has no levels, and was defined by mistake, may end before its base date. It then stops `calc` no more.
+    """
     report = options.open_ledger().end(index, on)
     if form == "json":
         output.show_object(asdict(report))

@@ -1,0 +1,89 @@
+"""What a newcomer gets wrong on the way from `template` to a level, and what they are told."""
+
+import json
+from pathlib import Path
+
+import pytest
+from commands import run
+
+
+@pytest.fixture(autouse=True)
+def definition(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert run("template", "composition", "mine").exit_code == 0
+    return Path("mine/index.toml")
+
+
+def calculated(definition):
+    for step in (("import", "mine"), ("define", definition), ("calc",)):
+        assert run(*step).exit_code == 0
+
+
+@pytest.mark.parametrize(
+    ("command", "told"),
+    [
+        ("import mine/index.toml", "record it with `define`"),
+        ("define mine", "such as mine/index.toml"),
+        ("define ftse-china-ah50", "`indexcore template ftse-china-ah50 DIR`"),
+    ],
+)
+def test_the_wrong_argument_is_answered_with_the_right_one(command, told):
+    result = run(*command.split())
+    assert result.exit_code == 1 and told in result.stderr
+    assert not Path("indexcore.db").exists()
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "told"),
+    [("", 'name = "Mine"', "Move it above"), ('weighting = "price"\n', "", "Move it below")],
+)
+def test_a_key_on_the_wrong_side_of_parameters_is_told_where_to_go(definition, before, after, told):
+    definition.write_text(before + definition.read_text() + after)
+    result = run("define", definition)
+    assert result.exit_code == 1 and told in result.stderr
+
+
+def test_a_stop_says_which_days_are_kept(definition):
+    run("define", definition)
+    assert "has no levels" in run("calc").stderr
+    calculated(definition)
+    Path("prices.csv").write_text("date,security,close\n2025-05-12,600001.SH,16\n")
+    run("import", "prices.csv")
+    assert "its days up to 2025-05-08 are kept" in run("calc").stderr
+
+
+def test_an_index_under_a_mistaken_id_can_be_dropped(definition):
+    calculated(definition)
+    Path("typo.toml").write_text(definition.read_text().replace("MY-INDEX", "TYPO"))
+    run("define", "typo.toml")
+    assert run("calc").exit_code == 3
+    assert run("end", "TYPO", "--on", "2025-05-05").exit_code == 0
+    assert run("calc").exit_code == run("audit").exit_code == 0
+    assert "TYPO was ended before its base date" in run("indices").stderr
+    assert run("end", "MY-INDEX", "--on", "2025-05-05").exit_code == 1
+
+
+def test_an_index_that_lost_its_levels_can_be_dropped_and_brought_back(definition):
+    calculated(definition)
+    levels = run("levels", "MY-INDEX", "--format", "csv").stdout
+    run("import", "mine/prices.csv", "--withdraw")
+    assert run("calc").exit_code == 3
+    run("end", "MY-INDEX", "--on", "2025-05-05")
+    assert run("calc").exit_code == run("audit").exit_code == 0
+    calculated(definition)
+    assert run("levels", "MY-INDEX", "--format", "csv").stdout == levels
+    assert run("audit").exit_code == 0
+
+
+def test_own_securities_in_the_demos_ledger_get_a_warning():
+    run("demo")
+    assert "holds the demo" not in run("import", "mine/prices.csv").stderr
+    assert "holds the demo" in run("import", "mine").stderr
+
+
+def test_an_audit_takes_a_querys_formats(definition):
+    calculated(definition)
+    result = run("audit", "--format", "csv")
+    assert [line.split(",")[0] for line in result.stdout.splitlines()] == ["index", "MY-INDEX"]
+    assert run("audit", "--output", "audit.json").stdout == ""
+    assert json.loads(Path("audit.json").read_text())["head_hash"] in result.stderr
