@@ -3,8 +3,11 @@
 Workers only read, all at one position. The caller alone records, so a task that is run twice does no harm.
 """
 
+import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from math import ceil
 from typing import Any, Generic, TypeAlias, TypeVar
@@ -97,7 +100,8 @@ def _in_processes(jobs: int, divide: Callable[[int], list[_Batch[R]]]) -> Iterat
         # Neither an SQLite connection nor polars' threads survive a fork.
         pool = ProcessPoolExecutor(min(jobs, len(waiting)), get_context("spawn"), _end_with_parent)
         try:
-            futures = {pool.submit(_work, batch): number for number, batch in waiting.items()}
+            with _interrupts_held():
+                futures = {pool.submit(_work, batch): number for number, batch in waiting.items()}
             for future in as_completed(futures):
                 yield future.result()
                 del waiting[futures[future]]
@@ -112,8 +116,21 @@ def _in_processes(jobs: int, divide: Callable[[int], list[_Batch[R]]]) -> Iterat
     )
 
 
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """New processes inherit this, so Ctrl-C cannot reach them while they still import."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 def _end_with_parent() -> None:
-    """A pool's processes would otherwise wait for ever after a `kill -9` of the command."""
+    """A pool's processes would otherwise wait for ever after a `kill -9`, and each report a Ctrl-C."""
     import os
     from multiprocessing import parent_process
 
@@ -123,6 +140,10 @@ def _end_with_parent() -> None:
             os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+    if sys.platform != "win32":
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
 
 
 def _on_cluster(scheduler: str, divide: Callable[[int], list[_Batch[R]]]) -> Iterator[dict[str, R]]:

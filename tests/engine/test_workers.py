@@ -1,8 +1,10 @@
 """Several processes, or a cluster, give the bits of one."""
 
+import concurrent.futures
 import multiprocessing
 import os
 import signal
+import time
 
 import numpy as np
 import pytest
@@ -79,6 +81,23 @@ def test_local_processes_survive_a_kill(tmp_path, in_one_process):
     assert killed
     assert recorded(ledger) == in_one_process
     assert ledger.audit(jobs=2).passed
+
+
+def test_ctrl_c_ends_workers_in_silence_even_as_they_start(tmp_path, capfd, monkeypatch):
+    ledger, others = desk(tmp_path / "desk.db"), set(multiprocessing.active_children())
+
+    def interrupted(futures):
+        time.sleep(0.2)  # they are importing by then
+        for process in set(multiprocessing.active_children()) - others:
+            os.kill(process.pid, signal.SIGINT)
+            ends.append(process)
+        raise KeyboardInterrupt
+
+    ends, before = [], ledger.position
+    monkeypatch.setattr(concurrent.futures, "as_completed", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        ledger.calc(jobs=2)
+    assert (len(ends), capfd.readouterr().err, ledger.position) == (2, "", before)
 
 
 def test_a_cluster_survives_a_kill(tmp_path, in_one_process):
