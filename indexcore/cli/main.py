@@ -4,6 +4,7 @@ import gc
 import importlib
 import os
 import pkgutil
+import re
 import sys
 from contextlib import suppress
 from typing import Any
@@ -17,6 +18,9 @@ from indexcore.errors import IndexcoreError
 from indexcore.version import VERSION
 
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
+_PASSWORD = re.compile(
+    r"(postgres(?:ql)?:/+[^\s:@/]*):(?!password@)\S*(?=@)|([?&]\w*password=)[^\s&'\")]*", re.IGNORECASE
+)
 # Any other command, such as a third party's projection, is listed under Asking.
 _SECTIONS = {
     "Starting": ("demo", "template", "rulebooks"),
@@ -31,6 +35,11 @@ _SECTIONS = {
 def _modules() -> dict[str, str]:
     """`import` is a keyword, so its module is `import_`."""
     return {module.name.rstrip("_"): module.name for module in pkgutil.iter_modules(commands.__path__)}
+
+
+def _without_passwords(message: str) -> str:
+    """A message may quote a ledger's URL that was typed in another argument's place."""
+    return _PASSWORD.sub(lambda found: found[1] or found[2], message)
 
 
 class Commands(click.Group):
@@ -77,8 +86,11 @@ class Commands(click.Group):
         try:
             return super().invoke(ctx)
         except IndexcoreError as error:
-            click.echo(f"Error: {error}", err=True)
+            click.echo(f"Error: {_without_passwords(str(error))}", err=True)
             ctx.exit(error.exit_status)
+        except click.UsageError as error:
+            error.message = _without_passwords(error.message)
+            raise
 
 
 @click.group(

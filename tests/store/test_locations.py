@@ -10,10 +10,12 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
+from click.testing import CliRunner
 from store.ledgers import fill, record, sql, texts
 
 import indexcore.store
 from indexcore import IndexcoreError, Ledger
+from indexcore.cli.main import cli
 from indexcore.store import store as store_module
 from indexcore.store.store import Store
 from indexcore.store.verify import verify
@@ -206,6 +208,14 @@ def test_what_is_neither_path_nor_postgresql_url_is_refused(text):
     with pytest.raises(IndexcoreError, match="path of a file") as raised:
         Store(text)
     assert "SECRET" not in str(raised.value)
+
+
+@pytest.mark.parametrize("url", ["postgresql://a:SECRET@db/x", "postgres://a@db/x?password=SECRET"])
+@pytest.mark.parametrize("before", [[], ["import"], ["levels", "X"], ["levels", "X", "--from"]])
+def test_a_url_typed_in_the_wrong_place_is_quoted_without_its_password(before, url):
+    said = CliRunner().invoke(cli, ["--ledger", ":memory:", *before, url]).stderr
+    assert "a@db/x" in said
+    assert "SECRET" not in said
 
 
 def test_postgresql_without_the_extra(monkeypatch):
