@@ -37,6 +37,11 @@ class SolactiveChinaBond(Rulebook[Parameters]):
     def open(self, state: IndexState, market: MarketView) -> Sequence[e.Event]:
         """Holdings change at the last close, so what has fallen due since then goes to the new basket."""
         day = BondOpening(state, market, self.clause, self._pricing(market))
+        if withdrawn := set(state.basket.securities).difference(day.pricing.bonds):
+            raise MissingDataError(
+                f"{min(withdrawn)} was held on {state.day}, but is no longer in `bonds`. "
+                "Import it again, or run `calc`."
+            )
         decisions.revalue_at_removal_prices(day)
         value = day.state.value
         selection = self._selection(day)

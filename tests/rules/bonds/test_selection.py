@@ -49,6 +49,13 @@ def test_2_1_a_constituent_with_no_bid_leaves_with_a_warning():
     assert index.warnings() == [f"Leaving only for want of a bid on {SELECTION}: B."]
 
 
+def test_a_pro_forma_says_that_a_held_bond_was_withdrawn():
+    ledger = two_zeros().run().ledger
+    ledger.import_tables({"bonds": [{"security": "B"}]}, withdraw=True)
+    with pytest.raises(MissingDataError, match="no longer in `bonds`"):
+        ledger.review("X", EFFECTIVE)
+
+
 def test_2_1_a_priced_bond_with_no_amount_is_warned_of():
     index = two_zeros().bond("C", amount=None).quotes(BASE, C=100).run()
     assert "want of a row in `amounts` by 2025-01-31: C" in index.warnings()[0]
