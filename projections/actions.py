@@ -36,9 +36,10 @@ def actions(
     with suppress(IndexcoreError):  # with no next open, nothing is known to enter
         weights = dict.fromkeys(index.day_after(on)[0].opened.basket.securities, 0.0) | weights
     held = _held_as(index, list(weights))
+    last = min(on + dt.timedelta(days=days), index.definition.end_date or dt.date.max)
     found = [
         (action, code)
-        for action in market.facts.between(ACTIONS, on, on + dt.timedelta(days=days))
+        for action in market.facts.between(ACTIONS, on, last)
         if (action.announced_on or on) <= on
         if (code := held.get(action.security) or (action.other_security in weights and action.other_security))
     ]

@@ -69,6 +69,13 @@ def test_an_index_that_has_ended_has_no_next_open(market, calc, out):
     assert "it has ended" in calc(market, end_date="2025-03-06").publish("X", out).warnings[0]
 
 
+def test_no_action_reaches_an_index_after_its_end(market, calc):
+    for day, amount in (("2025-03-06", 1), ("2025-03-07", 2)):
+        market.action(day, "AAA", "dividend", amount=amount)
+    ledger = calc(market, end_date="2025-03-06")
+    assert [ledger.actions("X", on).column("amount") for on in ("2025-03-04", "2025-03-06")] == [[1], []]
+
+
 def test_coming_actions_are_those_announced_by_the_day(market, calc):
     market.security("OUT").security("AAA", company="A").security("AAA2", company="A")
     market.action("2025-03-04", "AAA", "dividend", amount=1)
