@@ -89,7 +89,8 @@ class Commands(click.Group):
             click.echo(f"Error: {_without_passwords(str(error))}", err=True)
             ctx.exit(error.exit_status)
         except click.UsageError as error:
-            error.message = _without_passwords(error.message)
+            if (message := _without_passwords(error.format_message())) != error.format_message():
+                raise click.UsageError(message, error.ctx) from None
             raise
 
 
