@@ -51,6 +51,8 @@ def export(store: Store, path: Path, up_to: int | None, *, overwrite: bool, prog
         "position": head.position,
         "head_hash": head.head_hash.hex(),
     }
+    if up_to is None:
+        store.check_tail()
     chain = chain_of(store, head.position)
     try:
         _check_target(path, overwrite)

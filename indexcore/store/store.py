@@ -133,7 +133,7 @@ class Store:
             return draft.position
         with self._writing, ExitStack() as stack:
             database = self._writable()
-            self._check_tail(database)
+            self.check_tail()
             for has_lost in (False, True):
                 if has_lost:  # sealing a large commit takes longer than a feed pauses
                     stack.enter_context(self._turn())
@@ -197,8 +197,10 @@ class Store:
                 database.prepare_to_write()
             self._prepared = True
 
-    def _check_tail(self, database: Database) -> None:
-        """Events whose commit was removed would otherwise pass for part of the next one."""
+    def check_tail(self) -> None:
+        """Events whose commit was removed would otherwise pass for part of the next one, or miss a backup."""
+        if (database := self.database()) is None:
+            return
         with reading(self.location):
             newest = database.recorder.max_notification_id()
             tail = [] if newest is None else database.recorder.select_notifications(newest, 1)

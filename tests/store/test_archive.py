@@ -95,6 +95,12 @@ def test_a_damaged_ledger_is_not_exported_over_a_good_backup(source, pack, tmp_p
     assert not list(tmp_path.glob(".*"))
 
 
+def test_a_ledger_that_lost_its_last_commit_is_not_exported_as_if_whole(source, tmp_path):
+    sql(source, "DELETE FROM {events} WHERE {id} = 10")
+    with pytest.raises(IndexcoreError, match="but not their commit"):
+        export(source, tmp_path / "short")
+
+
 def test_what_came_before_the_damage_can_be_saved(source, tmp_path):
     sql(source, "UPDATE {events} SET topic = 'x' WHERE {id} = 10")
     assert export(source, tmp_path / "saved", at_position=2).events == 7
