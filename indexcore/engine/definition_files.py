@@ -11,6 +11,7 @@ from indexcore.errors import InputError, Problem, did_you_mean
 
 LARGEST_BYTES = 1_000_000
 DEEPEST = 8
+_NESTED = re.compile(r"(?:[\[{]\s*+){100}")  # the parser would run out of stack on the way down
 _PLACE = re.compile(r"(.*) \(at line (\d+), column (\d+)\)", re.DOTALL)
 _MENDING_BYTES = 2_000_000  # the file is read again after each mended line
 _TWICE = re.compile("overwrite|twice|Duplicate")
@@ -42,8 +43,11 @@ def parse(data: bytes, name: str) -> Mapping[str, Any]:
 
     if len(data) > LARGEST_BYTES:
         raise _refusal(name, f"a definition may have {LARGEST_BYTES:,} bytes at most.")
+    text = decode(data, name)
     try:
-        fields = _load(decode(data, name).split("\n"), name, _MENDING_BYTES // (len(data) + 1))
+        fields = (
+            None if _NESTED.search(text) else _load(text.split("\n"), name, _MENDING_BYTES // (len(data) + 1))
+        )
     except RecursionError:
         fields = None
     if fields is None or _too_deep(fields, DEEPEST):
