@@ -11,8 +11,7 @@ from indexcore.market import sessions
 
 _SESSIONS_A_YEAR = 235
 _FEWEST_SESSIONS = 15
-
-_DAY = dt.timedelta(days=1)
+_DAY = np.timedelta64(1, "D")
 
 
 @frozen(eq=False)
@@ -25,7 +24,7 @@ class Days:
 
     @classmethod
     def between(cls, first: dt.date, last: dt.date) -> "Days":
-        dates = np.arange(first, last + _DAY, _DAY, dtype="datetime64[D]")
+        dates = np.arange(np.datetime64(first), np.datetime64(last) + _DAY, _DAY)
         dates = dates[np.is_busday(dates)]
         days = cls(dates, _open("XSHG", dates), _open("XHKG", dates))
         if not len(dates) or len(days._live()) < _FEWEST_SESSIONS:
