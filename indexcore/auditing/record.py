@@ -18,7 +18,6 @@ from indexcore.store.chain import Entry, describe
 from indexcore.store.reader import Reader
 from indexcore.store.verify import Snapshot, snapshots_of
 
-_PAGE = 2000
 _REBUILD = "Snapshots hold nothing of their own: `export` and `restore` give the same ledger without them."
 
 
@@ -74,7 +73,7 @@ class Record:
 
     def check_end(self) -> None:
         for entry in self._reader.entries(self._stream, self._version + 1, self._version + 1):
-            raise FindingError("record", f"{describe(entry)} belongs to no calculation.", entry.position)
+            raise _stray(entry)
 
     @property
     def _last_state(self) -> IndexState | None:
@@ -82,16 +81,11 @@ class Record:
 
     def _entries(self, calculation: Entry) -> Iterator[Entry]:
         last = min(calculation.event.events, self._reader.version(self._stream))
-        while self._version < last:
-            for entry in self._reader.entries(
-                self._stream, self._version + 1, min(self._version + _PAGE, last)
-            ):
-                if entry.position != calculation.position:
-                    raise FindingError(
-                        "record", f"{describe(entry)} belongs to no calculation.", entry.position
-                    )
-                self._version = entry.originator_version
-                yield entry
+        for entry in self._reader.paged(self._stream, self._version + 1, last):
+            if entry.position != calculation.position:
+                raise _stray(entry)
+            self._version = entry.originator_version
+            yield entry
 
     def _go_back(self, entry: Entry) -> None:
         event: Restated = entry.event
@@ -128,3 +122,7 @@ class Record:
             raise FindingError("snapshot", detail, entry.position, entry.event.day)
         self.snapshots += 1
         self._snapshot = next(self._snapshots, None)
+
+
+def _stray(entry: Entry) -> FindingError:
+    return FindingError("record", f"{describe(entry)} belongs to no calculation.", entry.position)

@@ -122,13 +122,11 @@ class History:
 
 
 def state_at(reader: Reader, index: str, version: int) -> IndexState | None:
-    """The fold of an index's stream up to `version`, from a snapshot that belongs to it if there is one."""
+    """The fold of an index's stream up to `version`, from its last sound snapshot if there is one."""
     if version == 0:
         return None
     stream = streams.days(index)
-    if snapshot := reader.snapshot(stream, version):
-        anchor, *later = reader.entries(stream, snapshot.originator_version, version)
-        if anchor.hash == snapshot.previous_hash:
-            state: IndexState | None = snapshot.event
-            return reduce(evolve, (entry.event for entry in later), state)
-    return reduce(evolve, (entry.event for entry in reader.entries(stream, 1, version)), None)
+    snapshot = reader.snapshot(stream, version)
+    state: IndexState | None = snapshot.event if snapshot else None
+    later = reader.paged(stream, snapshot.originator_version + 1 if snapshot else 1, version)
+    return reduce(evolve, (entry.event for entry in later), state)

@@ -29,8 +29,6 @@ def in_force(
     if (start or end) and schema.dated_by is None:
         raise UsageError(f"The rows of {schema.name} have no date.")
     first, last = start or dt.date.min, end or dt.date.max
-    if first > last:
-        raise UsageError(f"The first day, {first}, is after the last, {last}.")
     code = None if security is None else codes.canonical(security.strip())
     doubt = None
     if code is not None:
