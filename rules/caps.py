@@ -8,6 +8,7 @@ from attrs import Factory, frozen
 
 from indexcore.errors import RuleError
 from indexcore.model.arrays import Floats, Integers, total
+from indexcore.wording import counted
 from rules.ranking import ranked, ratio
 
 _HALVINGS = 60  # of an interval from 0 to 1: past the last bit of a float
@@ -86,7 +87,7 @@ class _Limits:
     def _check_feasible(self) -> None:
         """No weights have a lighter top than the most even ones that the other caps allow."""
         caps, even = self._caps, self._within_groups(np.ones(self._count))
-        names = "1 constituent" if self._count == 1 else f"{self._count} constituents"
+        names = counted(self._count, "constituent")
         if ratio(room := total(self._ceilings)) < 1:
             largest = "" if caps.largest is None else f" ({_percent(caps.largest)} for the largest)"
             fault = f"{names} of at most {_percent(caps.single)}{largest} add up to only {_percent(room)}"

@@ -6,15 +6,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from indexcore.model.events import Candidate
 from indexcore.model.state import IndexState
+from indexcore.wording import NAMED, some
 from rules.opening import Codes, Opening
-
-_NAMED = 8
-
-
-def some(securities: Sequence[str]) -> str:
-    """For a message, which cannot name thousands."""
-    more = f" and {len(securities) - _NAMED:,} more" if len(securities) > _NAMED else ""
-    return ", ".join(securities[:_NAMED]) + more
 
 
 def constituents(state: IndexState) -> frozenset[str]:
@@ -69,7 +62,7 @@ class Longlist:
     def refusals(self) -> str:
         """How many were kept out, for each of the commonest reasons."""
         counts = Counter(reason for selected, _, reason in self._verdicts.values() if not selected)
-        return " ".join(f"{count:,} x {reason}" for reason, count in counts.most_common(_NAMED))
+        return " ".join(f"{count:,} x {reason}" for reason, count in counts.most_common(NAMED))
 
     def _decide(self, securities: Iterable[str], verdict: tuple[bool, str, str]) -> None:
         for security in securities:

@@ -14,7 +14,8 @@ from indexcore.errors import MissingDataError
 from indexcore.model.arrays import Flags, Floats
 from indexcore.model.facts import CASH_ACTIONS
 from indexcore.model.schema import ACTIONS, ATTRIBUTES, SHARES
-from rules.longlist import Longlist, some
+from indexcore.wording import some
+from rules.longlist import Longlist
 from rules.opening import Codes
 from rules.windows import Window
 

@@ -7,7 +7,8 @@ from attrs import frozen
 
 from indexcore.errors import MissingDataError
 from indexcore.market.view import MarketView
-from rules.longlist import Longlist, some
+from indexcore.wording import some
+from rules.longlist import Longlist
 from rules.measures import Measure
 from rules.opening import Codes
 from rules.ranking import ranked, ratio, share_of

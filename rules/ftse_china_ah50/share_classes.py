@@ -8,9 +8,8 @@ from indexcore.market.view import MarketView
 from indexcore.model.arrays import round_half_up
 from rules.ftse_china_ah50 import companies
 from rules.ftse_china_ah50.parameters import Parameters
+from rules.ranking import RATIO_DECIMALS
 from rules.trading import Trading, trading
-
-RATIO_DECIMALS = 10  # so that an exact 1.03 is not above 1.03
 
 
 @frozen
@@ -53,7 +52,7 @@ def price_ratio(market: MarketView, a: str, h: str, cutoff: dt.date) -> dict[str
     """5.2.2: AHPR, in US dollars, from the cut-off's closes as they stood."""
     closes = market.closes((a, h), cutoff)
     a_usd, h_usd = (closes * market.rates((a, h), "USD", cutoff)).tolist()
-    ahpr = round_half_up(a_usd / h_usd, RATIO_DECIMALS)
+    ahpr = round_half_up(a_usd / h_usd, RATIO_DECIMALS)  # so that an exact 1.03 is not above 1.03
     return {
         "ahpr": ahpr,
         "a_close": float(closes[0]),

@@ -10,11 +10,10 @@ from indexcore.market.view import MarketView
 from indexcore.model import events as e
 from indexcore.model.arrays import Flags, Floats, floats
 from indexcore.model.state import IndexState
+from indexcore.wording import some
 from rules.bonds.coupons import WITHOUT_COUPONS
 from rules.opening import Codes, Opening
 from rules.solactive_china_bond.pricing import Pricing
-
-_NAMED = 8
 
 
 class BondOpening(Opening):
@@ -58,8 +57,7 @@ class BondOpening(Opening):
     def warn_of(self, clause: str, what: str, securities: Codes, concerned: Flags | Sequence[bool]) -> None:
         """One warning for all the bonds concerned, if there are any."""
         if codes := tuple(compress(securities, concerned)):
-            more = f" and {len(codes) - _NAMED} more" if len(codes) > _NAMED else ""
-            self.warn(clause, f"{what}: {', '.join(codes[:_NAMED])}{more}.", *codes)
+            self.warn(clause, f"{what}: {some(codes)}.", *codes)
 
     def warn_of_unknown_coupons(self, clause: str, security: str) -> None:
         """For a bond that comes in by an exchange or a decision, and so may be of any type."""
