@@ -7,7 +7,7 @@ from pathlib import Path
 
 from benchmarks.measuring import Result, copy_of, timed
 from indexcore import Ledger
-from indexcore.demo import market
+from rules.sample import market
 
 A_SHARES, FIRST, LAST = 5000, dt.date(2015, 1, 5), dt.date(2025, 12, 31)
 PACKAGES = ("indexcore", "rules")

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from math import isfinite
 from typing import Annotated
 
+from indexcore.audit.restating.causes import Causes
+from indexcore.audit.restating.revisions import Restatement, restatements_of
 from indexcore.engine.projection import End, IndexView, Option, Start
 from indexcore.errors import UsageError
 from indexcore.history.differences import Difference, recorded_levels, side_by_side
 from indexcore.history.history import History
 from indexcore.model.state import IndexState
 from indexcore.model.table import Row, Table
-from indexcore.restating.causes import Causes
-from indexcore.restating.revisions import Restatement, restatements_of
 from projections.series import OnlyCurrency, OnlyVariant, narrowed
 
 COLUMNS = (

@@ -5,7 +5,7 @@ import datetime as dt
 import pytest
 
 from indexcore import InputError, Ledger
-from indexcore.importing import NamedBytes
+from indexcore.inputs.staging import NamedBytes
 
 DAY = dt.date(2025, 3, 27)
 LISTINGS = """security,currency,exchange

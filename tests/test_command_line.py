@@ -3,8 +3,8 @@ from importlib.metadata import EntryPoint
 
 from commands import run
 
+from indexcore import plugins
 from indexcore.cli.main import cli
-from indexcore.engine import plugins
 
 
 def sections():

@@ -11,9 +11,9 @@ from typing import Any
 
 import click
 
+from indexcore import plugins
 from indexcore.cli import commands
 from indexcore.cli.options import ledger_option
-from indexcore.engine import plugins
 from indexcore.errors import IndexcoreError
 from indexcore.version import VERSION
 

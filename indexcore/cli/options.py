@@ -20,7 +20,7 @@ class _Date(click.ParamType[dt.date]):
     name = "date"
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> dt.date:
-        from indexcore.api.base import as_date
+        from indexcore.api.arguments import as_date
 
         try:
             return as_date(value)

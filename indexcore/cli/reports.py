@@ -9,7 +9,7 @@ from indexcore.cli import output
 from indexcore.formats import printable
 
 if TYPE_CHECKING:
-    from indexcore.importing import ImportReport
+    from indexcore.inputs.staging import ImportReport
     from indexcore.store.archive import Archive
 
 DRY_RUN = "A dry run: nothing was recorded."

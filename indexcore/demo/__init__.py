@@ -1,1 +1,1 @@
-"""A generated market, and the demonstration that runs on it."""
+"""The demonstration: what it asks of a generated market, and where its ledger goes."""

@@ -5,7 +5,7 @@ from contextlib import closing
 from itertools import chain, count
 from pathlib import Path
 
-from indexcore.demo import story
+from indexcore.demo import sample
 from indexcore.errors import LedgerError
 from indexcore.history import snapshots
 from indexcore.store import files
@@ -24,7 +24,7 @@ def free_name(wanted: str) -> str:
 
 def holds_demo(store: Store) -> bool:
     """False if the place is free. Refuses one that holds anything else."""
-    if store.position() and story.is_told_by(store.reader()):
+    if store.position() and sample.is_in(store.reader()):
         return True
     if store.position() or (not store.address.startswith(POSTGRES) and _is_taken(Path(store.address))):
         raise _refusal(store)

@@ -2,7 +2,7 @@
 
 import json
 
-from indexcore.engine import plugins
+from indexcore import plugins
 from indexcore.engine.rulebook import rulebook_class
 from indexcore.model.table import Table
 

@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 
 from attrs import Factory, evolve, fields_dict, frozen
 
-from indexcore.engine import plugins
+from indexcore import plugins
 from indexcore.engine.rulebook import rulebook_class, rulebook_on
 from indexcore.engine.structuring import respelt, structure
 from indexcore.errors import InputError, Problem, did_you_mean

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeAlias, get_args, get_type_
 
 from attrs import evolve, frozen
 
-from indexcore.engine import plugins
+from indexcore import plugins
 from indexcore.errors import IndexcoreError, NotFoundError, did_you_mean
 from indexcore.history.definitions import definition_of
 from indexcore.history.history import DAY, History, RecordedDay
@@ -71,9 +71,9 @@ class IndexView:
         """The ledger's code for a security that a user has named, by any spelling or alias."""
         if security in self.labels:
             return security
-        from indexcore.importing.securities import Register, UnknownCodeError
-        from indexcore.readers.codes import canonical
-        from indexcore.readers.problems import UnreadableError
+        from indexcore.inputs.reading.codes import canonical
+        from indexcore.inputs.reading.problems import UnreadableError
+        from indexcore.inputs.staging.securities import Register, UnknownCodeError
 
         try:
             return Register(Facts(self.reader)).on(canonical(security.strip()), None, None)

@@ -10,7 +10,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 
 from attrs import Factory, frozen
 
-from indexcore.engine import plugins
+from indexcore import plugins
 from indexcore.engine.structuring import structure
 from indexcore.market.view import MarketView
 from indexcore.model.basis import Basis

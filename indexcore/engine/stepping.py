@@ -11,7 +11,7 @@ from indexcore.errors import MissingDataError, RuleError
 from indexcore.history.history import DAY, RecordedDay
 from indexcore.market.equities import Equities
 from indexcore.market.market import Market
-from indexcore.market.view import MarketView, Scope
+from indexcore.market.view import MarketView, ViewContext
 from indexcore.model.definition import Definition
 from indexcore.model.events import Event, Started
 from indexcore.model.evolve import apply, apply_all
@@ -39,13 +39,13 @@ class Stepper:
         self._starts = [amendment.start for amendment in definition.amendments]
         self._rulebooks = [rulebook_on(definition, day) for day in (dt.date.min, *self._starts)]
         self.basis = self._rulebooks[0].basis()
-        self._scope = Scope(market, Equities(market, self.basis.conventions), definition.id, horizon)
+        self._context = ViewContext(market, Equities(market, self.basis.conventions), definition.id, horizon)
         self._view: MarketView | None = None
 
     @property
     def priced(self) -> set[str]:
         """The securities whose prices the rules have looked at."""
-        return {security for securities in self._scope.priced for security in securities}
+        return {security for securities in self._context.priced for security in securities}
 
     def rulebook(self, day: dt.date) -> Rulebook[Any]:
         return self._rulebooks[bisect_right(self._starts, day)]
@@ -53,7 +53,7 @@ class Stepper:
     def view(self, day: dt.date) -> MarketView:
         view = self._view  # a day asks for its view three times
         if view is None or view.day != day:
-            view = self._view = MarketView(self._scope, day, day in self._carry)
+            view = self._view = MarketView(self._context, day, day in self._carry)
         return view
 
     def next_day(self, state: IndexState | None, until: dt.date) -> dt.date | None:

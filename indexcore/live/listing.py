@@ -4,13 +4,13 @@ import datetime as dt
 from collections.abc import Iterator
 
 from indexcore.errors import NotFoundError, UsageError
-from indexcore.importing.securities import Register
+from indexcore.inputs.reading import codes
+from indexcore.inputs.reading.problems import UnreadableError
+from indexcore.inputs.staging.securities import Register
 from indexcore.live import lines, tape
 from indexcore.market.facts import Facts
 from indexcore.model.table import Row, Table
 from indexcore.model.ticks import MINUTE, Ticks, moment_of, pair_of
-from indexcore.readers import codes
-from indexcore.readers.problems import UnreadableError
 from indexcore.store.reader import Reader
 
 MOST_ROWS = 1_000_000

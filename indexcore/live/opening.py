@@ -19,7 +19,7 @@ from indexcore.store.reader import Reader
 
 
 @frozen(eq=False)
-class Opening:
+class LiveOpening:
     day: dt.date
     state: IndexState
     prices: Floats  # what the close would take if nothing traded
@@ -56,7 +56,7 @@ def timetable(index: IndexView) -> Timetable:
     return Timetable.of(index, run.basis.hours)
 
 
-def opening(index: IndexView, day: dt.date) -> Opening:
+def opening(index: IndexView, day: dt.date) -> LiveOpening:
     """Raises `NotFoundError`, saying why, if the day has no live levels or none yet."""
     try:
         return _opening(index, day)
@@ -64,7 +64,7 @@ def opening(index: IndexView, day: dt.date) -> Opening:
         raise NotFoundError(f"{index.definition.id} cannot open on {day}. {error}") from error
 
 
-def _opening(index: IndexView, day: dt.date) -> Opening:
+def _opening(index: IndexView, day: dt.date) -> LiveOpening:
     if not has_level(index, day):
         raise NotFoundError(f"{day} is not a calculation day of {index.definition.id}.")
     opened = Stepper(index.definition, index.market).open(close_before(index, day).closed, day)[1]
@@ -80,7 +80,7 @@ def _opening(index: IndexView, day: dt.date) -> Opening:
 
     rates = {currency: legs(currency, basis.currency) for currency in opened.basket.currencies_held}
     conversions = {currency: legs(basis.currency, currency) for currency in basis.other_currencies}
-    return Opening(day, opened, close.prices, close.carried, rates, conversions)
+    return LiveOpening(day, opened, close.prices, close.carried, rates, conversions)
 
 
 def has_level(index: IndexView, day: dt.date) -> bool:

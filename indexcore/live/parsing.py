@@ -10,12 +10,12 @@ import numpy as np
 from attrs import frozen
 
 from indexcore.errors import Problem
-from indexcore.importing.securities import Register
+from indexcore.inputs.reading import codes, words
+from indexcore.inputs.reading.problems import UnreadableError, shown
+from indexcore.inputs.staging.securities import Register
 from indexcore.live.lines import Row
 from indexcore.live.report import PROBLEMS_KEPT, TickReport
 from indexcore.model.ticks import EPOCH, MICROSECOND, Ticks, microseconds, pair_name
-from indexcore.readers import codes, words
-from indexcore.readers.problems import UnreadableError, shown
 
 CLOCK_TOLERANCE = dt.timedelta(minutes=1)
 LOWEST_PRICE, HIGHEST_PRICE = 1e-9, 1e12
@@ -35,7 +35,7 @@ class Parsed:
     refusals: TickReport
 
 
-class Parser:
+class TickParser:
     """Codes are read as `import` reads them: in any known spelling, or by an alias."""
 
     def __init__(self, register: Register, *, skip_unknown: bool = False) -> None:

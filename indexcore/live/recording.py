@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from attrs import evolve
 
-from indexcore.importing.securities import Register
+from indexcore.inputs.staging.securities import Register
 from indexcore.live import tape
 from indexcore.live.lines import Row
-from indexcore.live.parsing import Parser
+from indexcore.live.parsing import TickParser
 from indexcore.live.report import TickReport
 from indexcore.market.facts import Facts
 from indexcore.model.arrays import Flags, Floats, Integers, pack_codes
@@ -121,7 +121,7 @@ class Recorder:
     def __init__(self, store: Store) -> None:
         self._store = store
         self._filing = Filing()
-        self._parser: tuple[int, Parser] | None = None
+        self._parser: tuple[int, TickParser] | None = None
         self._turn = threading.Lock()
 
     def record(self, source: str, rows: Iterable[Row]) -> TickReport:
@@ -135,10 +135,10 @@ class Recorder:
         with self._turn:
             return self._store.write(work)
 
-    def _current_parser(self) -> Parser:
+    def _current_parser(self) -> TickParser:
         """A security that is imported while a feed runs is known from then on."""
         reader, known = self._store.reader(), self._parser
         imports = reader.version(streams.INPUTS)
         if known is None or known[0] != imports:
-            known = self._parser = (imports, Parser(Register(Facts(reader))))
+            known = self._parser = (imports, TickParser(Register(Facts(reader))))
         return known[1]

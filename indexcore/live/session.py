@@ -9,7 +9,7 @@ from attrs import evolve
 
 from indexcore.live import tape
 from indexcore.live.hours import Timetable
-from indexcore.live.opening import Opening
+from indexcore.live.opening import LiveOpening
 from indexcore.market.fx import along
 from indexcore.model import valuation
 from indexcore.model.arrays import round_all_half_up, round_half_up
@@ -23,7 +23,7 @@ NEVER = -1
 class Session:
     """What it holds depends on which ticks it was given, not on their order, save between two at one time."""
 
-    def __init__(self, opening: Opening, timetable: Timetable) -> None:
+    def __init__(self, opening: LiveOpening, timetable: Timetable) -> None:
         self.day: dt.date = opening.day
         self.opens, self.closes = timetable.span(opening.day)
         self.series = opening.state.basis.series

@@ -5,15 +5,15 @@ from collections.abc import Iterator, Mapping
 from itertools import islice
 from typing import Any
 
-from indexcore.importing.report import Counts
-from indexcore.importing.securities import Register
+from indexcore.inputs.reading.grid import Body, Grid, Request
+from indexcore.inputs.reading.plans import Names
+from indexcore.inputs.reading.problems import KEPT, FileFindings, Findings, UnreadableError
+from indexcore.inputs.staging.report import Counts
+from indexcore.inputs.staging.securities import Register
 from indexcore.live import lines
-from indexcore.live.parsing import Parser
+from indexcore.live.parsing import TickParser
 from indexcore.live.recording import Filing
 from indexcore.model.ticks import Ticks
-from indexcore.readers.grid import Body, Grid, Request
-from indexcore.readers.plans import Names
-from indexcore.readers.problems import KEPT, FileFindings, Findings, UnreadableError
 from indexcore.store.draft import Draft
 from indexcore.wording import counted
 
@@ -57,14 +57,14 @@ class TickFiles:
         """Appends them, unless the import has a fault."""
         if not self._bodies:
             return {}
-        parser = Parser(register, skip_unknown=self._skip_unknown)
+        parser = TickParser(register, skip_unknown=self._skip_unknown)
         ticks = Ticks.joined([part for body in self._bodies for part in self._parsed(parser, *body)])
         self._bodies.clear()
         new = 0 if findings.total else Filing().append(draft, ticks)
         return {NAME: Counts(new=new, known=len(ticks) - new)}
 
     def _parsed(
-        self, parser: Parser, findings: FileFindings, places: list[int | None], body: Body
+        self, parser: TickParser, findings: FileFindings, places: list[int | None], body: Body
     ) -> Iterator[Ticks]:
         blank = [None] * len(body.rows)
         columns = (blank if at is None else body.columns[at].to_list() for at in places)

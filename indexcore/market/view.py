@@ -21,7 +21,7 @@ F = TypeVar("F", bound=facts.Fact)
 
 
 @define
-class Scope:
+class ViewContext:
     """What the views of one index have in common."""
 
     market: Market
@@ -35,14 +35,14 @@ class Scope:
 class MarketView:
     """Days that are left out mean `day`. Only calendars and a committee's schedule can be seen ahead."""
 
-    def __init__(self, scope: Scope, day: dt.date, carry: bool = False) -> None:
-        self._scope, self._market, self._equities = scope, scope.market, scope.equities
+    def __init__(self, context: ViewContext, day: dt.date, carry: bool = False) -> None:
+        self._context, self._market, self._equities = context, context.market, context.equities
         self.day = day
         self.carry = carry  # whether the user lets a market with no prices at all be carried
 
     def observed(self, day: dt.date) -> dt.date:
         """`day` itself; but a pro forma takes the last day with prices for one that is still to come."""
-        return min(self._past(day), self._scope.horizon or day)
+        return min(self._past(day), self._context.horizon or day)
 
     def is_open(self, calendar: str, day: dt.date) -> bool:
         return self._market.calendars.is_open(calendar, day)
@@ -93,17 +93,17 @@ class MarketView:
 
     def composition(self) -> list[facts.Component]:
         """The index's latest basket in `compositions`."""
-        rows = self._market.compositions.back_from(self._scope.index, self.day)
+        rows = self._market.compositions.back_from(self._context.index, self.day)
         last = next(rows, None)
         return [last, *takewhile(lambda row: row.date == last.date, rows)][::-1] if last else []
 
     def decisions(self, after: dt.date) -> list[facts.Decision]:
-        rows = self._market.decisions.get(self._scope.index)
+        rows = self._market.decisions.get(self._context.index)
         return [d for d in rows if after < d.date <= self.day] if rows else []
 
     def moved_days(self, decision: str) -> dict[dt.date, dt.date]:
         """Where `cutoff` or `effective` decisions move those days, by the scheduled effective day."""
-        rows = self._market.decisions.get(self._scope.index, ())
+        rows = self._market.decisions.get(self._context.index, ())
         return {d.date: dt.date.fromisoformat(d.value) for d in rows if d.decision == decision and d.value}
 
     def tax(self, country: str) -> float | None:
@@ -171,9 +171,9 @@ class MarketView:
         return shares, free_float
 
     def _priced(self, securities: Codes) -> Codes:
-        if securities is not self._scope.last_priced:  # a basket is slow to hash, and comes every day
-            self._scope.priced.add(securities)
-            self._scope.last_priced = securities
+        if securities is not self._context.last_priced:  # a basket is slow to hash, and comes every day
+            self._context.priced.add(securities)
+            self._context.last_priced = securities
         return securities
 
     def _past(self, day: dt.date | None) -> dt.date:

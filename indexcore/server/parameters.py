@@ -9,7 +9,7 @@ from typing import Any
 from attrs import frozen
 from starlette.datastructures import QueryParams
 
-from indexcore.api.base import as_date, as_time
+from indexcore.api.arguments import as_date, as_time
 from indexcore.engine.projection import Argument
 from indexcore.errors import UsageError, did_you_mean
 
@@ -18,7 +18,7 @@ _LOST_PLUS = re.compile(r"(\d[T ]\d\d:\d\d[\d:.]*) (\d\d:?\d\d)$")
 
 
 @frozen
-class Parameter:
+class UrlParameter:
     """`flag` is its name in a URL, and `name` in Python. One of kind `list` may be repeated."""
 
     flag: str
@@ -29,7 +29,7 @@ class Parameter:
     choices: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, argument: Argument) -> "Parameter":
+    def of(cls, argument: Argument) -> "UrlParameter":
         return cls(argument.flag, argument.name, argument.kind, argument.help, argument.required)
 
     def value_of(self, text: str) -> Any:
@@ -45,22 +45,22 @@ class Parameter:
         return {"in": "query", **about, "schema": schema}
 
 
-def option(flag: str, kind: type, help: str) -> Parameter:
-    return Parameter(flag, flag.replace("-", "_"), kind, help)
+def option(flag: str, kind: type, help: str) -> UrlParameter:
+    return UrlParameter(flag, flag.replace("-", "_"), kind, help)
 
 
 AS_OF = (
     option("at-position", int, "Answer as of this ledger position."),
     option("known-at", dt.datetime, "Answer as of this time (the server's, unless it has an offset)."),
 )
-INDICES = Parameter("index", "indices", list, "An index; may be repeated. By default, all.")
+INDICES = UrlParameter("index", "indices", list, "An index; may be repeated. By default, all.")
 PERIOD = (
-    Parameter("from", "start", dt.date, "The first day."),
-    Parameter("to", "end", dt.date, "The last day."),
+    UrlParameter("from", "start", dt.date, "The first day."),
+    UrlParameter("to", "end", dt.date, "The last day."),
 )
 
 
-def read(query: str, parameters: Sequence[Parameter], longest: int) -> dict[str, Any]:
+def read(query: str, parameters: Sequence[UrlParameter], longest: int) -> dict[str, Any]:
     """Only those that were given, by their Python names. A misspelt one must not be passed over."""
     known = {parameter.flag: parameter for parameter in parameters}
     given: dict[str, Any] = {}
@@ -82,11 +82,11 @@ def read(query: str, parameters: Sequence[Parameter], longest: int) -> dict[str,
     return given
 
 
-def _value(parameter: Parameter, text: str) -> Any:
+def _value(parameter: UrlParameter, text: str) -> Any:
     try:
         return parameter.value_of(text)
     except UsageError as error:
-        raise UsageError(f"Parameter `{parameter.flag}`: {error}") from None
+        raise UsageError(f"UrlParameter `{parameter.flag}`: {error}") from None
 
 
 def _text(text: str) -> str:

@@ -9,12 +9,12 @@ from fastapi import Request
 from starlette.concurrency import run_in_threadpool
 from starlette.responses import Response
 
+from indexcore import plugins
 from indexcore.api.ledger import Ledger
-from indexcore.engine import plugins
 from indexcore.engine.projection import projection
 from indexcore.model.table import Table
 from indexcore.server.openapi import COUNT, ROWS, TEXT, TRUTH, as_json, listing, record
-from indexcore.server.parameters import AS_OF, INDICES, PERIOD, Parameter, option
+from indexcore.server.parameters import AS_OF, INDICES, PERIOD, UrlParameter, option
 from indexcore.server.refusals import report_response
 from indexcore.server.routing import Routes
 
@@ -22,7 +22,7 @@ from indexcore.server.routing import Routes
 def add_routes(routes: Routes, ledger: Ledger) -> None:
     routes.table("/indices", ledger.indices, "The indices, with their last levels.", AS_OF)
     for found in map(projection, plugins.names(plugins.PROJECTIONS)):
-        options = (*map(Parameter.of, found.arguments), *AS_OF)
+        options = (*map(UrlParameter.of, found.arguments), *AS_OF)
         routes.table(f"/indices/{{id}}/{found.name}", partial(ledger.query, found.name), found.help, options)
 
     security = option("security", str, "Only this security, in any spelling.")

@@ -13,7 +13,7 @@ from starlette.responses import Response
 from indexcore.model.table import Table
 from indexcore.server import openapi, parameters, tables
 from indexcore.server.limits import Limits
-from indexcore.server.parameters import Parameter
+from indexcore.server.parameters import UrlParameter
 
 API = "/api/v1"
 Handler: TypeAlias = Callable[..., Awaitable[Response]]
@@ -29,7 +29,7 @@ class Routes:
         self,
         method: str,
         path: str,
-        *options: Parameter,
+        *options: UrlParameter,
         answer: openapi.Content,
         body: openapi.Content | None = None,
     ) -> Callable[[H], H]:
@@ -57,7 +57,9 @@ class Routes:
 
         return register
 
-    def table(self, path: str, ask: Callable[..., Table], about: str, options: Sequence[Parameter]) -> None:
+    def table(
+        self, path: str, ask: Callable[..., Table], about: str, options: Sequence[UrlParameter]
+    ) -> None:
         """`ask` is given the path's parts in order, then the options. It runs off the event loop."""
 
         async def handler(request: Request, form: str = "json", **given: Any) -> Response:

@@ -8,7 +8,7 @@ from starlette.responses import Response
 
 from indexcore import formats
 from indexcore.model.table import Table
-from indexcore.server.parameters import Parameter
+from indexcore.server.parameters import UrlParameter
 from indexcore.server.refusals import json_response
 
 MEDIA_TYPES = {
@@ -19,7 +19,7 @@ MEDIA_TYPES = {
     "parquet": "application/vnd.apache.parquet",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
-FORMAT = Parameter(
+FORMAT = UrlParameter(
     "format",
     "form",
     str,

@@ -12,10 +12,10 @@ from starlette.responses import Response
 
 from indexcore.api.ledger import Ledger
 from indexcore.errors import UsageError
-from indexcore.readers.options import Options
-from indexcore.readers.sources import NamedBytes
+from indexcore.inputs.reading.options import Options
+from indexcore.inputs.reading.sources import NamedBytes
 from indexcore.server.openapi import BYTES, COUNT, PROBLEM, ROWS, TEXT, TRUTH, as_json, listing, record
-from indexcore.server.parameters import INDICES, Parameter, option
+from indexcore.server.parameters import INDICES, UrlParameter, option
 from indexcore.server.refusals import json_response, refusal, report_response
 from indexcore.server.routing import Routes
 
@@ -97,7 +97,7 @@ def _add_ticks(routes: Routes, ledger: Ledger) -> None:
         return json_response(report.to_dict())
 
 
-def _reading_options() -> list[Parameter]:
+def _reading_options() -> list[UrlParameter]:
     kinds = {f.name: list if f.name in _PAIRED else bool if f.type is bool else str for f in fields(Options)}
     flags = {name.replace("_", "-"): kind for name, kind in kinds.items()}
     return [option(flag, kind, f"As `indexcore import --{flag}`.") for flag, kind in flags.items()]
@@ -105,7 +105,7 @@ def _reading_options() -> list[Parameter]:
 
 def _pairs(name: str, given: Sequence[str]) -> dict[str, str]:
     if not all("=" in pair for pair in given):
-        raise UsageError(f"Parameter `{name}`: write it as NAME=VALUE.")
+        raise UsageError(f"UrlParameter `{name}`: write it as NAME=VALUE.")
     halves = (pair.rsplit("=", 1) if name == "map" else pair.split("=", 1) for pair in given)
     return {left.strip(): right.strip() for left, right in halves}
 

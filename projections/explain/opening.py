@@ -17,7 +17,7 @@ _REMARKS = (e.Started, e.Reviewed, e.Noted, e.Warned, e.MarketCarried, e.SpinOff
 
 
 @frozen
-class Step:
+class OpeningStep:
     event: e.Event
     before: IndexState
     after: IndexState
@@ -44,16 +44,16 @@ def opening_lines(day: RecordedDay, variant: str, points_per_value: float) -> It
             yield from _changes(name, step, points_per_value if at in moving else 0.0)
 
 
-def _steps(day: RecordedDay) -> Iterator[Step]:
+def _steps(day: RecordedDay) -> Iterator[OpeningStep]:
     state = day.before
     for event in day.events[:-1]:
         after = evolve(state, event)
         assert after is not None
-        yield Step(event, state or after, after)
+        yield OpeningStep(event, state or after, after)
         state = after
 
 
-def _not_made_up_for(steps: list[Step]) -> set[int]:
+def _not_made_up_for(steps: list[OpeningStep]) -> set[int]:
     """The steps that move the level: no new divisor covers them, and they do not cancel out."""
     left = {at for at, step in enumerate(steps) if not isinstance(step.event, e.Revalued)}
     for at, step in enumerate(steps):
@@ -64,7 +64,7 @@ def _not_made_up_for(steps: list[Step]) -> set[int]:
     return set() if cancel else left
 
 
-def _changes(name: str, step: Step, points_per_value: float) -> Iterator[Line]:
+def _changes(name: str, step: OpeningStep, points_per_value: float) -> Iterator[Line]:
     event = step.event
     worded = list(details(event))
     if isinstance(event, e.ShareClassSwitched):

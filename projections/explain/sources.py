@@ -6,6 +6,8 @@ from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
+from indexcore.audit.restating.causes import in_words
+from indexcore.audit.restating.revisions import restatements_of
 from indexcore.engine.projection import IndexView
 from indexcore.errors import MissingDataError
 from indexcore.history.differences import recorded_levels
@@ -15,8 +17,6 @@ from indexcore.market.provenance import Origin, Provenance, RowChange
 from indexcore.model import events as e
 from indexcore.model import schema
 from indexcore.model.facts import FxRate
-from indexcore.restating.causes import in_words
-from indexcore.restating.revisions import restatements_of
 from indexcore.store import streams
 from projections.explain.lines import Line
 

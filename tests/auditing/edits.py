@@ -5,8 +5,8 @@ from functools import cache
 
 from hypothesis import strategies as st
 
-from indexcore.demo import market
 from indexcore.model.schema import SCHEMAS
+from rules.sample import market
 
 FIRST, LAST = dt.date(2025, 4, 21), dt.date(2025, 7, 2)
 BASE = dt.date(2025, 5, 6)

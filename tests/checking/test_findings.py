@@ -10,7 +10,7 @@ from commands import run as run_command
 from situations import Situation
 
 from indexcore import IndexcoreError, Ledger
-from indexcore.demo import market
+from rules.sample import market
 
 # Every weekday from 7 July to 30 September 2025 is a session in Shanghai and Hong Kong.
 DAYS = [str(day) for day in np.busday_offset("2025-07-07", range(60))]

@@ -4,8 +4,8 @@ import polars as pl
 import pytest
 
 from indexcore import Ledger
-from indexcore.demo import market
 from indexcore.errors import UsageError
+from rules.sample import market
 
 SPRING = {"first": dt.date(2025, 4, 1), "last": dt.date(2025, 6, 30)}
 

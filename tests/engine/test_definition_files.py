@@ -8,8 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from indexcore import InputError, Ledger
-from indexcore.engine import defining, definition_files
+from indexcore.engine import defining
 from indexcore.engine.rulebook import rulebook_on
+from indexcore.inputs.reading import definition_files
 from indexcore.store.store import Store
 
 CLEAN = """\

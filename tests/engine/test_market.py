@@ -11,7 +11,7 @@ from indexcore.market import sessions
 from indexcore.market.equities import Equities
 from indexcore.market.fx import Rates
 from indexcore.market.market import Market
-from indexcore.market.view import MarketView, Scope
+from indexcore.market.view import MarketView, ViewContext
 from indexcore.model.basis import Conventions
 from indexcore.model.facts import FxRate
 
@@ -28,7 +28,7 @@ def view(situation, day):
     ledger = Ledger(":memory:")
     ledger.import_tables(situation.tables)
     market = Market(ledger._reader())
-    return MarketView(Scope(market, Equities(market, Conventions()), "X"), day)
+    return MarketView(ViewContext(market, Equities(market, Conventions()), "X"), day)
 
 
 def test_the_latest_of_a_pair_and_its_inverse_counts():

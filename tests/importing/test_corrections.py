@@ -10,7 +10,7 @@ from imported import DAY, LISTINGS, file, ledger_with, refusal, rows
 
 from indexcore import IndexcoreError, Ledger, formats
 from indexcore.cli.main import cli
-from indexcore.importing import Counts, stage
+from indexcore.inputs.staging import Counts, stage
 from indexcore.market.provenance import Provenance
 from indexcore.model.schema import PRICES, SCHEMAS, SHARES
 

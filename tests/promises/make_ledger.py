@@ -8,8 +8,8 @@ import tempfile
 from pathlib import Path
 
 from indexcore import Ledger
-from indexcore.demo import market
 from indexcore.model.commits import FORMAT
+from rules.sample import market
 
 SPAN = {"first": dt.date(2025, 4, 1), "last": dt.date(2025, 6, 27)}
 

@@ -6,8 +6,7 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from indexcore import Ledger
-from indexcore.engine import plugins
+from indexcore import Ledger, plugins
 from indexcore.engine.projection import projection
 from indexcore.model.commits import FORMAT
 

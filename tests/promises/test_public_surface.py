@@ -13,15 +13,14 @@ import click
 
 import indexcore
 import rules
-from indexcore import Ledger
+from indexcore import Ledger, plugins
 from indexcore.cli.main import cli
-from indexcore.engine import plugins
 from indexcore.engine.projection import projection
 from indexcore.engine.rulebook import rulebook_class
+from indexcore.inputs.reading.options import Options
 from indexcore.model.events import Event
 from indexcore.model.schema import SCHEMAS
 from indexcore.model.topics import BY_CLASS
-from indexcore.readers.options import Options
 from indexcore.server.access import Access
 from indexcore.server.app import application
 from indexcore.server.limits import Limits
@@ -43,20 +42,20 @@ PROTOCOLS = {
 }
 RETURNED = {
     "api.calculating": "CalcReport",
-    "api.indices": "DefineReport",
-    "auditing.findings": "AuditReport Finding",
+    "api.defining": "DefineReport",
+    "audit.findings": "AuditReport Finding",
     "engine.recording": "IndexResult",
     "errors": "Problem",
     "history.history": "RecordedDay",
-    "importing.report": "ImportReport",
+    "inputs.staging.report": "ImportReport",
     "live.feed": "Step",
     "live.following": "Follower",
     "live.report": "TickReport",
     "model.basket": "Basket",
     "model.definition": "Definition",
-    "publishing.daily": "Publication",
-    "publishing.factsheet": "Factsheet",
-    "publishing.reconciling": "Reconciliation",
+    "desk.daily": "Publication",
+    "desk.factsheet": "Factsheet",
+    "desk.reconciling": "Reconciliation",
     "store.archive": "Archive",
 }
 

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from situations import Situation
 
-from indexcore.publishing.charts import line_chart, round_marks
+from indexcore.desk.charts import line_chart, round_marks
 
 
 class Page(HTMLParser):

@@ -13,9 +13,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from indexcore import Ledger, Table
+from indexcore import Ledger, Table, plugins
 from indexcore.cli.options import FORMATS
-from indexcore.engine import plugins
 from indexcore.engine.projection import projection
 from indexcore.formats import render
 

@@ -10,9 +10,8 @@ from click.testing import CliRunner
 from pytest import approx
 from served import CHINESE, WRONG_DAY
 
-from indexcore import Table
+from indexcore import Table, plugins
 from indexcore.cli.main import cli
-from indexcore.engine import plugins
 from indexcore.engine.projection import projection
 from indexcore.server.tables import table_response
 

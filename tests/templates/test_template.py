@@ -7,8 +7,8 @@ from commands import run
 
 from indexcore import IndexcoreError, Ledger
 from indexcore.engine.rulebook import Parameter, Profile, rulebook_class
+from indexcore.inputs.templates import folder
 from indexcore.model.schema import SCHEMAS
-from indexcore.templates import folder
 
 
 @pytest.mark.parametrize("rulebook", Ledger.rulebooks().column("rulebook"))

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 import click
 from attrs import evolve
 
-from indexcore.checking.findings import summary
 from indexcore.cli import options, output, reports
+from indexcore.inputs.checks.findings import summary
 
 if TYPE_CHECKING:
     from indexcore.api.calculating import CalcReport

@@ -2,8 +2,8 @@ from typing import Any
 
 import click
 
-from indexcore.checking.findings import SEVERITIES, Severity, any_as_grave
 from indexcore.cli import options, output
+from indexcore.inputs.checks.findings import SEVERITIES, Severity, any_as_grave
 
 
 @click.command("check")

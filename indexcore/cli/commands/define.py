@@ -18,8 +18,9 @@ def command(source: str, start: dt.date | None, form: str) -> None:
     the next `calc` restates it; with --from, the days before stay as they are.
 
     \b
-    id = "AH50"
-    rulebook = "ftse-china-ah50"
+    id = "MINE"
+    rulebook = "composition"
+    currency = "USD"
     base_date = 2025-03-28
     base_value = 1000
     """

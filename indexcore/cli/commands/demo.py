@@ -16,11 +16,12 @@ def command() -> None:
     Nothing that exists is changed. If indexcore.db is taken, a new name beside it is used. A ledger that
     you name must be new, or hold an earlier demo, which is shown again.
     """
-    from indexcore.api.base import DEFAULT_LOCATION
+    from indexcore.api.arguments import DEFAULT_LOCATION
     from indexcore.api.ledger import Ledger
-    from indexcore.demo import story
+    from indexcore.demo import sample
     from indexcore.model.table import Table
 
+    story = sample.installed()
     given, started = options.given_location(), dt.datetime.now(dt.UTC)
     usual = os.environ.get("INDEXCORE_LEDGER")
     with output.progress() as progress, Ledger.demo(given, progress=progress) as ledger:

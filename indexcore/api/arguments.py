@@ -1,0 +1,49 @@
+"""How the days, times and paths that users give are read."""
+
+import datetime as dt
+import os
+from typing import TypeAlias
+
+from indexcore.errors import UsageError
+
+DEFAULT_LOCATION = "indexcore.db"
+DateLike: TypeAlias = dt.date | str
+TimeLike: TypeAlias = dt.datetime | str
+PathLike: TypeAlias = str | os.PathLike[str]
+
+
+def as_date(value: DateLike) -> dt.date:
+    if isinstance(value, dt.datetime):
+        return value.date()
+    try:
+        return value if isinstance(value, dt.date) else dt.date.fromisoformat(value)
+    except (TypeError, ValueError):
+        raise UsageError(f"{value!r} is not a date. Write it as 2025-03-28.") from None
+
+
+def as_optional_date(value: DateLike | None) -> dt.date | None:
+    return None if value is None else as_date(value)
+
+
+def as_span(start: DateLike | None, end: DateLike | None) -> tuple[dt.date | None, dt.date | None]:
+    """Swapped days are a slip, and an empty answer would hide it."""
+    first, last = as_optional_date(start), as_optional_date(end)
+    if first and last and first > last:
+        raise UsageError(f"The first day, {first}, is after the last, {last}.")
+    return first, last
+
+
+def as_time(value: TimeLike) -> dt.datetime:
+    """A moment with no offset is local time, and a bare date is the end of that day."""
+    try:
+        text = value if isinstance(value, str) else value.isoformat()
+        moment = dt.datetime.fromisoformat(text)
+        if len(text) <= len("2025-03-28"):
+            moment = dt.datetime.combine(moment, dt.time.max)
+        return moment if moment.tzinfo else moment.astimezone()
+    except (AttributeError, ValueError, OverflowError, OSError):
+        raise UsageError(f"{value!r} is not a time. Write it as 2025-03-28T16:30:00+08:00.") from None
+
+
+def as_optional_time(value: TimeLike | None) -> dt.datetime | None:
+    return None if value is None else as_time(value)

@@ -1,0 +1,159 @@
+"""The audit of one index: its rules are run again, and compared with all that was recorded.
+
+The revision in force is replayed from its base date. An earlier calculation is replayed on its own only if later
+inputs reach back into its days, and then only from where its days are new. Otherwise a later replay covers it,
+so daily calculations cost no more to audit than a single long one.
+"""
+
+import datetime as dt
+from collections.abc import Iterator
+from itertools import zip_longest
+
+from attrs import evolve
+
+from indexcore.audit.comparing import between_days
+from indexcore.audit.findings import Finding, FindingError, IndexAudit
+from indexcore.audit.markets import Markets
+from indexcore.audit.record import Record
+from indexcore.engine.rulebook import rulebook_class
+from indexcore.engine.stepping import Stepper
+from indexcore.errors import DamagedLedgerError, IndexcoreError, MissingDataError, RuleError
+from indexcore.history import staleness
+from indexcore.history.history import History, RecordedDay
+from indexcore.model.definition import Definition
+from indexcore.model.progress import Progress, silent
+from indexcore.model.runs import Run
+from indexcore.store import streams
+from indexcore.store.chain import Entry
+from indexcore.store.reader import Reader
+
+
+def audit_index(reader: Reader, markets: Markets, index: str, progress: Progress = silent) -> IndexAudit:
+    """Takes the chain as verified. Whatever the ledger holds, the answer is a result and not an exception."""
+    audit = _Audit(reader, markets, index, progress)
+    try:
+        audit.run()
+    except FindingError as error:
+        return audit.result(error.finding)
+    except IndexcoreError as error:
+        damaged = isinstance(error, DamagedLedgerError)
+        return audit.result(Finding("record" if damaged else "unreadable", str(error), None, audit.position))
+    except Exception as error:  # events that were changed and sealed again can hold anything
+        detail = f"its events or inputs cannot be replayed ({type(error).__name__}: {str(error)[:200]})."
+        return audit.result(Finding("record", detail, None, audit.position))
+    return audit.result(None)
+
+
+class _Audit:
+    def __init__(self, reader: Reader, markets: Markets, index: str, progress: Progress) -> None:
+        self._reader, self._markets, self._index, self._progress = reader, markets, index, progress
+        self._record = Record(reader, index)
+        self._calculations = self._replayed = 0
+        self._warnings: list[str] = []
+        self.position: int | None = None
+
+    def result(self, finding: Finding | None) -> IndexAudit:
+        counts = self._record.revisions, self._calculations, self._replayed, self._record.snapshots
+        found = finding and evolve(finding, index=self._index)
+        return IndexAudit(self._index, *counts, found, tuple(self._warnings))
+
+    def run(self) -> None:
+        calculations = self._reader.entries(streams.runs(self._index))
+        since, reached = dt.date.min, dt.date.min  # the first day to replay; the last one recorded before
+        for entry, following in zip_longest(calculations, calculations[1:]):
+            run: Run = entry.event
+            self.position = entry.position
+            self._calculations += 1
+            self._check_what_it_knew(entry)
+            known = len(self._record.days)
+            self._record.follow(entry)
+            new = [day.close.day for day in self._record.days[known : known + 1]]
+            since = min([since, *new, run.restated_from or since])
+            last_day = run.last_day or dt.date.min
+            reach = self._reach(run, following.event) if following else dt.date.min
+            if reach <= last_day or last_day < reached:
+                # A calculation never cuts recorded days off, unless the rules give no more.
+                self._compare(
+                    entry, since if following else dt.date.min, max(last_day, reached), not following
+                )
+                since = dt.date.max
+            since, reached = min(since, reach), last_day
+        self._record.check_end()
+        self._warnings += staleness.warnings(History.of(self._reader, self._index))
+
+    def _check_what_it_knew(self, entry: Entry) -> None:
+        run: Run = entry.event
+        for stream, version in (
+            (streams.INPUTS, run.inputs),
+            (streams.definition(self._index), run.definition),
+        ):
+            around = self._reader.entries(stream, max(version, 1), version + 1)
+            if [e.originator_version for e in around if e.position <= entry.position] != [version][
+                : version > 0
+            ]:
+                detail = f"the calculation claims to rest on event {version} of {stream}, which was not the latest."
+                raise FindingError("record", detail, entry.position)
+
+    def _reach(self, run: Run, following: Run) -> dt.date:
+        """The first day that can differ between two calculations."""
+        if run.rules != following.rules:
+            return dt.date.min
+        imports = self._reader.entries(streams.INPUTS, run.inputs + 1, following.inputs)
+        changes = (change for entry in imports for change in entry.event.changes)
+        days = [change.reaches_back_to for change in changes if staleness.concerns(change, self._index, run)]
+        if run.definition != following.definition:
+            days += filter(None, [self._definition(following).first_difference(self._definition(run))])
+        return min([*days, following.restated_from or dt.date.max])
+
+    def _definition(self, run: Run) -> Definition:
+        found: Definition = self._reader.entry(streams.definition(self._index), run.definition).event
+        return found
+
+    def _compare(self, entry: Entry, since: dt.date, until: dt.date, in_force: bool) -> None:
+        run: Run = entry.event
+        installed = rulebook_class(self._definition(run).rulebook).version
+        day, difference = next(self._differences(run, since, until), (None, None))
+        if difference is None:
+            return
+        if installed == run.rules:
+            detail = f"{difference}. The rules are of the same version, so the ledger does not follow from its inputs."
+            raise FindingError("result", detail, entry.position, day)
+        detail = (
+            f"version {run.rules} of the rules calculated this, and version {installed}, which is installed, "
+            f"gives another result: {difference}. That is no sign of damage. "
+        )
+        if in_force:
+            advice = "Audit with the release that `log` names, or run `calc` to restate the index."
+            raise FindingError("rules", detail + advice, entry.position, day)
+        advice = "It has been superseded, and only the release that `log` names can confirm it."
+        self._warnings.append(str(Finding("rules", detail + advice, self._index, entry.position, day)))
+
+    def _differences(self, run: Run, since: dt.date, until: dt.date) -> Iterator[tuple[dt.date, str]]:
+        """Only the first one means anything."""
+        start = self._record.days_before(since)
+        recorded = self._record.days[start:]
+        state = self._record.days[start - 1].closed if start else None
+        stepper = Stepper(
+            self._definition(run), self._markets.after(run.inputs, until), frozenset(run.carried)
+        )
+        done = 0
+        try:
+            for old, new in zip_longest(recorded, stepper.priced_days(state, until)):
+                if found := _difference(old, new):
+                    yield found
+                done += 1
+                self._replayed += 1
+                self._progress(f"Auditing {self._index}", done, len(recorded))
+        except (MissingDataError, RuleError) as error:
+            for old in recorded[done : done + 1]:
+                yield old.close.day, f"the ledger has this day, but the rules stop: {str(error).rstrip('.')}"
+
+
+def _difference(old: RecordedDay | None, new: RecordedDay | None) -> tuple[dt.date, str] | None:
+    if new and (old is None or new.close.day < old.close.day):
+        return new.close.day, "the rules give this day, and the ledger lacks it"
+    if old and (new is None or old.close.day < new.close.day):
+        return old.close.day, "the ledger has this day, and the rules do not give it"
+    assert old and new
+    difference = between_days(old, new)
+    return (old.close.day, difference) if difference else None

@@ -1,0 +1,65 @@
+"""The audit of a whole ledger: first its chain, then each index."""
+
+import datetime as dt
+from collections.abc import Sequence
+
+from attrs import evolve
+
+from indexcore.audit.findings import AuditReport, Finding, IndexAudit
+from indexcore.audit.markets import Markets
+from indexcore.audit.replaying import audit_index
+from indexcore.engine.workers import Workers
+from indexcore.errors import DamagedLedgerError, IndexcoreError, LedgerError
+from indexcore.history import definitions
+from indexcore.model.memory import collector_paused
+from indexcore.model.progress import Progress
+from indexcore.store.chain import damage_message
+from indexcore.store.links import BrokenChainError
+from indexcore.store.reader import Reader
+from indexcore.store.store import Store
+from indexcore.store.verify import UnexpectedHashError, verify
+
+
+def audit(
+    store: Store,
+    indices: Sequence[str],
+    expect: str | None,
+    at_position: int | None,
+    known_at: dt.datetime | None,
+    workers: Workers,
+    progress: Progress,
+) -> AuditReport:
+    report = AuditReport()
+    try:
+        position = at_position if known_at is None else store.reader(at_position, known_at).position
+        chain = verify(store, position, expect=expect, progress=progress)
+        report = AuditReport(chain.position, chain.head_hash, chain.events, chain.expected_at)
+        reader = Reader(store.database(), store.location, chain.position)
+        wanted = _wanted(reader, indices)
+    except LedgerError as error:
+        return evolve(report, chain_finding=_finding(error))
+    return evolve(report, indices=tuple(workers.each(store, reader, _audit_one, wanted, progress)))
+
+
+def _audit_one(reader: Reader, index: str, progress: Progress) -> IndexAudit:
+    with collector_paused():
+        return audit_index(reader, reader.remember("markets", lambda: Markets(reader)), index, progress)
+
+
+def _wanted(reader: Reader, indices: Sequence[str]) -> list[str]:
+    try:
+        for index in indices:
+            definitions.definition_of(reader, index)
+        return list(dict.fromkeys(indices or definitions.index_ids(reader)))
+    except IndexcoreError:
+        raise
+    except (AttributeError, TypeError) as error:
+        raise DamagedLedgerError(damage_message("its list of indices holds other events")) from error
+
+
+def _finding(error: LedgerError) -> Finding:
+    if isinstance(error, BrokenChainError):
+        return Finding("chain", str(error), position=error.found.position)
+    if isinstance(error, UnexpectedHashError):
+        return Finding("hash", str(error))
+    return Finding("chain" if isinstance(error, DamagedLedgerError) else "unreadable", str(error))

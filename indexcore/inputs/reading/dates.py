@@ -1,0 +1,141 @@
+"""Dates as they are written in many places. The order of day and month is settled by all of them together."""
+
+import datetime as dt
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import Any
+
+from attrs import frozen
+
+from indexcore.inputs.reading import words
+from indexcore.inputs.reading.problems import AmbiguousError, UnreadableError, shown
+
+DATE_ORDERS = ("dmy", "mdy", "ymd")
+YEARS = range(1900, 2200)
+_SERIALS = range(20_000, 80_000)  # 1954 to 2119
+_SERIAL_ZERO = dt.date(1899, 12, 30)
+_PIVOT = 70
+_MONTHS = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+]
+_TIMED = re.compile(
+    r"(.+?)[T ,]+(\d\d?):(\d\d)(?::\d\d(?:[.,]\d+)?)? ?(?:[AP]M)? ?(Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)?", re.I
+)
+_YEAR_FIRST = re.compile(r"(\d{4}) ?[-/.年] ?(\d\d?) ?[-/.月] ?(\d\d?) ?日?|(\d{4})(\d\d)(\d\d)(?:\.0)?")
+_ANY_ORDER = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)")
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
+_DAY, _MONTH, _YEAR = r"(?P<d>\d\d?)(?:st|nd|rd|th)?", r"(?P<m>[a-z]{3,9})\.?", r"(?P<y>\d{4}|\d\d)"
+_NAMED = [
+    re.compile(_WEEKDAY + "[-/ ,]*".join(parts), re.I)
+    for parts in ((_DAY, _MONTH, _YEAR), (_MONTH, _DAY + r"\b", _YEAR), (r"(?P<y>\d{4})", _MONTH, _DAY))
+]
+
+
+@frozen
+class DateStyle:
+    """`orders` are those in which the file's dates such as 01/02/2025 may be meant."""
+
+    orders: tuple[str, ...] = DATE_ORDERS
+    timezone: str | None = None
+
+    def settled_by(self, cells: Iterable[Any]) -> "DateStyle":
+        """Only the orders that make dates of the most cells."""
+        fitting = dict.fromkeys(self.orders, 0)
+        for cell in cells:
+            if isinstance(cell, str) and cell[4:5] != "-":
+                with suppress(UnreadableError):
+                    text = words.value_of(cell) or ""
+                    timed = _TIMED.fullmatch(text)
+                    for order in self._readings(timed[1] if timed else text):
+                        fitting[order] += 1
+        most = max(fitting.values())
+        return DateStyle(tuple(order for order, count in fitting.items() if count == most), self.timezone)
+
+    def read(self, cell: Any) -> dt.date | None:
+        if type(cell) is dt.date:
+            day = cell
+        elif (text := words.value_of(cell)) is None:
+            return None
+        else:
+            try:
+                day = self._moment(text)
+            except UnreadableError:
+                raise
+            except (ValueError, OverflowError):
+                raise UnreadableError(f"{shown(text)} is not a date; write it as 2025-03-28") from None
+        if day.year not in YEARS:
+            raise UnreadableError(f"{day} is outside the years {YEARS[0]} to {YEARS[-1]}")
+        return day
+
+    def _moment(self, text: str) -> dt.date:
+        """The date where the time was written. A time late in UTC's day is already tomorrow in Asia."""
+        if re.fullmatch(r"[1-9]\d{9}|[1-9]\d{11,12}", text) and text[:2] not in ("19", "20"):
+            moment = dt.datetime.fromtimestamp(int(text) / (1 if len(text) == 10 else 1000), dt.UTC)
+        elif not (timed := _TIMED.fullmatch(text)):
+            return self._day(text)
+        elif timed[4] and not re.search("[1-9]", timed[4]):
+            moment = dt.datetime.combine(self._day(timed[1]), dt.time(int(timed[2]), int(timed[3])), dt.UTC)
+        else:
+            return self._day(timed[1])
+        if self.timezone:
+            from zoneinfo import ZoneInfo
+
+            return moment.astimezone(ZoneInfo(self.timezone)).date()
+        if moment.hour >= 15:
+            raise AmbiguousError(
+                f"{shown(text)} is in UTC, and may be the next day at the market; give --timezone"
+            )
+        return moment.date()
+
+    def _day(self, text: str) -> dt.date:
+        if match := _YEAR_FIRST.fullmatch(text):
+            year, month, day = map(int, filter(None, match.groups()))
+            return dt.date(year, month, day)
+        if re.fullmatch(r"\d{5}([.,]\d+)?", text) and int(text[:5]) in _SERIALS:
+            return _SERIAL_ZERO + dt.timedelta(int(text[:5]))
+        if match := next(filter(None, (pattern.fullmatch(text) for pattern in _NAMED)), None):
+            named = [name.startswith(match["m"].lower()) for name in _MONTHS]
+            return dt.date(_year(match["y"]), named.index(True) + 1, int(match["d"]))
+        readings = self._readings(text)
+        if len(set(readings.values())) > 1:
+            choices = " or ".join(f"--date-order {order} ({day})" for order, day in readings.items())
+            raise AmbiguousError(f"{shown(text)} can be read in more than one way; give {choices}")
+        if not readings and DateStyle()._readings(text):
+            raise UnreadableError(f"{shown(text)} is not a date in this file's order ({self.orders[0]})")
+        (only,) = set(readings.values())
+        return only
+
+    def _readings(self, text: str) -> dict[str, dt.date]:
+        found = {}
+        if match := _ANY_ORDER.fullmatch(text):
+            for order in self.orders:
+                parts = dict(zip(order, match.group(1, 3, 4), strict=True))
+                with suppress(ValueError):
+                    if len(parts["y"]) > 1:
+                        found[order] = dt.date(_year(parts["y"]), int(parts["m"]), int(parts["d"]))
+        return found
+
+
+def _year(digits: str) -> int:
+    year = int(digits)
+    return year if len(digits) == 4 else year + (1900 if year >= _PIVOT else 2000)
+
+
+def is_date(cell: Any) -> bool:
+    """In any order of day and month."""
+    for order in DATE_ORDERS:
+        with suppress(UnreadableError):
+            return DateStyle((order,), "UTC").read(cell) is not None
+    return False

@@ -1,0 +1,143 @@
+"""What can be imported, and how folders and archives are opened."""
+
+import io
+import os
+import re
+import zlib
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from attrs import frozen
+
+from indexcore.errors import UsageError
+from indexcore.inputs.reading import limits
+from indexcore.inputs.reading.problems import FileFindings, Findings, UnreadableError
+
+_TABLE = re.compile(r"\.(csv|tsv|tab|txt|xlsx|xlsm|xls|parquet|pq|jsonl|ndjson|json|html?|zip)(\.gz)?$", re.I)
+_NOT_DATA = re.compile(r"^(\.|~\$|__|readme|licen[cs]e|thumbs\.db|desktop\.ini)|\.(md|toml|db|db-\w+)$", re.I)
+
+
+@frozen
+class NamedBytes:
+    """A file's content, such as an upload. The name serves as a file's would."""
+
+    name: str
+    content: bytes
+
+
+@frozen
+class InMemory:
+    """A list of dicts, or a pandas, polars or Arrow table. The name serves as a file's would."""
+
+    name: str
+    table: Any
+
+
+Source: TypeAlias = str | os.PathLike[str] | NamedBytes | InMemory
+File: TypeAlias = Path | NamedBytes | InMemory
+
+
+def name_of(file: File) -> str:
+    """A name that is not valid Unicode could not be stored."""
+    name = str(file) if isinstance(file, Path) else file.name
+    return name.encode(errors="surrogateescape").decode(errors="replace")
+
+
+def files_in(sources: Iterable[Source], findings: Findings) -> list[File]:
+    files: list[File] = []
+    for source in sources:
+        if isinstance(source, NamedBytes | InMemory):
+            files.append(source)
+        elif not isinstance(source, str | os.PathLike) or not os.fspath(source):
+            raise UsageError(f"{source!r:.60} is not the path of a file or folder.")
+        elif os.path.isdir(path := Path(source).expanduser()):  # noqa: PTH112 (Path.is_dir can raise)
+            files += _folder(path, findings)
+        elif path.suffix.lower() == ".toml":
+            error = UnreadableError("this is a definition, not a table; record it with `define`")
+            FileFindings(findings, name_of(path)).refuse_file(error)
+        else:
+            files.append(path)
+    return files
+
+
+def _folder(folder: Path, findings: Findings) -> list[Path]:
+    def fail(error: OSError) -> None:
+        raise UnreadableError(f"cannot open {error.filename}: {error.strerror}")
+
+    found: list[Path] = []
+    try:
+        for parent, folders, names in os.walk(folder, onerror=fail):
+            folders[:] = sorted(name for name in folders if not _NOT_DATA.search(name))
+            found += (path for name in sorted(names) if _is_table(path := Path(parent, name), findings))
+            limits.check(len(found), limits.FILES, "files")
+        if not found:
+            raise UnreadableError("this folder holds no CSV, text, Excel, Parquet or JSON file")
+    except UnreadableError as error:
+        FileFindings(findings, name_of(folder)).refuse_file(error)
+        return []
+    return found
+
+
+def _is_table(path: Path, findings: Findings) -> bool:
+    if _NOT_DATA.search(path.name):
+        return False
+    if not _TABLE.search(path.name):
+        findings.warn("not read, because of the name's ending.", name_of(path))
+    return bool(_TABLE.search(path.name))
+
+
+def content_of(file: Path | NamedBytes) -> bytes:
+    if isinstance(file, NamedBytes):
+        content = file.content
+    else:
+        try:
+            limits.check_size(file.stat().st_size, limits.FILE_BYTES)
+            with file.open("rb") as stream:  # a pipe has no size to look at
+                content = stream.read() if file.is_file() else _drain(stream, limits.FILE_BYTES)
+        except OSError as error:
+            raise UnreadableError(f"cannot be read: {error.strerror}") from None
+    limits.check_size(len(content), limits.FILE_BYTES)
+    return content
+
+
+def _drain(stream: io.BufferedIOBase, packed: int) -> bytes:
+    buffer = io.BytesIO()
+    while block := stream.read(4 * limits.MEBIBYTE):
+        buffer.write(block)
+        limits.check_unpacked(buffer.tell(), packed, limits.FILE_BYTES)
+    return buffer.getvalue()
+
+
+def gunzipped(content: bytes) -> bytes:
+    if not content.startswith(b"\x1f\x8b"):
+        return content
+    import gzip
+
+    try:
+        return _drain(gzip.GzipFile(fileobj=io.BytesIO(content)), len(content))
+    except (OSError, EOFError, zlib.error) as error:
+        raise UnreadableError(f"the gzip file is damaged or cut short ({error})") from None
+
+
+def is_archive(name: str, content: bytes) -> bool:
+    return name.lower().endswith(".zip") and content.startswith(b"PK")
+
+
+def members(name: str, content: bytes, findings: Findings) -> Iterator[NamedBytes]:
+    """A zip archive is read as a folder would be."""
+    import zipfile
+
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        entries = archive.infolist()
+        limits.check(len(entries), limits.FILES, "files")
+        limits.check_unpacked(sum(entry.file_size for entry in entries), len(content), limits.FILE_BYTES)
+        tables = [e for e in entries if not e.is_dir() and _is_table(Path(name, e.filename), findings)]
+        if not tables:
+            raise UnreadableError("this archive holds no CSV, text, Excel, Parquet or JSON file")
+        for entry in tables:
+            with archive.open(entry) as member:
+                yield NamedBytes(f"{name}/{entry.filename}", member.read(entry.file_size + 1))
+    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError) as error:
+        raise UnreadableError(f"the archive is damaged or locked ({error})") from None

@@ -1,0 +1,152 @@
+"""Rows that only mean something together: a date's whole basket, or a date's whole list."""
+
+import datetime as dt
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from indexcore.errors import MissingDataError
+from indexcore.inputs.reading import numbers
+from indexcore.inputs.reading.batch import Batch
+from indexcore.inputs.staging.facts import Placed, Row
+from indexcore.market.calendars import Calendars
+from indexcore.market.facts import Facts
+from indexcore.model.schema import COMPOSITIONS, MEMBERSHIPS, Schema
+from indexcore.wording import some
+
+# Published weights are rounded, so their sum is only near 1.
+WEIGHT_TOLERANCE = 0.01
+OWNERS: dict[Schema[Any], str] = {COMPOSITIONS: "index", MEMBERSHIPS: "list"}
+# The layouts that are dated at the close are those of mainland providers.
+_MAINLAND = "XSHG"
+_DAY = dt.timedelta(days=1)
+
+
+def from_next_open(batch: Batch, calendars: Calendars) -> Batch:
+    days = batch.cells["date"]
+    return batch.with_cells(
+        date=days.with_values([day and _next_session(day, calendars) for day in days.values])
+    )
+
+
+def _next_session(day: dt.date, calendars: Calendars) -> dt.date:
+    """Past the calendar's end the next day serves: a basket holds from its date until the next one."""
+    following = day + _DAY
+    try:
+        while not calendars.is_open(_MAINLAND, following):
+            following += _DAY
+    except MissingDataError:
+        pass
+    return following
+
+
+def make_whole(schema: Schema[Any], rows: Sequence[Row], known: Facts, complete: bool) -> list[Placed]:
+    """Makes each basket or list stand alone, and returns the rows in force that it leaves out.
+
+    Unless `complete`, some rows were refused, and nothing can be said about sums.
+    """
+    left_out: list[Placed] = []
+    for (owner, day), group in _grouped(schema, rows).items():
+        if schema is COMPOSITIONS:
+            _basket(group, complete)
+        elif not _whole_list(group):
+            continue
+        gone = [
+            fact
+            for fact in _others(schema, group, known)
+            if getattr(fact, "change", None) != "remove"  # it agrees with the list, and holds the reason
+        ]
+        if gone:
+            names = some([fact.security for fact in gone])
+            group[0].batch.warn(f"its rows are the whole of {owner} on {day}, which no longer has {names}.")
+        left_out += ((fact, (group[0].batch.file, 0)) for fact in gone)
+    return left_out
+
+
+def check_withdrawal(rows: Sequence[Row], known: Facts) -> None:
+    """What is left of a basket of weights must be one that an import would take."""
+    for (index, day), group in _grouped(COMPOSITIONS, rows).items():
+        left = [fact.weight for fact in _others(COMPOSITIONS, group, known) if fact.weight is not None]
+        if left and not _is_whole(total := math.fsum(left)):
+            group[0].refuse(
+                "security",
+                f"the weights left in {index} on {day} would add up to {total:.6g}, not 1; "
+                "withdraw the whole basket, or import it again as it should be",
+            )
+
+
+def _grouped(schema: Schema[Any], rows: Sequence[Row]) -> dict[tuple[str, dt.date], list[Row]]:
+    groups: dict[tuple[str, dt.date], list[Row]] = {}
+    for row in rows:
+        groups.setdefault((row.cells[OWNERS[schema]], row.cells["date"]), []).append(row)
+    return groups
+
+
+def _others(schema: Schema[Any], group: Sequence[Row], known: Facts) -> list[Any]:
+    """The rows in force of this basket or list that the group does not name."""
+    owner, day = group[0].cells[OWNERS[schema]], group[0].cells["date"]
+    listed = {row.cells["security"] for row in group}
+    return [
+        fact
+        for fact in known.days(schema, schema.part_of(day)).get(day, ())
+        if getattr(fact, OWNERS[schema]) == owner and fact.security not in listed
+    ]
+
+
+def _is_whole(total: float) -> bool:
+    return round(abs(total - 1), 10) <= WEIGHT_TOLERANCE
+
+
+def _basket(rows: Sequence[Row], complete: bool) -> None:
+    for row in rows:
+        if any(row.cells.get(name) is not None for name in ("shares", "weight")):
+            row.cells = {"shares": None, "weight": None, **row.cells}
+    kinds = [_sized_by(row) for row in rows]
+    usual = max(dict.fromkeys(kinds), key=kinds.count)
+    for row, kind in zip(rows, kinds, strict=True):
+        if len(kind) > 1:
+            row.refuse("weight", "a member has shares or a weight, not both")
+        elif kind != usual and len(usual) < 2:
+            has, others = (names[0] if names else "neither shares nor weight" for names in (kind, usual))
+            row.refuse((kind or usual)[0], f"this row has {has}, and others of its basket have {others}")
+    if complete and set(kinds) == {("weight",)}:
+        _weights(rows)
+
+
+def _cell(row: Row, name: str) -> Any:
+    return row.cells.get(name, getattr(row.before, name, None))
+
+
+def _sized_by(row: Row) -> tuple[str, ...]:
+    return tuple(name for name in ("shares", "weight") if _cell(row, name) is not None)
+
+
+def _weights(rows: Sequence[Row]) -> None:
+    weights = [_cell(row, "weight") for row in rows]
+    total = math.fsum(weights)
+    if _is_whole(total / 100):
+        rows[0].batch.warn("weights that add up to 100 were read as percentages.")
+        for row, weight in zip(rows, numbers.shifted(np.array(weights), -2).tolist(), strict=True):
+            row.cells["weight"] = weight
+    elif not _is_whole(total):
+        basket = f"{rows[0].cells['index']} on {rows[0].cells['date']}"
+        rows[0].refuse(
+            "weight", f"the weights of {basket} add up to {total:.6g}, not 1; give the whole basket"
+        )
+
+
+def _whole_list(rows: Sequence[Row]) -> bool:
+    """A `change` that was left blank by mistake would make one security the whole list."""
+    members = [row for row in rows if row.cells.get("change") is None]
+    fresh = [row for row in members if row.before is None or row.before.change]
+    for row in fresh:
+        if "change" in row.cells and len(members) < len(rows):
+            row.refuse("change", "it is blank, but other rows of this list and date say add or remove")
+        elif "change" in row.cells and row is fresh[0] and any(row.batch.cells["change"].values):
+            row.batch.warn(
+                f"rows with a blank change are the whole of {row.cells['list']} on {row.cells['date']}."
+            )
+        row.cells = {"reason": None, **row.cells, "change": None}
+    return bool(members)

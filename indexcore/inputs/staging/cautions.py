@@ -1,0 +1,123 @@
+"""Rows that are valid and are recorded, but that the user should look at."""
+
+import datetime as dt
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from indexcore.inputs.reading import codes
+from indexcore.inputs.reading.problems import Findings
+from indexcore.inputs.staging.facts import Row
+from indexcore.inputs.staging.prices import Day, ImportedPrices
+from indexcore.inputs.staging.securities import Register
+from indexcore.market.facts import Facts
+from indexcore.market.prices import Prices
+from indexcore.market.provenance import PriceChanges, Provenance
+from indexcore.model.schema import ACTIONS, ALIASES, BONDS, PRICES, SECURITIES, Schema
+from indexcore.wording import counted, some
+
+JUMP = 3.0  # `check` looks more closely; an import only stops a slipped decimal point going unseen
+LOOK_BACK = dt.timedelta(days=14)
+_KEPT = 1000
+_LOW_COUPON = 0.2
+
+
+def _returning(findings: Findings, places: Sequence[str], count: int) -> None:
+    if count:
+        rows = f"{counted(count, 'row')} bring{'s' if count == 1 else ''}"
+        findings.warn(
+            f"{rows} back a value that was corrected or withdrawn: {'; '.join(places[:3])}. Is the file an old one?"
+        )
+
+
+def of_facts(
+    schema: Schema[Any], rows: Sequence[Row], past: Provenance, register: Register, findings: Findings
+) -> None:
+    """`rows` are those that change something."""
+    places = []
+    replaced = {
+        part: past.replaced(schema, part) for part in {schema.part_of(schema.date_of(r.after)) for r in rows}
+    }
+    for row in rows:
+        earlier = replaced[schema.part_of(schema.date_of(row.after))].get(schema.key_of(row.after), ())
+        if positions := [position for fact, position in earlier if fact == row.after]:
+            places.append(f"{row.batch.place(row.at)} (changed at position {positions[-1]})")
+    _returning(findings, places, len(places))
+    if odd := [row.after.security for row in rows if schema is SECURITIES and _off_its_exchange(row.after)]:
+        findings.warn(f"The exchange does not fit the code of {some(odd)}.")
+    if low := [r.after.security for r in rows if schema is BONDS and 0 < r.after.coupon < _LOW_COUPON]:
+        findings.warn(f"A coupon is in percent (3.7 for 3.7%), and is under {_LOW_COUPON} for {some(low)}.")
+    if taken := [row.after.alias for row in rows if schema is ALIASES and row.after.alias in register]:
+        findings.warn(f"Rows for {some(taken)} now go to another security from the alias's date on.")
+
+
+def _off_its_exchange(row: Any) -> bool:
+    digits, _, suffix = row.security.partition(".")
+    return digits.isdigit() and suffix in ("SH", "SZ", "HK") and codes.SUFFIXES.get(row.exchange) != suffix
+
+
+class PriceWatch:
+    """Is shown each day of an import in turn."""
+
+    def __init__(self, imported: ImportedPrices, known: Prices, past: Provenance) -> None:
+        self._imported = imported
+        self._known = known
+        self._past = past
+        self._month: tuple[str, dict[dt.date, list[PriceChanges]]] = ("", {})
+        self._returned: list[str] = []
+        self._returned_count = 0
+        first = imported.days[0]
+        since = first - LOOK_BACK
+        self._closes, self._days = known.latest("close", imported.codes, first - dt.timedelta(days=1), since)
+        self._jumps: list[tuple[str, dt.date, dt.date, str]] = []
+
+    def see(self, day: Day) -> None:
+        if day.changed.any():
+            self._look_for_old_values(day)
+        before, now = self._closes[day.ranks], day.after["close"]
+        recent = self._days[day.ranks] >= (day.day - LOOK_BACK).toordinal()
+        for i in np.flatnonzero(((now > before * JUMP) | (now < before / JUMP)) & recent & day.changed):
+            if len(self._jumps) < _KEPT:
+                since = dt.date.fromordinal(self._days[day.ranks[i]])
+                place = self._imported.place(day.rows[i])
+                text = f"{day.codes[i]} from {before[i]:g} to {now[i]:g} on {day.day} ({place})"
+                self._jumps.append((day.codes[i], since, day.day, text))
+        self._closes[day.ranks], self._days[day.ranks] = now, day.day.toordinal()
+
+    def _look_for_old_values(self, day: Day) -> None:
+        part = PRICES.part_of(day.day)
+        if day.day not in self._known.month(part).rows:
+            return
+        if self._month[0] != part:
+            self._month = part, {}
+            for change in self._past.price_changes(part):
+                self._month[1].setdefault(change.day, []).append(change)
+        positions = np.zeros(len(day.codes), int)
+        for change in self._month[1][day.day][1:]:
+            _, here, there = np.intersect1d(day.codes, change.codes, assume_unique=True, return_indices=True)
+            for name, values in day.after.items():
+                old = change.before[name][there]
+                back = (
+                    (values[here] == old)
+                    & (old != change.after[name][there])
+                    & (old != day.before[name][here])
+                )
+                positions[here[back]] = change.position
+        found = np.flatnonzero(positions)
+        self._returned_count += len(found)
+        self._returned += [
+            f"{self._imported.place(day.rows[i])} (changed at position {positions[i]})" for i in found[:3]
+        ]
+
+    def warn(self, facts: Facts, findings: Findings) -> None:
+        """`facts` include the import's own actions."""
+        _returning(findings, self._returned, self._returned_count)
+        jumps = [
+            text
+            for code, since, day, text in self._jumps
+            if not any(action.security == code for action in facts.between(ACTIONS, since, day))
+        ]
+        if jumps:
+            more = f"; and {len(jumps) - 3:,} more" if len(jumps) > 3 else ""
+            findings.warn(f"A close jumps with no corporate action: {'; '.join(jumps[:3])}{more}.")

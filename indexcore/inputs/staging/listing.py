@@ -1,0 +1,75 @@
+"""The rows in force, in their table's own columns: importing them again changes nothing."""
+
+import datetime as dt
+from collections.abc import Iterator
+from contextlib import suppress
+from operator import attrgetter
+from typing import Any
+
+import numpy as np
+
+from indexcore.errors import NotFoundError, UsageError
+from indexcore.inputs.reading import codes
+from indexcore.inputs.reading.options import schema_named
+from indexcore.inputs.reading.problems import UnreadableError
+from indexcore.inputs.staging.securities import Register
+from indexcore.market.facts import Facts
+from indexcore.market.prices import Prices
+from indexcore.model.schema import PRICE_COLUMNS, PRICES, Schema
+from indexcore.model.table import Row, Table
+from indexcore.store.reader import Reader
+
+
+def in_force(
+    reader: Reader, table: str, security: str | None, start: dt.date | None, end: dt.date | None
+) -> Table:
+    schema, known = schema_named(table), Facts(reader)
+    if security is not None and "security" not in schema.columns:
+        raise UsageError(f"The rows of {schema.name} name no security.")
+    if (start or end) and schema.dated_by is None:
+        raise UsageError(f"The rows of {schema.name} have no date.")
+    first, last = start or dt.date.min, end or dt.date.max
+    code = None if security is None else codes.canonical(security.strip())
+    doubt = None
+    if code is not None:
+        try:
+            code = _security(Register(known), code)
+        except UnreadableError as error:
+            doubt = f"{error}."
+    rows = list(
+        _prices(Prices(reader), code, first, last)
+        if schema is PRICES
+        else _facts(known, schema, code, first, last)
+    )
+    if doubt and not rows:
+        raise NotFoundError(doubt)
+    return Table(schema.columns, rows, position=reader.position)
+
+
+def _security(register: Register, code: str) -> str:
+    with suppress(UnreadableError):
+        return register.find(code)
+    return register.on(code, None, None)
+
+
+def _facts(
+    known: Facts, schema: Schema[Any], code: str | None, first: dt.date, last: dt.date
+) -> Iterator[Row]:
+    if schema.dated_by and first > dt.date.min:
+        found = iter(known.between(schema, first - dt.timedelta(days=1), last))
+    else:
+        found = (fact for fact in known.all(schema) if (schema.date_of(fact) or last) <= last)
+    return map(attrgetter(*schema.columns), (fact for fact in found if code is None or fact.security == code))
+
+
+def _prices(known: Prices, code: str | None, first: dt.date, last: dt.date) -> Iterator[Row]:
+    for month in known.months(first, last):
+        listed = month.listing.codes if code is None else (code,)
+        for day in month.days:
+            if first <= day <= last:
+                figures = np.array([known.on(name, listed, day) for name in PRICE_COLUMNS]).T
+                blank = np.isnan(figures)
+                cells = figures.astype(object)
+                cells[blank] = None
+                for i in np.flatnonzero(~blank.all(axis=1)).tolist():
+                    yield (day, listed[i], *cells[i])

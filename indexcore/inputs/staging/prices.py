@@ -1,0 +1,215 @@
+"""Compares imported prices with those in force, a day at a time and in columns."""
+
+import datetime as dt
+from collections.abc import Iterator, Sequence
+from functools import cached_property, lru_cache, reduce
+from operator import and_
+from typing import Any
+
+import numpy as np
+from attrs import frozen
+
+from indexcore.errors import Problem
+from indexcore.inputs.reading.batch import Batch
+from indexcore.inputs.reading.cells import Places
+from indexcore.inputs.reading.problems import Findings
+from indexcore.inputs.staging.facts import two_values
+from indexcore.inputs.staging.report import Counts
+from indexcore.inputs.staging.securities import Register
+from indexcore.market.prices import Codes, Prices
+from indexcore.model.arrays import Flags, Floats, Integers, pack_codes, pack_integers
+from indexcore.model.inputs import Origins, PricesRecorded
+from indexcore.model.schema import PRICE_COLUMNS, PRICES
+
+
+def _joined(arrays: Sequence[Any]) -> Any:
+    return arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
+
+
+def _ranked(batches: Sequence[Batch], name: str) -> tuple[list[Any], Places]:
+    """A column's distinct values in order, and each row's place among them."""
+    values = sorted({value for batch in batches for value in batch.cells[name].values} - {None})
+    rank = {value: i for i, value in enumerate(values)}
+    kind = np.uint16 if len(values) <= 2**16 else np.int32  # numpy sorts 16 bits in linear time
+    columns = (batch.cells[name] for batch in batches)
+    return values, _joined([np.array([rank.get(v, 0) for v in c.values], kind)[c.picks] for c in columns])
+
+
+@frozen(eq=False)
+class Day:
+    """One day's rows, in order of code: those in force, and those that the import would leave."""
+
+    day: dt.date
+    codes: Codes
+    before: dict[str, Floats]
+    after: dict[str, Floats]
+    rows: Integers  # their places among the import's prices
+    ranks: Integers  # their places among its securities
+
+    @cached_property
+    def known(self) -> Flags:
+        return has_row(self.before)
+
+    @cached_property
+    def changed(self) -> Flags:
+        given = (name for name in PRICE_COLUMNS if self.after[name] is not self.before[name])
+        changed = np.zeros(len(self.codes), bool)
+        for name in given:
+            changed |= differ(self.before[name], self.after[name])
+        return changed
+
+    def count(self) -> Counts:
+        known, changed = self.known, self.changed
+        old, corrected = int(np.count_nonzero(known)), int(np.count_nonzero(known & changed))
+        return Counts(len(known) - old, corrected, old - corrected)
+
+
+@lru_cache(maxsize=1)
+def _packed_files(files: bytes) -> bytes:
+    """Most days come from the same files as the day before."""
+    return pack_integers(np.frombuffer(files, np.int32))
+
+
+def has_row(columns: dict[str, Floats]) -> Flags:
+    blank: Flags = reduce(and_, map(np.isnan, {id(values): values for values in columns.values()}.values()))
+    return ~blank
+
+
+def differ(these: Floats, those: Floats) -> Flags:
+    different: Flags = (these != those) & ~(np.isnan(these) & np.isnan(those))
+    return different
+
+
+def check_currencies(batch: Batch, register: Register) -> None:
+    """Where a file says which currency its prices are in."""
+    if not (said := batch.cells.get("currency")):
+        return
+    codes = batch.cells["security"]
+    own = [register.equities.get(code) or register.bonds.get(code) for code in codes.values]
+    for currency in sorted(set(said.values) - {None}):
+        rows = said.where(value == currency for value in said.values)
+        rows &= codes.where(bool(money) and money != currency for money in own)
+        batch.refuse(
+            rows, "currency", lambda i: f"{codes[i]} is priced in {own[codes.picks[i]]}, not {said[i]}"
+        )
+
+
+class ImportedPrices:
+    """The price rows of all the import's files, end to end."""
+
+    def __init__(self, batches: Sequence[Batch], findings: Findings) -> None:
+        self._batches = batches
+        self._findings = findings
+        self._starts = np.cumsum([0, *map(len, batches)])
+        self.days, self._day_of = _ranked(batches, "date")
+        codes, self._code_of = _ranked(batches, "security")
+        self.codes: Codes = tuple(codes)
+        self._codes = np.array(codes, object)
+        self._files = np.array([batch.file for batch in batches], np.int32)
+        self._rows = _joined([batch.rows for batch in batches])
+        self._given = {name: np.array([name in b.numbers for b in batches]) for name in PRICE_COLUMNS}
+        self._numbers = {
+            name: _joined(
+                [b.numbers[name] if name in b.numbers else np.full(len(b), np.nan) for b in batches]
+            )
+            for name, given in self._given.items()
+            if given.any()
+        }
+
+    def by_day(self, known: Prices) -> Iterator[Day]:
+        in_order = (self._day_of[:-1] <= self._day_of[1:]).all()
+        order = None if in_order else np.argsort(self._day_of, kind="stable")
+        places = np.arange(len(self.days)).astype(self._day_of.dtype)
+        ends = np.searchsorted(self._day_of, places, "right", sorter=order)
+        for day, start, end in zip(self.days, [0, *ends[:-1]], ends, strict=True):
+            rows = np.arange(start, end) if order is None else order[start:end]
+            yield self._day(day, rows[np.argsort(self._code_of[rows], kind="stable")], known)
+
+    def _day(self, day: dt.date, rows: Integers, known: Prices) -> Day:
+        ranks = self._code_of[rows]
+        firsts = np.flatnonzero(np.concatenate([[True], ranks[1:] != ranks[:-1]]))
+        places = ranks[firsts].astype(np.int64)
+        codes = self.codes if len(places) == len(self.codes) else tuple(self._codes[places].tolist())
+        if day in known.month(PRICES.part_of(day)).rows:
+            before = {name: known.on(name, codes, day) for name in PRICE_COLUMNS}
+        else:
+            before = dict.fromkeys(PRICE_COLUMNS, np.full(len(codes), np.nan))
+        after, batches = dict(before), self._batch_of(rows)
+        for name, column in self._numbers.items():
+            values, given = column[rows], self._given[name][batches]
+            if len(firsts) < len(rows):
+                values, given = self._one_each(name, rows, firsts), np.logical_or.reduceat(given, firsts)
+            after[name] = np.where(given, values, before[name])
+        return Day(day, codes, before, after, rows[firsts], places)
+
+    def _one_each(self, name: str, rows: Integers, firsts: Integers) -> Floats:
+        """A key may come twice, as when files overlap, but not with two values."""
+        values = self._numbers[name][rows]
+        lowest: Floats = np.fmin.reduceat(values, firsts)
+        ends = np.append(firsts[1:], len(rows))
+        clashes = np.flatnonzero(np.fmax.reduceat(values, firsts) > lowest)
+
+        def problem(n: int) -> Problem:
+            span = slice(firsts[clashes[n]], ends[clashes[n]])
+            first, second = sorted(rows[span][[np.nanargmin(values[span]), np.nanargmax(values[span])]])
+            column = self._numbers[name]
+            return self.problem(
+                second, name, two_values(column[second].item(), column[first].item(), self.place(first))
+            )
+
+        self._findings.refuse_each(len(clashes), problem)
+        return lowest
+
+    def check(self, day: Day, bonds: Flags) -> None:
+        unquoted = np.isnan(day.after["bid"]) & np.isnan(day.after["ask"])
+        lacking = np.flatnonzero(np.where(bonds, unquoted, np.isnan(day.after["close"])))
+
+        def problem(n: int) -> Problem:
+            i = lacking[n]
+            column, needs = (
+                ("bid", "a bond needs a bid or an ask") if bonds[i] else ("close", "a share needs a close")
+            )
+            return self.problem(
+                day.rows[i], column, f"{needs} (--skip-blank passes over rows that have no price)"
+            )
+
+        self._findings.refuse_each(len(lacking), problem)
+
+    def _batch_of(self, rows: Any) -> Any:
+        if len(self._batches) == 1:
+            return np.zeros(np.shape(rows), np.int64)[()]
+        return np.searchsorted(self._starts, rows, "right") - 1
+
+    def problem(self, row: int, column: str | None, cause: str) -> Problem:
+        at = self._batch_of(row)
+        problem: Problem = self._batches[at].problem(row - self._starts[at], column, cause)
+        return problem
+
+    def place(self, row: int) -> str:
+        at = self._batch_of(row)
+        place: str = self._batches[at].place(row - self._starts[at])
+        return place
+
+    def origins(self, rows: Integers) -> Origins:
+        files = self._files[self._batch_of(rows)]
+        return Origins(_packed_files(files.tobytes()), pack_integers(self._rows[rows]))
+
+
+class Packer:
+    """Makes events. Most days list the same securities as the day before, so those are packed once."""
+
+    def __init__(self) -> None:
+        self._codes: Codes = ()
+        self._packed = b""
+
+    def event(
+        self, day: dt.date, codes: Codes, columns: dict[str, Floats], chosen: Flags, origins: Origins
+    ) -> PricesRecorded:
+        """The chosen rows. With no columns, they are withdrawn."""
+        if not chosen.all():
+            codes = tuple(codes[i] for i in np.flatnonzero(chosen).tolist())
+            columns = {name: values[chosen] for name, values in columns.items()}
+        if codes != self._codes:
+            self._codes, self._packed = codes, pack_codes(codes)
+        filled = {name: values for name, values in columns.items() if not np.isnan(values).all()}
+        return PricesRecorded(day, self._packed, filled, origins, withdrawn=not columns)

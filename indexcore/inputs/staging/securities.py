@@ -1,0 +1,235 @@
+"""Which security a code means. A market is never guessed: a code must fit exactly one that is known."""
+
+import datetime as dt
+import re
+from bisect import bisect_right
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from indexcore.errors import Problem
+from indexcore.inputs.reading import codes
+from indexcore.inputs.reading.batch import Batch
+from indexcore.inputs.reading.cells import Cells
+from indexcore.inputs.reading.plans import Unstated
+from indexcore.inputs.reading.problems import UnreadableError, shown
+from indexcore.market.facts import Facts
+from indexcore.model.schema import ALIASES, BONDS, COMPOSITIONS, SECURITIES, WHOLE
+from indexcore.wording import counted, some
+
+
+class UnknownCodeError(UnreadableError):
+    """No security has this code."""
+
+
+class Register:
+    """The securities, bonds and aliases in the ledger, and then those of the import too."""
+
+    def __init__(self, known: Facts) -> None:
+        self.equities = {row.security: row.currency for row in known.part(SECURITIES, WHOLE).values()}
+        self.bonds = {row.security: row.currency for row in known.part(BONDS, WHOLE).values()}
+        self.aliases: dict[str, dict[dt.date, str]] = {}
+        for row in known.all(ALIASES):
+            self.aliases.setdefault(row.alias.upper(), {})[row.date] = row.security
+
+    def __contains__(self, code: object) -> bool:
+        return code in self.equities or code in self.bonds
+
+    def add(self, batch: Batch) -> None:
+        """Even the rows that were refused, lest one bad cell make every price of its security unknown."""
+        listed = batch.cells["security"].to_list()
+        if batch.schema is ALIASES:
+            for alias, day, code in zip(
+                *(batch.cells[n].to_list() for n in ("alias", "date")), listed, strict=True
+            ):
+                if alias and day and code:
+                    self.aliases.setdefault(alias.upper(), {})[day] = code
+            return
+        own = self.bonds if batch.schema is BONDS else self.equities
+        currencies = batch.cells["currency"].to_list() if "currency" in batch.cells else [None] * len(listed)
+        own.update(
+            (code, money or own.get(code, "")) for code, money in zip(listed, currencies, strict=True) if code
+        )
+        self.__dict__.pop("_by_spelling", None)
+
+    @cached_property
+    def _by_spelling(self) -> dict[str, list[str]]:
+        """By the code in capitals, and by its digits with no leading zeros."""
+        found: dict[str, list[str]] = {}
+        for code in sorted({*self.equities, *self.bonds}):
+            digits = re.fullmatch(r"0*(\d+)(\.[A-Z]+)?", code)
+            for spelling in {code.upper(), *([digits[1]] if digits else [])}:
+                found.setdefault(spelling, []).append(code)
+        return found
+
+    def listed_as(self, code: str, exchange: str | None) -> str:
+        """For a row of `securities` or `bonds`, which may be a new one."""
+        bare = codes.bare_digits(code)
+        if bare and exchange in codes.SUFFIXES and code not in self:
+            return codes.in_market(bare[0], codes.SUFFIXES[exchange])
+        if bare and exchange:
+            return code
+        try:
+            return self.find(code)
+        except UnknownCodeError:
+            return code
+
+    def find(self, code: str, exchange: str | None = None) -> str:
+        if code in self:
+            return code
+        bare = codes.bare_digits(code)
+        if bare and exchange in codes.SUFFIXES:
+            return self.find(codes.in_market(bare[0], codes.SUFFIXES[exchange]))
+        fitting = self._by_spelling.get(str(int(bare[0])) if bare else code.upper(), [])
+        if bare:
+            fitting = [c for c in fitting if codes.fits(bare[0], c) and not (bare[1] and c.endswith(".HK"))]
+        if len(fitting) > 1:
+            raise UnreadableError(
+                f"{shown(code)} fits {' and '.join(fitting)}; write it in full, or give --exchange"
+            )
+        if not fitting:
+            raise UnknownCodeError(f"{shown(code)} is in neither securities nor bonds")
+        return fitting[0]
+
+    def on(self, code: str, exchange: str | None, day: dt.date | None) -> str:
+        """An alias counts from its date, even if it was once another security's own code."""
+        targets = self.aliases.get(code.upper(), {})
+        since = sorted(targets)
+        if count := bisect_right(since, day or dt.date.max):
+            return targets[since[count - 1]]
+        if since and code not in self:
+            raise UnreadableError(
+                f"{shown(code)} is an alias only from {since[0]}; date it earlier in aliases"
+            )
+        return self.find(code, exchange)
+
+    def named_by(self, hint: Unstated, exchange: str | None) -> str:
+        """The one code in a file's name, or else in its sheet's or at the start of its title or in brackets there."""
+        bracketed = " ".join(re.findall(r"\((\d{5,6})\)", hint.title))
+        for text in (hint.names.file, hint.names.sheet, " ".join(hint.title.split()[:1]), bracketed):
+            found = codes.in_name(text) or sorted(
+                {c for w in _code_like(text) if (c := self._known(w, exchange))}
+            )
+            if len(found) == 1:
+                return found[0]
+        raise UnreadableError(
+            "no column names the security, and the file's name fits no single known one; "
+            "give --security CODE, or --map HEADER=security (for exchange rates, --pair BASE/QUOTE)"
+        )
+
+    def _known(self, word: str, exchange: str | None) -> str | None:
+        with suppress(UnreadableError):
+            return word if word.upper() in self.aliases else self.find(word, exchange)
+        return None
+
+
+def _code_like(text: str) -> Iterable[str]:
+    """A year in a name, a part's number or a word in lower case is not a code."""
+    words = re.findall(r"(?<![\dA-Za-z.])(\d{6}(?:\.[A-Z]{2})?|0\d{3,4}|[A-Z][A-Z\d.]+)(?![\dA-Za-z.])", text)
+    return words if re.fullmatch(r"(19|20)\d\d|\d{1,2}|", text) else [text, *words]
+
+
+def with_listed_codes(batch: Batch, register: Register) -> Batch:
+    exchanges = batch.cells.get("exchange") or Cells.repeated(None, len(batch))
+    listed: list[str | None] = []
+    for i, (code, exchange) in enumerate(
+        zip(batch.cells["security"].to_list(), exchanges.to_list(), strict=True)
+    ):
+        try:
+            listed.append(code and register.listed_as(code, exchange))
+        except UnreadableError as error:
+            listed.append(None)
+            batch.refuse_row(i, "security", str(error))
+    return batch.with_cells(security=Cells.of(listed))
+
+
+def with_known_codes(batch: Batch, register: Register, *, skip_unknown: bool, withdraw: bool) -> Batch:
+    """Rows of unknown securities are refused, with one problem for each code."""
+    hint = batch.cells["security"].values[0] if "security" in batch.cells else None
+    if isinstance(hint, Unstated):
+        try:
+            code = register.named_by(hint, batch.cells["exchange"][0] if "exchange" in batch.cells else None)
+        except UnreadableError as error:
+            if not batch.findings.lost_a_file:
+                batch.findings.refuse(Problem(batch.label, None, None, str(error)))
+            return batch.keep(np.zeros(len(batch), bool))
+        batch = batch.with_cells(security=Cells.repeated(code, len(batch)))
+    for column in ("security", "other_security"):
+        if column in batch.cells:
+            asked = _questions(batch, column, register)
+            answers = [
+                _answer(register, code, exchange, day, withdraw) for code, exchange, day in asked.values
+            ]
+            failed = asked.with_values([a if isinstance(a, UnreadableError) else None for a in answers])
+            batch = batch.with_cells(
+                **{column: asked.with_values([a if isinstance(a, str) else None for a in answers])}
+            )
+            if any(failed.values):
+                # Leaving out a member of a basket, or an action of a known security, would change an index.
+                skip = skip_unknown and column == "security" and batch.schema is not COMPOSITIONS
+                batch = _without_failures(batch, column, asked, failed, skip)
+    return batch
+
+
+def _questions(batch: Batch, column: str, register: Register) -> Cells:
+    """Each row's code, with its exchange and its date where those matter."""
+    given = batch.cells[column]
+    bare = any(code and code not in register and codes.bare_digits(code) for code in given.values)
+    exchanges = batch.cells.get("exchange") if bare and column == "security" else None
+    aliased = batch.schema is not ALIASES and any(
+        code and code.upper() in register.aliases for code in given.values
+    )
+    if not exchanges and not aliased:
+        return given.with_values(
+            [(code, None, dt.date.min if batch.schema is ALIASES else None) for code in given.values]
+        )
+    nothing = Cells.repeated(None, len(batch))
+    days = _by_period(batch.cells[batch.schema.dated_by or ""], register) if aliased else nothing
+    parts = (given, exchanges or nothing, days)
+    shape = [len(part.values) for part in parts]
+    distinct, picks = np.unique(
+        np.ravel_multi_index([part.picks for part in parts], shape), return_inverse=True
+    )
+    places = zip(*(axis.tolist() for axis in np.unravel_index(distinct, shape)), strict=True)
+    return Cells(
+        [tuple(p.values[i] for p, i in zip(parts, at, strict=True)) for at in places], picks.astype(np.int32)
+    )
+
+
+def _by_period(days: Cells, register: Register) -> Cells:
+    """Days between two changes of alias are all alike, so each stands for its period's first."""
+    starts = sorted({dt.date.min, *(day for targets in register.aliases.values() for day in targets)})
+    periods = np.array([bisect_right(starts, day or dt.date.max) - 1 for day in days.values], np.int32)
+    return Cells(starts, periods[days.picks])
+
+
+def _answer(register: Register, code: str | None, exchange: str | None, day: Any, withdraw: bool) -> Any:
+    try:
+        return code and register.on(code, exchange, day)
+    except UnreadableError as error:
+        return code if withdraw and isinstance(error, UnknownCodeError) else error
+
+
+def _without_failures(batch: Batch, column: str, asked: Cells, failed: Cells, skip: bool) -> Batch:
+    unknown = failed.where(isinstance(error, UnknownCodeError) for error in failed.values)
+    rows = failed.where(map(bool, failed.values)) & ~(unknown & (skip or batch.findings.lost_a_file))
+    batch.faulty[unknown | rows] = True
+    if skip and unknown.any():
+        names = sorted({code for code, *_ in asked.take(unknown).values})
+        batch.warn(f"skipped {counted(int(unknown.sum()), 'row')} of unknown securities: {some(names)}.")
+    places = np.flatnonzero(rows)
+    _, firsts, counts = np.unique(failed.picks[places], return_index=True, return_counts=True)
+    count_of = dict(zip(places[firsts].tolist(), counts.tolist(), strict=True))
+    skippable = (
+        ", or give --skip-unknown" if column == "security" and batch.schema is not COMPOSITIONS else ""
+    )
+
+    def cause(i: int) -> str:
+        others = f" ({count_of[i]:,} rows)" if count_of[i] > 1 else ""
+        return f"{failed[i]}{others}; import it first{skippable}" if unknown[i] else f"{failed[i]}{others}"
+
+    batch.refuse(np.isin(np.arange(len(batch)), places[firsts]), column, cause)
+    return batch

@@ -1,0 +1,176 @@
+"""One import, from its sources to a draft."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, Protocol
+
+import numpy as np
+
+from indexcore.inputs.reading.batch import Batch
+from indexcore.inputs.reading.grid import Grid
+from indexcore.inputs.reading.options import Options
+from indexcore.inputs.reading.plans import Names
+from indexcore.inputs.reading.problems import FileFindings, Findings
+from indexcore.inputs.reading.reading import Reading
+from indexcore.inputs.reading.sources import Source
+from indexcore.inputs.staging import baskets, cautions, facts, prices, securities, validation, values
+from indexcore.inputs.staging.report import Counts, ImportReport
+from indexcore.inputs.staging.securities import Register
+from indexcore.market.calendars import Calendars
+from indexcore.market.facts import Facts
+from indexcore.market.prices import Prices
+from indexcore.market.provenance import Provenance
+from indexcore.model.inputs import SourceFile
+from indexcore.model.progress import Progress, silent
+from indexcore.model.schema import ALIASES, BONDS, COMPOSITIONS, PRICES, SCHEMAS, SECURITIES, Schema
+from indexcore.store import streams
+from indexcore.store.catalogue import InputEvent, record_inputs
+from indexcore.store.draft import Draft
+from indexcore.wording import counted
+
+_LISTINGS: tuple[Schema[Any], ...] = (SECURITIES, BONDS)
+
+
+class TickTable(Protocol):
+    """Ticks have no key and streams of their own, so `live` reads and files them."""
+
+    def claim(self, grid: Grid, names: Names, findings: FileFindings) -> bool: ...
+
+    def stage(self, draft: Draft, register: Register, findings: Findings) -> dict[str, Counts]: ...
+
+
+def stage(
+    draft: Draft,
+    sources: Iterable[Source],
+    *,
+    withdraw: bool = False,
+    progress: Progress = silent,
+    ticks: TickTable | None = None,
+    **options: Any,
+) -> ImportReport:
+    """Append what the sources change to the draft; or raise `InputError` with every fault, and append nothing.
+
+    `options` are the fields of `readers.options.Options`.
+    """
+    findings, chosen, earlier = Findings(), Options.of(options), _files_so_far(draft)
+    reading = Reading(chosen, findings, earlier, withdraw)
+    if ticks:
+        reading.read_elsewhere = ticks.claim
+    reading.read(sources, progress)
+    work = _Import(draft, chosen, findings, withdraw, progress)
+    work.compare(reading.batches)
+    ticked = ticks.stage(draft, work.register, findings) if ticks else {}
+    findings.check()
+    record_inputs(draft, work.events, reading.files, {name: c.corrected for name, c in work.counts.items()})
+    if work.watch:
+        work.watch.warn(Facts(draft), findings)
+    files = tuple(file.name for file in reading.files[len(earlier) :])
+    counts = {name: work.counts[name] for name in SCHEMAS if name in work.counts}
+    return ImportReport(draft.position, counts | ticked, files, findings.warnings)
+
+
+def _files_so_far(draft: Draft) -> Sequence[SourceFile]:
+    staged = [entry.event for entry in draft.pending if entry.originator_id == streams.INPUTS]
+    return staged[-1].files if staged else ()
+
+
+class _Import:
+    def __init__(
+        self, draft: Draft, options: Options, findings: Findings, withdraw: bool, progress: Progress
+    ) -> None:
+        self._draft = draft
+        self._options = options
+        self._findings = findings
+        self._withdraw = withdraw
+        self._progress = progress
+        self._known = Facts(draft)
+        self._past = Provenance(draft)
+        self.register = Register(self._known)
+        self.events: list[InputEvent] = []
+        self.counts: dict[str, Counts] = {}
+        self.watch: cautions.PriceWatch | None = None
+
+    def compare(self, batches: list[Batch]) -> None:
+        """Securities come first, then aliases, whatever the order of the files."""
+        tables: dict[Schema[Any], list[Batch]] = {}
+        for batch in sorted(batches, key=lambda b: (b.schema not in _LISTINGS, b.schema is not ALIASES)):
+            tables.setdefault(batch.schema, []).append(self._checked(batch))
+        batches.clear()
+        while tables:
+            schema = next(iter(tables))
+            complete = not any(batch.faulty.any() for batch in tables[schema])
+            sound = [batch.keep(~batch.faulty) for batch in tables.pop(schema) if not batch.faulty.all()]
+            self.counts[schema.name] = Counts()
+            if sound and schema is PRICES:
+                self._prices(sound)
+            elif sound:
+                self._facts(schema, sound, complete)
+
+    def _checked(self, batch: Batch) -> Batch:
+        if not len(batch):
+            return batch
+        if batch.schema in _LISTINGS:
+            batch = securities.with_listed_codes(batch, self.register)
+        else:
+            skip = self._options.skip_unknown
+            batch = securities.with_known_codes(
+                batch, self.register, skip_unknown=skip, withdraw=self._withdraw
+            )
+        if batch.at_close:
+            batch = baskets.from_next_open(batch, Calendars(self._draft, self._known))
+        if self._withdraw:
+            return batch
+        if batch.schema in (*_LISTINGS, ALIASES) and "security" in batch.cells:
+            self.register.add(batch)
+        validation.check_ranges(batch)
+        if batch.schema is PRICES:
+            prices.check_currencies(batch, self.register)
+        batch = values.with_canonical_values(batch, self._options)
+        values.warn_of_spellings(batch)
+        return batch
+
+    def _facts(self, schema: Schema[Any], batches: Sequence[Batch], complete: bool) -> None:
+        rows = facts.gather(schema, batches, self._known)
+        if self._withdraw:
+            gone = [(row.before, row.origin) for row in rows if row.before is not None]
+            self._withdrew(schema, len(gone), len(rows))
+            if schema is COMPOSITIONS and complete:
+                baskets.check_withdrawal([row for row in rows if row.before is not None], self._known)
+        else:
+            gone = baskets.make_whole(schema, rows, self._known, complete) if schema in baskets.OWNERS else []
+            rows = facts.merge(schema, rows, self.register)
+            changed = [row for row in rows if row.after != row.before]
+            cautions.of_facts(schema, changed, self._past, self.register, self._findings)
+            self.counts[schema.name] = facts.count(rows) + Counts(withdrawn=len(gone))
+            self.events += facts.events(schema, [(row.after, row.origin) for row in changed])
+        self.events += facts.events(schema, gone, withdrawn=True)
+
+    def _prices(self, batches: Sequence[Batch]) -> None:
+        known, packer, counts = Prices(self._draft), prices.Packer(), Counts()
+        imported = prices.ImportedPrices(batches, self._findings)
+        bonds = np.array([code in self.register.bonds for code in imported.codes])
+        watch = self.watch = None if self._withdraw else cautions.PriceWatch(imported, known, self._past)
+        for done, day in enumerate(imported.by_day(known)):
+            self._progress("Comparing prices", done, len(imported.days))
+            counts += day.count()
+            if watch:
+                imported.check(day, bonds[day.ranks])
+                watch.see(day)
+            chosen = day.known if self._withdraw else day.changed
+            if chosen.any():
+                columns = {} if self._withdraw else day.after
+                self.events.append(
+                    packer.event(day.day, day.codes, columns, chosen, imported.origins(day.rows[chosen]))
+                )
+        self.counts[PRICES.name] = counts
+        if self._withdraw:
+            found = counts.corrected + counts.known
+            self._withdrew(PRICES, found, found + counts.new)
+
+    def _withdrew(self, schema: Schema[Any], found: int, asked: int) -> None:
+        self.counts[schema.name] = Counts(withdrawn=found)
+        if found < asked:
+            self._findings.warn(f"{schema.name} has no row to withdraw for {counted(asked - found, 'key')}.")
+        if found and schema in _LISTINGS:
+            self._findings.warn(
+                "Prices and other rows of a withdrawn security stay; an index that needs it will stop."
+            )

@@ -1,0 +1,1 @@
+"""A generated market that serves the built-in rulebooks, for the demo, the templates and the benchmarks."""

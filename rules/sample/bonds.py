@@ -1,0 +1,63 @@
+"""Invented government bonds, priced from a generated yield curve."""
+
+import datetime as dt
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from rules.sample.days import Days
+
+_TENORS = (2, 10, 3, 5, 30, 7, 1)  # in years, issued in turn, one a month
+_YEARS_OF_OLD_ISSUES = 6
+_SPREAD = 0.03
+
+
+def tables(random: np.random.Generator, days: Days) -> dict[str, pl.DataFrame]:
+    first, last = days.date(0), days.date(-1)
+    months = range(12 * (first.year - _YEARS_OF_OLD_ISSUES), 12 * last.year + last.month)
+    issues = pl.DataFrame([_issue(random, month) for month in months])
+    issues = issues.filter(pl.col("maturity") > first, pl.col("accrual_start") <= last)
+    return {
+        "bonds": issues.drop("amount"),
+        "amounts": issues.select("security", "amount", date="accrual_start"),
+        "prices": _prices(random, days, issues),
+    }
+
+
+def _issue(random: np.random.Generator, month: int) -> dict[str, Any]:
+    """A few are not eligible: bills, and issues that are too small."""
+    start, tenor = dt.date(month // 12, month % 12 + 1, 15), _TENORS[month % len(_TENORS)]
+    bill = tenor == 1
+    return {
+        "security": f"GB{start:%y%m}.IB",
+        "name": f"示例国债 {start:%y%m} ({tenor}Y)",
+        "issuer_country": "CN",
+        "sector": "sovereign",
+        "currency": "CNY",
+        "bond_type": "bill" if bill else "fixed",
+        "coupon": 0.0 if bill else round(1.9 + 0.3 * np.log(tenor) + random.uniform(0, 0.5), 2),
+        "frequency": 2 if tenor >= 10 else 1,
+        "accrual_start": start,
+        "maturity": start.replace(year=start.year + tenor),
+        "amount": 4e9 if month % 23 == 0 else 1e9 * int(random.integers(60, 280)),
+    }
+
+
+def _prices(random: np.random.Generator, days: Days, issues: pl.DataFrame) -> pl.DataFrame:
+    dates = days.dates[days.shanghai]
+    short_rate = 0.018 * np.exp(random.normal(0, 0.006, len(dates)).cumsum())
+    start, maturity = issues["accrual_start"].to_numpy(), issues["maturity"].to_numpy()
+    day, bond = np.nonzero((start <= dates[:, None]) & (dates[:, None] < maturity))
+    years = (maturity[bond] - dates[day]).astype(float) / 365.25
+    rate = short_rate[day] + 0.003 * np.log1p(years)
+    discount = (1 + rate) ** -years
+    bid = (issues["coupon"].to_numpy()[bond] * (1 - discount) / rate + 100 * discount).round(4)
+    return pl.DataFrame(
+        {
+            "date": dates[day],
+            "security": issues["security"].gather(bond),
+            "bid": bid,
+            "ask": (bid + _SPREAD).round(4),
+        }
+    )

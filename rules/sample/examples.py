@@ -1,0 +1,114 @@
+"""A few rows of each input table, cut from the generated market, that are enough for a rulebook to calculate."""
+
+import datetime as dt
+from typing import Any
+
+import polars as pl
+from attrs import Factory, frozen
+
+from indexcore.demo.sample import Example
+from indexcore.model.schema import SCHEMAS
+from rules.sample import market
+from rules.sample.listings import H_LINE
+
+INDEX = "MY-INDEX"
+# The last days of April close a review window, and the base date follows them.
+FIRST, BASE_DATE, LAST = dt.date(2025, 4, 29), dt.date(2025, 5, 6), dt.date(2025, 5, 8)
+_BONDS = 4
+
+
+@frozen
+class Cut:
+    """How many shares of each market it takes, and what its definition must say beyond the rulebook's figures."""
+
+    a_shares: int = 3
+    h_shares: int = 2
+    red_chips: int = 0
+    lists: str = ""  # a pattern of the names of the lists to keep
+    attributes: str = ""  # likewise
+    more_tables: tuple[str, ...] = ()
+    parameters: dict[str, Any] = Factory(dict)
+
+
+_CUSTOM = {"lists": ["CSI-ALL-SHARE"], "count": 5, "cap": 0.3}
+_EXAMPLES = {
+    "ftse-china-ah50": Cut(50, 2, lists="FTSE"),
+    H_LINE: Cut(0, 47),
+    "csi-a50": Cut(60, 0, lists="CSI|CONNECT", attributes="industry|esg"),
+    "sp-china-hk-shariah-liquid": Cut(0, 5, 2, lists="SP-", attributes="shariah"),
+    "custom": Cut(6, 0, lists="CSI", more_tables=("shares", "actions"), parameters=_CUSTOM),
+    "composition": Cut(3, 0, more_tables=("actions",)),
+}
+
+
+def example(rulebook: str, tables: tuple[str, ...]) -> Example:
+    """A small market for a rulebook that needs these tables."""
+    cut, terms = _EXAMPLES.get(rulebook, Cut()), {"currency": "CNY", "calendar": "XSHG"}
+    return Example(_tables(cut, tables), INDEX, BASE_DATE, LAST, terms, cut.parameters)
+
+
+def _tables(cut: Cut, names: tuple[str, ...]) -> dict[str, pl.DataFrame]:
+    """Each in the order of its table's columns. With bonds and no `securities`, there are no shares."""
+    names = (*names, *cut.more_tables)
+    whole = market.generate(first=dt.date(2025, 4, 1), last=dt.date(2025, 6, 30))
+    in_hong_kong = pl.col("exchange") == "XHKG"
+    shares = [
+        *whole["securities"].filter(~in_hong_kong)["security"][: cut.a_shares],
+        *whole["securities"].filter(in_hong_kong)["security"][: cut.h_shares],
+        *whole["securities"].filter(pl.col("share_class").is_null())["security"][: cut.red_chips],
+    ]
+    bonds = whole["bonds"].filter(pl.col("accrual_start") < FIRST)["security"][-_BONDS:].to_list()
+    codes = (bonds if "bonds" in names else []) + (
+        shares if "securities" in names or "bonds" not in names else []
+    )
+    found = {name: _cut(frame, codes) for name, frame in whole.items()} | _written_out(
+        codes, codes[-1] in bonds
+    )
+    found["securities"] = found["securities"].with_columns(listed_on=FIRST)
+    found["prices"] = found["prices"].filter(pl.col("date") >= FIRST)
+    found["fx"] = (
+        found["fx"].filter(pl.col("date") >= FIRST, pl.col("fix") == pl.col("fix").first()).drop("fix")
+    )
+    found["memberships"] = found["memberships"].filter(pl.col("list").str.contains(cut.lists))
+    found["attributes"] = found["attributes"].filter(pl.col("attribute").str.contains(cut.attributes))
+    if "securities" not in names and "bonds" not in names:
+        names = ("securities", *names)  # no other table is taken without it
+    return {name: _ordered(name, found[name]) for name in names if name in found}
+
+
+def _cut(frame: pl.DataFrame, codes: list[str]) -> pl.DataFrame:
+    if "security" in frame.columns:
+        frame = frame.filter(pl.col("security").is_in(codes))
+    return frame.filter(pl.col("date") <= LAST) if "date" in frame.columns else frame
+
+
+def _written_out(codes: list[str], only_bonds: bool) -> dict[str, pl.DataFrame]:
+    """The tables of which those days of the generated market may have no row."""
+    first = codes[0]
+    dividend = {"action": "dividend", "ratio": None, "amount": 0.1, "currency": None, "other_security": None}
+    action = dividend | {"action": "redemption", "ratio": 0.1, "amount": 100} if only_bonds else dividend
+    rows: dict[str, list[dict[str, Any]]] = {
+        "actions": [{"ex_date": LAST, "security": codes[-1], **action}],
+        "compositions": [
+            {"index": INDEX, "date": BASE_DATE, "security": code, "shares": 1000} for code in codes
+        ],
+        "calendars": [{"date": dt.date(2025, 5, 1), "calendar": "XSHG", "open": False}],
+        "decisions": [
+            {
+                "index": INDEX,
+                "date": dt.date(2025, 6, 3),
+                "decision": "remove",
+                "security": first,
+                "reason": "Example",
+            }
+        ],
+        "aliases": [{"date": FIRST, "alias": "EXAMPLE", "security": first}],
+        "taxes": [{"date": FIRST, "country": "CN", "rate": 0.1}],
+    }
+    return {name: pl.DataFrame(table) for name, table in rows.items()}
+
+
+def _ordered(name: str, frame: pl.DataFrame) -> pl.DataFrame:
+    """Bonds have no close and shares no bid, so `prices` drops the columns that are blank."""
+    blank = [c for c in frame.columns if name == "prices" and frame[c].is_null().all()]
+    return frame.select(c for c in SCHEMAS[name].columns if c in frame.columns and c not in blank)
