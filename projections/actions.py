@@ -30,8 +30,8 @@ def actions(
     """
     if not 0 <= days <= FURTHEST_AHEAD.days:
         raise UsageError(f"Look ahead by 0 to {FURTHEST_AHEAD.days} days, not {days}.")
-    day = index.recorded(on)
-    on, state, market = day.close.day, day.closed, index.market
+    recorded = index.recorded(on)
+    on, state, market = recorded.close.day, recorded.closed, index.market
     weights = dict(zip(state.basket.securities, state.weights.tolist(), strict=True))
     with suppress(IndexcoreError):  # with no next open, nothing is known to enter
         weights = dict.fromkeys(index.day_after(on)[0].opened.basket.securities, 0.0) | weights

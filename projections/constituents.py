@@ -23,9 +23,9 @@ def constituents(
     marks a price from an earlier day. A bond's price includes accrued interest.
     """
     on = on or index.history.last_day or index.definition.base_date
-    day, ahead = index.day(on) if open else (index.history.day(on), False)
-    state = day.opened if open else day.closed
-    carried = set() if open else set(day.close.carried)
+    recorded, ahead = index.day(on) if open else (index.history.day(on), False)
+    state = recorded.opened if open else recorded.closed
+    carried = set() if open else set(recorded.close.carried)
     basket, labels = state.basket, index.labels
     numbers = (state.weights, state.prices, basket.index_shares, basket.factor)
     more = (basket.fx(state.rates), basket.shares, basket.free_float)

@@ -19,11 +19,13 @@ def divisors(index: IndexView, *, start: Start = None, end: End = None) -> Table
     live = index.definition.live_date
     rows: list[Row] = []
     previous = None
-    for day in index.history.days(start, end):
-        if day.before and day.before.day and previous is None:
-            previous = index.history.last_close(day.before.day)
-        close = day.close
-        for i, (series, figures) in enumerate(zip(day.closed.basis.series, _figures(day), strict=True)):
+    for recorded in index.history.days(start, end):
+        if recorded.before and recorded.before.day and previous is None:
+            previous = index.history.last_close(recorded.before.day)
+        close = recorded.close
+        for i, (series, figures) in enumerate(
+            zip(recorded.closed.basis.series, _figures(recorded), strict=True)
+        ):
             level, before = close.published[i], previous and previous.published[i]
             change = level / before - 1 if before else None
             rows.append((close.day, *series, level, change, *figures, live is not None and close.day < live))
@@ -31,9 +33,9 @@ def divisors(index: IndexView, *, start: Start = None, end: End = None) -> Table
     return Table(COLUMNS, rows)
 
 
-def _figures(day: RecordedDay) -> Iterator[tuple[float, float | None]]:
+def _figures(recorded: RecordedDay) -> Iterator[tuple[float, float | None]]:
     """Each series' market value and divisor."""
-    state, close = day.closed, day.close
+    state, close = recorded.closed, recorded.close
     basis, value = state.basis, state.value
     for variant, currency in basis.series:
         rate, base_rate = 1.0, 1.0

@@ -72,7 +72,7 @@ def _rows(restatement: Restatement, differences: list[Difference]) -> Iterator[R
 
 
 def _states(history: History, first: dt.date, last: dt.date) -> dict[dt.date, IndexState]:
-    return {day.close.day: day.closed for day in history.days(first, last)}
+    return {recorded.close.day: recorded.closed for recorded in history.days(first, last)}
 
 
 def _changed_constituents(before: IndexState | None, after: IndexState | None) -> str | None:

@@ -30,12 +30,14 @@ def review(
     before. `new_weight` is the weight that the review fixes, on its own prices, or else that of the open.
     `turnover` is half of each change of weight at the open, so that the column adds up to one-way turnover.
     """
-    day, ahead = _review_day(index, effective)
-    reviewed = next(event for event in day.events if isinstance(event, e.Reviewed))
-    old, new = _weights(day.before), _weights(day.opened)
-    candidates = sorted(_as_settled(reviewed, day), key=lambda c: (not c.selected, -new.get(c.security, 0.0)))
+    recorded, ahead = _review_day(index, effective)
+    reviewed = next(event for event in recorded.events if isinstance(event, e.Reviewed))
+    old, new = _weights(recorded.before), _weights(recorded.opened)
+    candidates = sorted(
+        _as_settled(reviewed, recorded), key=lambda c: (not c.selected, -new.get(c.security, 0.0))
+    )
     figures = list(dict.fromkeys(name for candidate in candidates for name in candidate.figures))
-    turnover = turnovers(day)
+    turnover = turnovers(recorded)
     rows: list[Row] = [
         (
             c.security,
@@ -56,34 +58,35 @@ def review(
     notes = [f"Effective {reviewed.day}{dates}. One-way turnover {sum(turnover.values()):.2%}."]
     if ahead:
         notes.append(f"Pro forma, from prices up to {index.market.prices.last_day()}. Nothing was recorded.")
-    warnings = tuple(event.reason for event in day.events if isinstance(event, e.Warned))
+    warnings = tuple(event.reason for event in recorded.events if isinstance(event, e.Warned))
     # A figure may be a user's own attribute, of any name.
     headers = (f"{name}_figure" if name in (*_FIRST, *_LAST) else name for name in figures)
     return Table((*_FIRST, *headers, *_LAST), rows, tuple(notes), warnings)
 
 
-def turnovers(day: RecordedDay) -> dict[str, float]:
+def turnovers(recorded: RecordedDay) -> dict[str, float]:
     """Half of each change of weight at the open. The first basket is no turnover."""
-    old, new = _weights(day.before), _weights(day.opened)
+    old, new = _weights(recorded.before), _weights(recorded.opened)
     return {s: abs(new.get(s, 0.0) - old.get(s, 0.0)) / 2 if old else 0.0 for s in sorted({*old, *new})}
 
 
 def _review_day(index: IndexView, effective: dt.date) -> tuple[RecordedDay, bool]:
     around = max(effective, dt.date.min + _NEAR) - _NEAR, min(effective, dt.date.max - _NEAR) + _NEAR
     try:
-        day, ahead = index.day(effective)
-        if any(isinstance(event, e.Reviewed) for event in day.events):
-            return day, ahead
+        recorded, ahead = index.day(effective)
+        if any(isinstance(event, e.Reviewed) for event in recorded.events):
+            return recorded, ahead
     except NotFoundError:
         if not index.reviews(*around):
             raise
     reviews = index.reviews(*around)
     if following := next((date for date in reviews if date > effective), None):
-        day, ahead = index.day(following)
+        recorded, ahead = index.day(following)
         if any(
-            isinstance(ev, e.Reviewed) and ev.dates.get("rebalance day") == effective for ev in day.events
+            isinstance(ev, e.Reviewed) and ev.dates.get("rebalance day") == effective
+            for ev in recorded.events
         ):
-            return day, ahead
+            return recorded, ahead
     near = sorted(reviews, key=lambda date: abs(date - effective))[:2]
     hint = f" The nearest: {', '.join(map(str, sorted(near)))}." if near else ""
     raise NotFoundError(f"No review of {index.definition.id} takes effect on {effective}.{hint}")
@@ -93,16 +96,16 @@ def _weights(state: IndexState | None) -> dict[str, float]:
     return dict(zip(state.basket.securities, state.weights.tolist(), strict=True)) if state else {}
 
 
-def _as_settled(reviewed: e.Reviewed, day: RecordedDay) -> list[e.Candidate]:
+def _as_settled(reviewed: e.Reviewed, recorded: RecordedDay) -> list[e.Candidate]:
     """The candidates, corrected for what else changed the basket at that open, such as a committee's word."""
     candidates = {candidate.security: candidate for candidate in reviewed.candidates}
     last_word: dict[str, e.Event] = {}
-    for event in day.events:
+    for event in recorded.events:
         if isinstance(event, e.Added | e.Removed | e.ShareClassSwitched):
             leaves = [event.leaves] if isinstance(event, e.ShareClassSwitched) else []
             last_word.update(dict.fromkeys([*event.securities, *leaves], event))
-    for security in (*last_word, *day.opened.basket.securities):
-        held, known = security in day.opened.basket, candidates.get(security)
+    for security in (*last_word, *recorded.opened.basket.securities):
+        held, known = security in recorded.opened.basket, candidates.get(security)
         if known is None or known.selected != held:
             cause = last_word.get(security)
             rule, reason = (

@@ -27,19 +27,22 @@ def reviews(index: IndexView, *, start: Start = None, end: End = None) -> Table:
     )
     rows = [_row(index.history.day(day), False) for day in recorded]
     coming, obstacle = index.coming_reviews(last)
-    rows += [_row(day, True) for day in coming if day.close.day >= first]
+    rows += [_row(calculated, True) for calculated in coming if calculated.close.day >= first]
     return Table(COLUMNS, rows, notes=(f"Later reviews cannot be told yet. {obstacle}",) if obstacle else ())
 
 
-def _row(day: RecordedDay, ahead: bool) -> Row:
-    old, new = set(day.before.basket.securities if day.before else ()), set(day.opened.basket.securities)
+def _row(recorded: RecordedDay, ahead: bool) -> Row:
+    old, new = (
+        set(recorded.before.basket.securities if recorded.before else ()),
+        set(recorded.opened.basket.securities),
+    )
     switched = sum(
         isinstance(event, e.ShareClassSwitched)
         and event.leaves in old - new
         and event.securities[0] in new - old
-        for event in day.events
+        for event in recorded.events
     )
-    reviewed = next(event for event in day.events if isinstance(event, e.Reviewed))
+    reviewed = next(event for event in recorded.events if isinstance(event, e.Reviewed))
     dates = ", ".join(f"{name} {date}" for name, date in reviewed.dates.items())
     changes = (len(new - old) - switched, len(old - new) - switched, switched)
-    return (day.close.day, len(new), *changes, sum(turnovers(day).values()), dates, ahead)
+    return (recorded.close.day, len(new), *changes, sum(turnovers(recorded).values()), dates, ahead)

@@ -22,10 +22,10 @@ def weights(
     """
     code = index.code(security)
     rows: list[Row] = []
-    for day in index.history.days(start, end):
-        state, basket = day.closed, day.closed.basket
+    for recorded in index.history.days(start, end):
+        state, basket = recorded.closed, recorded.closed.basket
         if code in basket:
             columns = (state.weights, state.prices, basket.index_shares, basket.factor)
             figures = (float(column[basket.place[code]]) for column in columns)
-            rows.append((day.close.day, *figures, code in day.close.carried))
+            rows.append((recorded.close.day, *figures, code in recorded.close.carried))
     return Table(COLUMNS, rows)

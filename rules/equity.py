@@ -41,30 +41,32 @@ class EquityRulebook(Rulebook[P]):
     clauses: ClassVar[Clauses] = Clauses()
 
     @abstractmethod
-    def maintain(self, day: Opening) -> None:
+    def maintain(self, opening: Opening) -> None:
         """The first basket, reviews, and changes between them. Constituents are at their ex-prices by now."""
 
     def open(self, state: IndexState, market: MarketView) -> Sequence[e.Event]:
-        day, clauses = Opening(state, market, self.clause), self.clauses
-        if day.actions or day.decisions:
-            corporate_actions.revalue_at_removal_prices(day, clauses.exits)
-            committee.revalue_at_removal_prices(day, clauses.committee)
-        revalued = day.state
-        if day.actions:
-            for action in corporate_actions.exits(day):
-                self.leave(day, action)
-            corporate_actions.adjust_prices(day, clauses.actions, multiply_shares=self.multiplies_shares())
-        if not day.is_base:
-            self.follow_shares(day)
-        self.rebalance(day)
-        if day.decisions:
-            committee.set_factors(day, clauses.committee)
-        if day.actions:
-            corporate_actions.receive_distributions(day, clauses.spin_offs)
-            corporate_actions.collect_dividends(day, clauses.dividends, self.parameters.withholding)
-        if day.events or day.is_base:
-            day.set_divisor(clauses.divisor, 0.0 if day.is_base else revalued.value)
-        return day.events
+        opening, clauses = Opening(state, market, self.clause), self.clauses
+        if opening.actions or opening.decisions:
+            corporate_actions.revalue_at_removal_prices(opening, clauses.exits)
+            committee.revalue_at_removal_prices(opening, clauses.committee)
+        revalued = opening.state
+        if opening.actions:
+            for action in corporate_actions.exits(opening):
+                self.leave(opening, action)
+            corporate_actions.adjust_prices(
+                opening, clauses.actions, multiply_shares=self.multiplies_shares()
+            )
+        if not opening.is_base:
+            self.follow_shares(opening)
+        self.rebalance(opening)
+        if opening.decisions:
+            committee.set_factors(opening, clauses.committee)
+        if opening.actions:
+            corporate_actions.receive_distributions(opening, clauses.spin_offs)
+            corporate_actions.collect_dividends(opening, clauses.dividends, self.parameters.withholding)
+        if opening.events or opening.is_base:
+            opening.set_divisor(clauses.divisor, 0.0 if opening.is_base else revalued.value)
+        return opening.events
 
     def close(self, state: IndexState, market: MarketView) -> tuple[Sequence[e.Event], e.Closed]:
         rule = self.clause(self.clauses.prices)
@@ -82,66 +84,68 @@ class EquityRulebook(Rulebook[P]):
         """Whether a split or a new issue changes the shares held."""
         return True
 
-    def leave(self, day: Opening, action: Action) -> None:
+    def leave(self, opening: Opening, action: Action) -> None:
         """A constituent is delisted, taken over or converted."""
-        day.remove(self.clauses.exits, f"Its {corporate_actions.describe(action)}.", action.security)
+        opening.remove(self.clauses.exits, f"Its {corporate_actions.describe(action)}.", action.security)
 
-    def follow_shares(self, day: Opening) -> None:
-        if securities := with_new_share_counts(day):
-            shares, free_float = day.market.share_counts(securities, required=False)
-            day.set_shares(
+    def follow_shares(self, opening: Opening) -> None:
+        if securities := with_new_share_counts(opening):
+            shares, free_float = opening.market.share_counts(securities, required=False)
+            opening.set_shares(
                 self.clauses.shares, "A new share count or free float.", securities, shares, free_float
             )
 
-    def rebalance(self, day: Opening) -> None:
+    def rebalance(self, opening: Opening) -> None:
         """Who is in the index today: by the rules, and then by the committee."""
-        if day.state.spun_off:
-            self.settle_spin_offs(day)
-        self.maintain(day)
-        if day.decisions:
-            self.change_members(day)
-            for _, decision in committee.decided(day, "share_class"):
+        if opening.state.spun_off:
+            self.settle_spin_offs(opening)
+        self.maintain(opening)
+        if opening.decisions:
+            self.change_members(opening)
+            for _, decision in committee.decided(opening, "share_class"):
                 committee.ignore(
-                    day, self.clauses.committee, decision, "this rulebook chooses no share classes"
+                    opening, self.clauses.committee, decision, "this rulebook chooses no share classes"
                 )
 
-    def change_members(self, day: Opening) -> None:
+    def change_members(self, opening: Opening) -> None:
         committee.change_members(
-            day, self.clauses.committee, lambda code, given: self.holding(day, code, given)
+            opening, self.clauses.committee, lambda code, given: self.holding(opening, code, given)
         )
 
-    def holding(self, day: Opening, security: str, index_shares: float | None) -> tuple[float, float]:
+    def holding(self, opening: Opening, security: str, index_shares: float | None) -> tuple[float, float]:
         """The shares and free float with which a committee's choice enters."""
-        shares, free_float = day.market.share_counts((security,))
+        shares, free_float = opening.market.share_counts((security,))
         return float(shares[0]), float(free_float[0])
 
-    def keeps_spin_offs(self, day: Opening) -> bool:
-        return day.state.basis.conventions.spin_offs_stay
+    def keeps_spin_offs(self, opening: Opening) -> bool:
+        return opening.state.basis.conventions.spin_offs_stay
 
-    def settle_spin_offs(self, day: Opening) -> None:
+    def settle_spin_offs(self, opening: Opening) -> None:
         """After its first close a spun-off share leaves, or becomes a constituent like any other."""
-        for child in [child for child in day.state.spun_off if days_traded(day, child)]:
-            if self.keeps_spin_offs(day):
-                self.retain(day, child, "A spun-off share stays after its first close.")
+        for child in [child for child in opening.state.spun_off if days_traded(opening, child)]:
+            if self.keeps_spin_offs(opening):
+                self.retain(opening, child, "A spun-off share stays after its first close.")
             else:
-                day.remove(self.clauses.spin_offs, "A spun-off share leaves after its first close.", child)
+                opening.remove(
+                    self.clauses.spin_offs, "A spun-off share leaves after its first close.", child
+                )
 
-    def retain(self, day: Opening, child: str, reason: str) -> None:
-        day.emit(e.SpinOffRetained(day.day, self.clause(self.clauses.spin_offs), reason, (child,)))
-        shares, free_float = day.market.share_counts((child,), required=False)
-        day.set_shares(
+    def retain(self, opening: Opening, child: str, reason: str) -> None:
+        opening.emit(e.SpinOffRetained(opening.day, self.clause(self.clauses.spin_offs), reason, (child,)))
+        shares, free_float = opening.market.share_counts((child,), required=False)
+        opening.set_shares(
             self.clauses.spin_offs, "Its own share count and free float.", (child,), shares, free_float
         )
 
 
-def with_new_share_counts(day: Opening) -> Codes:
+def with_new_share_counts(opening: Opening) -> Codes:
     """The constituents with a `shares` row today. A spun-off share keeps its parent's figures until it is settled."""
-    if rows := day.market.rows(SHARES, day.since):
-        named = {row.security for row in rows}.difference(day.state.spun_off)
-        return tuple(filter(named.__contains__, day.state.basket.securities))
+    if rows := opening.market.rows(SHARES, opening.since):
+        named = {row.security for row in rows}.difference(opening.state.spun_off)
+        return tuple(filter(named.__contains__, opening.state.basket.securities))
     return ()
 
 
-def days_traded(day: Opening, child: str) -> list[dt.date]:
+def days_traded(opening: Opening, child: str) -> list[dt.date]:
     """The days on which a spun-off share has closed so far."""
-    return day.market.window("close", (child,), day.state.spun_off[child].on, day.since)[0]
+    return opening.market.window("close", (child,), opening.state.spun_off[child].on, opening.since)[0]

@@ -10,16 +10,17 @@ from rules.opening import Opening
 
 
 class FixedSharesRulebook(EquityRulebook[P]):
-    def follow_shares(self, day: Opening) -> None:
+    def follow_shares(self, opening: Opening) -> None:
         """`shares` rows change nothing."""
 
-    def leave(self, day: Opening, action: Action) -> None:
-        held, price = day.before.index_shares(action.security), day.state.price(action.security)
-        super().leave(day, action)
-        heir, conventions = action.other_security, day.state.basis.conventions
+    def leave(self, opening: Opening, action: Action) -> None:
+        held, price = opening.before.index_shares(action.security), opening.state.price(action.security)
+        super().leave(opening, action)
+        heir, conventions = action.other_security, opening.state.basis.conventions
         converts = action.action == "conversion"
         if heir is None or not (
-            converts or (action.action == "merger" and conventions.acquirer_gains_shares and day.holds(heir))
+            converts
+            or (action.action == "merger" and conventions.acquirer_gains_shares and opening.holds(heir))
         ):
             return
         if action.ratio is None:
@@ -30,26 +31,26 @@ class FixedSharesRulebook(EquityRulebook[P]):
                 )
             return
         reason = f"{action.ratio:.10g} for each share of {action.security}, by its {action.action}."
-        if day.holds(heir):
+        if opening.holds(heir):
             # The acquirer's own k of today is still to be applied, and is only for shares held before today.
-            k = 1.0 if converts else day.adjustment(heir).k
-            corporate_actions.gain_shares(day, self.clauses.exits, reason, heir, held * action.ratio / k)
+            k = 1.0 if converts else opening.adjustment(heir).k
+            corporate_actions.gain_shares(opening, self.clauses.exits, reason, heir, held * action.ratio / k)
         else:
-            enter_converted(day, self.clauses.exits, reason, action, held * action.ratio, price)
+            enter_converted(opening, self.clauses.exits, reason, action, held * action.ratio, price)
 
-    def holding(self, day: Opening, security: str, index_shares: float | None) -> tuple[float, float]:
+    def holding(self, opening: Opening, security: str, index_shares: float | None) -> tuple[float, float]:
         if index_shares is None:
             raise MissingDataError(
-                f"The decision to add {security} on {day.day} needs its index shares as `value`."
+                f"The decision to add {security} on {opening.day} needs its index shares as `value`."
             )
         return index_shares, 1.0
 
-    def retain(self, day: Opening, child: str, reason: str) -> None:
-        day.emit(e.SpinOffRetained(day.day, self.clause(self.clauses.spin_offs), reason, (child,)))
+    def retain(self, opening: Opening, child: str, reason: str) -> None:
+        opening.emit(e.SpinOffRetained(opening.day, self.clause(self.clauses.spin_offs), reason, (child,)))
 
 
 def enter_converted(
-    day: Opening,
+    opening: Opening,
     clause: str,
     reason: str,
     action: Action,
@@ -63,12 +64,12 @@ def enter_converted(
     """
     assert action.other_security is not None
     new = (action.other_security,)
-    if day.market.latest("close", new, day.priced_on)[1][0]:
-        price = float(day.market.closes(new, day.priced_on)[0])
+    if opening.market.latest("close", new, opening.priced_on)[1][0]:
+        price = float(opening.market.closes(new, opening.priced_on)[0])
     else:
-        old_rate, new_rate = day.rates((action.security, *new)).tolist()
+        old_rate, new_rate = opening.rates((action.security, *new)).tolist()
         price = round_half_up(
             old_price * old_rate / new_rate / (action.ratio or 1.0),
-            day.state.basis.conventions.price_decimals,
+            opening.state.basis.conventions.price_decimals,
         )
-    day.add(clause, reason, day.entrants(new, shares, free_float, prices=price))
+    opening.add(clause, reason, opening.entrants(new, shares, free_float, prices=price))

@@ -18,9 +18,9 @@ def constituents(state: IndexState) -> frozenset[str]:
 class Longlist:
     """It starts from a universe and the current constituents. The last verdict on a security stands."""
 
-    def __init__(self, day: Opening, universe: Iterable[str]) -> None:
-        self.day, self.market = day, day.market
-        self.current = constituents(day.before)
+    def __init__(self, opening: Opening, universe: Iterable[str]) -> None:
+        self.day, self.market = opening, opening.market
+        self.current = constituents(opening.before)
         self.dates: dict[str, dt.date] = {}
         self.reserves: Codes = ()
         self._figures: dict[str, dict[str, object]] = {s: {} for s in sorted(self.current.union(universe))}

@@ -53,10 +53,10 @@ def _open_days(start: dt.date, step: dt.timedelta, is_open: IsOpen) -> Iterator[
 
 
 def review_due(
-    day: Opening, clause: str, months: Collection[int], nth_friday: int, is_calculation_day: IsOpen
+    opening: Opening, clause: str, months: Collection[int], nth_friday: int, is_calculation_day: IsOpen
 ) -> Review | None:
     """The review that takes effect today: on the first calculation day after its Friday, unless it was moved."""
-    moved, cutoffs = day.market.moved_days("effective"), day.market.moved_days("cutoff")
+    moved, cutoffs = opening.market.moved_days("effective"), opening.market.moved_days("cutoff")
 
     def friday_of(scheduled: dt.date, previous: dt.date) -> dt.date | None:
         dates = (previous + DAY * i for i in range((scheduled - previous).days))
@@ -65,22 +65,22 @@ def review_due(
         )
         return next(fridays, None)
 
-    today = friday_of(day.day, day.since)
-    for decision in day.decisions:
-        if decision.decision in SCHEDULE_DECISIONS and (today is None or decision.date != day.day):
+    today = friday_of(opening.day, opening.since)
+    for decision in opening.decisions:
+        if decision.decision in SCHEDULE_DECISIONS and (today is None or decision.date != opening.day):
             committee.ignore(
-                day, clause, decision, f"{decision.date} is not a review's scheduled effective day"
+                opening, clause, decision, f"{decision.date} is not a review's scheduled effective day"
             )
-    due = [(day.day, today)] if today and day.day not in moved else []
+    due = [(opening.day, today)] if today and opening.day not in moved else []
     for scheduled, effective in moved.items():
-        if day.since < effective <= day.day and is_calculation_day(scheduled):
+        if opening.since < effective <= opening.day and is_calculation_day(scheduled):
             friday = friday_of(scheduled, before(scheduled, 1, is_calculation_day))
             due += [(scheduled, friday)] if friday else []
     if not due:
         return None
     scheduled, friday = max(due)
-    if scheduled in cutoffs and cutoffs[scheduled] >= day.day:
+    if scheduled in cutoffs and cutoffs[scheduled] >= opening.day:
         raise RuleError(
-            f"A decision puts the cut-off on {cutoffs[scheduled]}, which is not before the review of {day.day}."
+            f"A decision puts the cut-off on {cutoffs[scheduled]}, which is not before the review of {opening.day}."
         )
     return Review(friday, cutoffs.get(scheduled))

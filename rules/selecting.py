@@ -52,11 +52,11 @@ class SelectingRulebook(EquityRulebook[P]):
         """Whose sessions are the calculation days."""
 
     @abstractmethod
-    def select(self, day: Opening, review: Review | None) -> Longlist:
+    def select(self, opening: Opening, review: Review | None) -> Longlist:
         """A verdict on every candidate."""
 
     @abstractmethod
-    def price_date(self, day: Opening, review: Review) -> dt.date:
+    def price_date(self, opening: Opening, review: Review) -> dt.date:
         """The day whose closes fix the weights."""
 
     @abstractmethod
@@ -64,7 +64,7 @@ class SelectingRulebook(EquityRulebook[P]):
         """What is held of each selected security."""
 
     @abstractmethod
-    def between_reviews(self, day: Opening) -> None:
+    def between_reviews(self, opening: Opening) -> None:
         """Changes other than corporate actions, a committee's and replacements."""
 
     def replacements(self) -> Replacements | None:
@@ -73,97 +73,115 @@ class SelectingRulebook(EquityRulebook[P]):
     def is_calculation_day(self, market: MarketView, day: dt.date) -> bool:
         return market.is_open(self.calendar, day)
 
-    def session_by(self, day: Opening, date: dt.date) -> dt.date:
+    def session_by(self, opening: Opening, date: dt.date) -> dt.date:
         """The last session on or before a date; but a review that was brought forward cannot wait for it."""
-        return schedules.on_or_before(min(date, day.priced_on), partial(self.is_calculation_day, day.market))
+        return schedules.on_or_before(
+            min(date, opening.priced_on), partial(self.is_calculation_day, opening.market)
+        )
 
-    def observed(self, day: Opening, session: dt.date) -> dt.date:
+    def observed(self, opening: Opening, session: dt.date) -> dt.date:
         """A pro forma stands the last session with prices in for one that is still to come."""
-        return self.session_by(day, day.market.observed(session))
+        return self.session_by(opening, opening.market.observed(session))
 
-    def maintain(self, day: Opening) -> None:
-        p, is_session = self.parameters, partial(self.is_calculation_day, day.market)
-        if day.is_base:
-            self._review(day, None)
+    def maintain(self, opening: Opening) -> None:
+        p, is_session = self.parameters, partial(self.is_calculation_day, opening.market)
+        if opening.is_base:
+            self._review(opening, None)
         elif due := schedules.review_due(
-            day, self.schedule_clause, p.review_months, p.review_friday, is_session
+            opening, self.schedule_clause, p.review_months, p.review_friday, is_session
         ):
-            self._review(day, due)
+            self._review(opening, due)
         else:
-            self.between_reviews(day)
+            self.between_reviews(opening)
 
-    def rebalance(self, day: Opening) -> None:
-        super().rebalance(day)
-        if day.events and day.state.reviewed != day.day and (policy := self.replacements()):
-            self._replace(day, policy)
+    def rebalance(self, opening: Opening) -> None:
+        super().rebalance(opening)
+        if opening.events and opening.state.reviewed != opening.day and (policy := self.replacements()):
+            self._replace(opening, policy)
 
-    def change_members(self, day: Opening) -> None:
+    def change_members(self, opening: Opening) -> None:
         """A review has heard the committee already, before it set weights."""
-        if day.state.reviewed != day.day:
-            super().change_members(day)
+        if opening.state.reviewed != opening.day:
+            super().change_members(opening)
 
-    def _review(self, day: Opening, review: Review | None) -> None:
-        longlist = self.select(day, review)
+    def _review(self, opening: Opening, review: Review | None) -> None:
+        longlist = self.select(opening, review)
         self._hear_committee(longlist)
         if not (securities := longlist.selected):
-            raise RuleError(f"The review of {day.day} selects nothing. Kept out: {longlist.refusals()}")
-        price_date = self.observed(day, self.price_date(day, review) if review else day.day)
+            raise RuleError(f"The review of {opening.day} selects nothing. Kept out: {longlist.refusals()}")
+        price_date = self.observed(opening, self.price_date(opening, review) if review else opening.day)
         held = self.weigh(longlist, price_date)
         for name, column in (("uncapped_weight", held.uncapped), ("factor", held.factor)):
             longlist.note(name, dict(zip(securities, column.tolist(), strict=True)))
         candidates = longlist.candidates(dict(zip(securities, held.weights.tolist(), strict=True)))
         reason = f"The review selects {len(securities)} of {len(candidates):,} candidates."
         dates = longlist.dates | {"price date": price_date}
-        day.emit(
-            Reviewed(day.day, day.clause(self.schedule_clause), reason, dates, candidates, longlist.reserves)
+        opening.emit(
+            Reviewed(
+                opening.day,
+                opening.clause(self.schedule_clause),
+                reason,
+                dates,
+                candidates,
+                longlist.reserves,
+            )
         )
-        day.rebalance(self.schedule_clause, reason, securities, held.shares, held.free_float, held.factor)
+        opening.rebalance(self.schedule_clause, reason, securities, held.shares, held.free_float, held.factor)
 
     def _hear_committee(self, longlist: Longlist) -> None:
-        day, clause, chosen = longlist.day, self.clauses.committee, longlist.selected
-        for security, decision in committee.decided(day, "remove"):
-            if security in chosen or security in day.before.basket:
+        opening, clause, chosen = longlist.day, self.clauses.committee, longlist.selected
+        for security, decision in committee.decided(opening, "remove"):
+            if security in chosen or security in opening.before.basket:
                 longlist.refuse(clause, committee.grounds(decision), security)
-                day.remove(clause, committee.grounds(decision), security)
+                opening.remove(clause, committee.grounds(decision), security)
             else:
                 committee.ignore(
-                    day, clause, decision, "it is no constituent, and the review does not select it"
+                    opening, clause, decision, "it is no constituent, and the review does not select it"
                 )
-        for security, decision in committee.decided(day, "add"):
-            if day.market.is_delisted(security):
-                committee.ignore(day, clause, decision, "it is no longer listed")
+        for security, decision in committee.decided(opening, "add"):
+            if opening.market.is_delisted(security):
+                committee.ignore(opening, clause, decision, "it is no longer listed")
             else:
                 longlist.admit(clause, committee.grounds(decision), security)
         if (policy := self.replacements()) and (empty := len(chosen) - len(longlist.selected)) > 0:
             waiting = (s for s in longlist.reserves if s not in chosen and s not in longlist.selected)
-            entrants = islice(_qualified(day, policy, waiting, day.since), empty)
+            entrants = islice(_qualified(opening, policy, waiting, opening.since), empty)
             longlist.admit(policy.clause, "It takes the place of one that the committee removed.", *entrants)
-        fixed = {s for s, d in committee.decided(day, "add", "factor") if d.value and s in longlist.selected}
+        fixed = {
+            s for s, d in committee.decided(opening, "add", "factor") if d.value and s in longlist.selected
+        }
         fault = "The committee's figure outranks the review's weight, so the caps may not hold"
         longlist.warn(clause, sorted(fixed), fault)
 
-    def _replace(self, day: Opening, policy: Replacements) -> None:
+    def _replace(self, opening: Opening, policy: Replacements) -> None:
         """One for one, and never beyond the count. A spun-off share neither leaves a place nor fills one."""
-        before, now = constituents(day.before), constituents(day.state).difference(day.before.spun_off)
+        before, now = (
+            constituents(opening.before),
+            constituents(opening.state).difference(opening.before.spun_off),
+        )
         empty = min(len(before), policy.count) - len(now)
-        if empty <= 0 or day.state.reviewed is None:
+        if empty <= 0 or opening.state.reviewed is None:
             return
-        waiting = (s for s in day.state.reserves if not day.holds(s) and s not in before)
-        eve = schedules.before(day.state.reviewed, 1, partial(self.is_calculation_day, day.market))
-        entrants = list(islice(_qualified(day, policy, waiting, eve), empty))
+        waiting = (s for s in opening.state.reserves if not opening.holds(s) and s not in before)
+        eve = schedules.before(opening.state.reviewed, 1, partial(self.is_calculation_day, opening.market))
+        entrants = list(islice(_qualified(opening, policy, waiting, eve), empty))
         for security in entrants:
-            rank = day.state.reserves.index(security) + 1
-            reason = f"A replacement: it ranked {rank} at the review of {day.state.reviewed}."
-            holding = self.holding(day, security, None)
-            day.add(policy.clause, reason, day.entrants((security,), *holding), {"rank": rank})
+            rank = opening.state.reserves.index(security) + 1
+            reason = f"A replacement: it ranked {rank} at the review of {opening.state.reviewed}."
+            holding = self.holding(opening, security, None)
+            opening.add(policy.clause, reason, opening.entrants((security,), *holding), {"rank": rank})
         if len(entrants) < empty:
-            day.warn(policy.clause, "A place stays empty: nothing from the last review is left to fill it.")
+            opening.warn(
+                policy.clause, "A place stays empty: nothing from the last review is left to fill it."
+            )
 
 
-def _qualified(day: Opening, policy: Replacements, waiting: Iterator[str], since: dt.date) -> Iterator[str]:
+def _qualified(
+    opening: Opening, policy: Replacements, waiting: Iterator[str], since: dt.date
+) -> Iterator[str]:
     """What a committee has removed stays out until the next review."""
-    removed = {d.security for d in day.market.decisions(since) if d.decision == "remove"}
-    return (s for s in waiting if s not in removed and policy.qualifies(day.market, s))
+    removed = {d.security for d in opening.market.decisions(since) if d.decision == "remove"}
+    return (s for s in waiting if s not in removed and policy.qualifies(opening.market, s))
 
 
 def select_by_rank(

@@ -34,10 +34,12 @@ class SolactiveHLine(FixedSharesRulebook[Parameters]):
         """Section 6."""
         return is_weekday(day)
 
-    def maintain(self, day: Opening) -> None:
+    def maintain(self, opening: Opening) -> None:
         """2.2 gives the basket, and by section 3 it is never rebalanced."""
-        if day.is_base:
+        if opening.is_base:
             basket, reason = dict(sorted(self.parameters.basket.items())), "In the static basket."
             candidates = tuple(Candidate(code, True, self.clause("2.2"), reason) for code in basket)
-            day.emit(Reviewed(day.day, self.clause("2.2"), "The first and only selection.", {}, candidates))
-            day.add("2.2", reason, day.entrants(tuple(basket), list(basket.values())))
+            opening.emit(
+                Reviewed(opening.day, self.clause("2.2"), "The first and only selection.", {}, candidates)
+            )
+            opening.add("2.2", reason, opening.entrants(tuple(basket), list(basket.values())))

@@ -71,12 +71,14 @@ class SpShariahLiquid(SelectingRulebook[Parameters]):
         others = self.parameters.currencies
         return Basis(self.definition.base_value, "USD", others, conventions=conventions("sp"), hours=hours)
 
-    def select(self, day: Opening, review: Review | None) -> Longlist:
-        longlist = self.parameters.universe().longlist(day, ELIGIBILITY)
+    def select(self, opening: Opening, review: Review | None) -> Longlist:
+        longlist = self.parameters.universe().longlist(opening, ELIGIBILITY)
         for name in self.parameters.lists:
-            if not day.market.has_list(name):
-                day.warn("Underlying Index", f"`memberships` has no list {name}, so it gives no candidates.")
-        longlist.dates["reference date"] = reference = self._reference_date(day, review)
+            if not opening.market.has_list(name):
+                opening.warn(
+                    "Underlying Index", f"`memberships` has no list {name}, so it gives no candidates."
+                )
+        longlist.dates["reference date"] = reference = self._reference_date(opening, review)
         self._construct(longlist, self._test_liquidity(longlist, reference))
         return longlist
 
@@ -109,31 +111,33 @@ class SpShariahLiquid(SelectingRulebook[Parameters]):
         shares, free_float = longlist.market.share_counts(longlist.selected)
         return weighting.by_float_cap(longlist.day, values, shares, free_float, self.parameters.caps())
 
-    def follow_shares(self, day: Opening) -> None:
+    def follow_shares(self, opening: Opening) -> None:
         """Spin-offs: distributed shares leave after their first close, even those of a constituent."""
-        super().follow_shares(day)
-        eve = schedules.before(day.since, 1, partial(self.is_calculation_day, day.market))
-        actions = (a for a in day.market.rows(ACTIONS, eve) if a.ex_date <= day.since)
+        super().follow_shares(opening)
+        eve = schedules.before(opening.since, 1, partial(self.is_calculation_day, opening.market))
+        actions = (a for a in opening.market.rows(ACTIONS, eve) if a.ex_date <= opening.since)
         if received := {a.other_security for a in actions if a.action in DISTRIBUTIONS}:
-            securities = tuple(sorted(constituents(day.state) & received))
+            securities = tuple(sorted(constituents(opening.state) & received))
             reason = "The shares that were distributed leave after their first close."
-            day.set_shares(self.clauses.spin_offs, reason, securities, *day.market.share_counts(securities))
+            opening.set_shares(
+                self.clauses.spin_offs, reason, securities, *opening.market.share_counts(securities)
+            )
 
-    def between_reviews(self, day: Opening) -> None:
+    def between_reviews(self, opening: Opening) -> None:
         p = self.parameters
-        p.universe().remove_leavers(day, DELETIONS, p.stay_reasons, "Monthly Shariah Review Removal")
+        p.universe().remove_leavers(opening, DELETIONS, p.stay_reasons, "Monthly Shariah Review Removal")
 
     def replacements(self) -> Replacements:
         return Replacements(DELETIONS, self.parameters.count, self.parameters.universe().still_admits)
 
-    def _reference_date(self, day: Opening, review: Review | None) -> dt.date:
+    def _reference_date(self, opening: Opening, review: Review | None) -> dt.date:
         """Rebalancing: the last session of the month before."""
         if review is None:
-            date = month_end(day.day, 1)
+            date = month_end(opening.day, 1)
         else:
             date = review.cutoff or month_end(review.friday, self.parameters.reference_months_before)
-        return self.observed(day, self.session_by(day, date))
+        return self.observed(opening, self.session_by(opening, date))
 
-    def price_date(self, day: Opening, review: Review) -> dt.date:
+    def price_date(self, opening: Opening, review: Review) -> dt.date:
         """Rebalancing: the Wednesday before the second Friday."""
-        return self.session_by(day, review.friday - DAY * self.parameters.price_days_before_friday)
+        return self.session_by(opening, review.friday - DAY * self.parameters.price_days_before_friday)

@@ -22,15 +22,15 @@ class Universe:
     exchanges: tuple[str, ...] = ()
     attribute_screens: tuple[AttributeScreen, ...] = ()
 
-    def longlist(self, day: Opening, clause: str) -> Longlist:
-        members = screens.members(day.market, self.lists, day.day)
-        longlist = Longlist(day, members)
+    def longlist(self, opening: Opening, clause: str) -> Longlist:
+        members = screens.members(opening.market, self.lists, opening.day)
+        longlist = Longlist(opening, members)
         longlist.screen(clause, members.__contains__, f"It is not in {' or '.join(self.lists)}.")
         screens.still_listed(longlist, clause)
         if self.exchanges:
             longlist.screen(
                 clause,
-                lambda code: day.market.security(code).exchange in self.exchanges,
+                lambda code: opening.market.security(code).exchange in self.exchanges,
                 f"It is not listed on {' or '.join(self.exchanges)}.",
             )
         for screen in self.attribute_screens:
@@ -44,28 +44,30 @@ class Universe:
             and all(s.passes(market.attribute(security, s.name)) for s in self.attribute_screens)
         )
 
-    def leavers(self, day: Opening) -> dict[str, set[str]]:
+    def leavers(self, opening: Opening) -> dict[str, set[str]]:
         """The constituents that have just left their last list, each with the reasons given for that."""
-        rows = [row for row in day.market.rows(MEMBERSHIPS, day.since) if row.list in self.lists]
+        rows = [row for row in opening.market.rows(MEMBERSHIPS, opening.since) if row.list in self.lists]
         found: dict[str, set[str]] = {}
-        for security in sorted(constituents(day.state)) if rows else ():
-            if not self._has(day.market, security, day.day):
-                dates = [d for d in {row.date for row in rows} if self._has(day.market, security, d - DAY)]
+        for security in sorted(constituents(opening.state)) if rows else ():
+            if not self._has(opening.market, security, opening.day):
+                dates = [
+                    d for d in {row.date for row in rows} if self._has(opening.market, security, d - DAY)
+                ]
                 if dates:
-                    found[security] = _reasons(day.market, rows, security, max(dates))
+                    found[security] = _reasons(opening.market, rows, security, max(dates))
         return found
 
     def remove_leavers(
-        self, day: Opening, clause: str, staying: Collection[str] = (), staying_clause: str = ""
+        self, opening: Opening, clause: str, staying: Collection[str] = (), staying_clause: str = ""
     ) -> None:
         """Those removed for one of the `staying` reasons stay until the next review."""
         left = f"It is no longer in {' or '.join(self.lists)}"
-        for security, reasons in self.leavers(day).items():
+        for security, reasons in self.leavers(opening).items():
             if excuses := sorted(reasons.intersection(map(screens.folded, staying))):
                 reason = f"{left}, but stays until the next review: the reason is {excuses[0]}."
-                day.note(staying_clause or clause, reason, security)
+                opening.note(staying_clause or clause, reason, security)
             else:
-                day.remove(clause, f"{left}.", security)
+                opening.remove(clause, f"{left}.", security)
 
     def _has(self, market: MarketView, security: str, on: dt.date) -> bool:
         return any(security in market.members(name, on) for name in self.lists)

@@ -30,14 +30,14 @@ class Holdings:
 
 def share_values(longlist: Longlist, clause: str, price_date: dt.date) -> Floats:
     """What one of today's shares was worth on the price date, in the index's currency."""
-    day, market, securities = longlist.day, longlist.market, longlist.selected
-    prices = day.prices(securities) if day.is_base else market.fixing_prices(securities, price_date)
+    opening, market, securities = longlist.day, longlist.market, longlist.selected
+    prices = opening.prices(securities) if opening.is_base else market.fixing_prices(securities, price_date)
     decided = {
         d.security: float(d.value)
         for d in market.decisions(price_date - DAY)
         if d.decision == "price" and d.date == price_date and d.security in securities and d.value
     }
-    for security in () if day.is_base else decided:
+    for security in () if opening.is_base else decided:
         prices[securities.index(security)] *= decided[security] / market.closes((security,), price_date)[0]
     carried = [
         code
@@ -46,37 +46,42 @@ def share_values(longlist: Longlist, clause: str, price_date: dt.date) -> Floats
         if market.is_open(market.security(code).exchange, price_date)
     ]
     longlist.warn(clause, carried, f"Weighted at an earlier close, for want of one on {price_date}")
-    return prices * market.rates(securities, day.state.basis.currency, price_date)
+    return prices * market.rates(securities, opening.state.basis.currency, price_date)
 
 
 def by_float_cap(
-    day: Opening, values: Floats, shares: Floats, free_float: Floats, caps: Caps, groups: Codes | None = None
+    opening: Opening,
+    values: Floats,
+    shares: Floats,
+    free_float: Floats,
+    caps: Caps,
+    groups: Codes | None = None,
 ) -> Holdings:
     """The factor is capped / uncapped weight."""
     sizes = values * shares * free_float
-    weights, uncapped = capped(day, caps, sizes, groups), sizes / total(sizes)
+    weights, uncapped = capped(opening, caps, sizes, groups), sizes / total(sizes)
     factor = np.divide(weights, uncapped, out=np.ones(len(sizes)), where=uncapped > 0)
     return Holdings(shares, free_float, denoised(factor), uncapped, weights)
 
 
-def equally(day: Opening, values: Floats, caps: Caps, groups: Codes | None = None) -> Holdings:
+def equally(opening: Opening, values: Floats, caps: Caps, groups: Codes | None = None) -> Holdings:
     """Index shares that owe nothing to the shares in issue."""
     ones = np.ones(len(values))
-    weights = capped(day, caps, ones, groups)
-    return Holdings(weights * value_to_invest(day) / values, ones, ones, ones / len(values), weights)
+    weights = capped(opening, caps, ones, groups)
+    return Holdings(weights * value_to_invest(opening) / values, ones, ones, ones / len(values), weights)
 
 
-def value_to_invest(day: Opening) -> float:
-    basis = day.state.basis
-    return basis.base_value * NOTIONAL_DIVISOR / basis.scale if day.is_base else day.before.value
+def value_to_invest(opening: Opening) -> float:
+    basis = opening.state.basis
+    return basis.base_value * NOTIONAL_DIVISOR / basis.scale if opening.is_base else opening.before.value
 
 
-def capped(day: Opening, caps: Caps, sizes: Floats, groups: Sequence[str] | None) -> Floats:
+def capped(opening: Opening, caps: Caps, sizes: Floats, groups: Sequence[str] | None) -> Floats:
     try:
         return caps.weights(sizes, groups)
     except RuleError as error:
         raise RuleError(
-            f"The review of {day.day} cannot set weights. {error} Amend the caps, or decide to add constituents."
+            f"The review of {opening.day} cannot set weights. {error} Amend the caps, or decide to add constituents."
         ) from None
 
 

@@ -100,14 +100,14 @@ class Record:
             detail = f"in the state that the restatement goes back to, {difference}."
             raise FindingError("record", detail, entry.position, event.day)
 
-    def _close(self, entry: Entry, day: RecordedDay) -> None:
+    def _close(self, entry: Entry, recorded: RecordedDay) -> None:
         last = entry.originator_version
-        first = last - len(day.events) + 1
+        first = last - len(recorded.events) + 1
         if self._segments and self._segments[-1].last + 1 == first:
             self._segments[-1] = replace(self._segments[-1], last=last)
         else:
-            self._segments.append(Segment(day.close.day, first, last))
-        self.days.append(day)
+            self._segments.append(Segment(recorded.close.day, first, last))
+        self.days.append(recorded)
         self._closes.append(last)
 
     def _check_snapshot(self, entry: Entry, state: IndexState | None) -> None:

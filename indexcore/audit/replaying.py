@@ -67,7 +67,7 @@ class _Audit:
             self._check_what_it_knew(entry)
             known = len(self._record.days)
             self._record.follow(entry)
-            new = [day.close.day for day in self._record.days[known : known + 1]]
+            new = [recorded.close.day for recorded in self._record.days[known : known + 1]]
             since = min([since, *new, run.restated_from or since])
             last_day = run.last_day or dt.date.min
             reach = self._reach(run, following.event) if following else dt.date.min

@@ -44,8 +44,8 @@ def publish(
         raise UsageError(f"A day's files are csv or xlsx, not {form!r}.")
     if not 0 <= review_days <= FURTHEST_AHEAD.days:
         raise UsageError(f"Look for a review 0 to {FURTHEST_AHEAD.days} days ahead, not {review_days}.")
-    day = index.recorded(on)
-    parts = _Parts(index, day)
+    recorded = index.recorded(on)
+    parts = _Parts(index, recorded)
     parts.add_close()
     parts.add_next_open()
     parts.add("actions", ask(index, "actions", on=parts.on, days=action_days))
@@ -75,13 +75,13 @@ def publish(
 class _Parts:
     """One day's tables, notes and warnings, as they are gathered."""
 
-    def __init__(self, index: IndexView, day: RecordedDay) -> None:
-        self._index, self._day = index, day
-        self.on = day.close.day
+    def __init__(self, index: IndexView, recorded: RecordedDay) -> None:
+        self._index, self._day = index, recorded
+        self.on = recorded.close.day
         self.head_hash = index.reader.head_hash.hex()
         self.tables: dict[str, Table] = {}
         self.notes: list[str] = []
-        self.warnings = [*staleness.warnings(index.history), *_cautions(day)]
+        self.warnings = [*staleness.warnings(index.history), *_cautions(recorded)]
 
     def add(self, part: str, table: Table, **first: Cell) -> None:
         """Every row says what it belongs to, since files get copied apart and joined together."""
@@ -106,17 +106,17 @@ class _Parts:
     def add_next_open(self) -> None:
         """With no next open there is no such file: an empty one could be read as an empty index."""
         try:
-            day, _ = self._index.day_after(self.on)
+            recorded, _ = self._index.day_after(self.on)
         except IndexcoreError as error:
             self.warnings.append(f"There is no next-open file. {error}")
             return
-        table = ask(self._index, "constituents", on=day.close.day, open=True)
+        table = ask(self._index, "constituents", on=recorded.close.day, open=True)
         table = evolve(
             table,
             columns=(*table.columns, "divisor", "cash"),
-            rows=[(*row, day.opened.divisor, day.opened.cash) for row in table.rows],
+            rows=[(*row, recorded.opened.divisor, recorded.opened.cash) for row in table.rows],
         )
-        self.add("next-open", table, date=day.close.day)
+        self.add("next-open", table, date=recorded.close.day)
 
     def add_pro_forma(self, days: int) -> None:
         """A past day's pro forma must not know the prices that the review went on to use."""
@@ -155,6 +155,6 @@ class _Parts:
         return Table(("field", "value", "sha256"), rows)
 
 
-def _cautions(day: RecordedDay) -> list[str]:
+def _cautions(recorded: RecordedDay) -> list[str]:
     """What the rules wanted a person to look at on the day."""
-    return [event.reason for event in day.events if isinstance(event, e.Warned | e.MarketCarried)]
+    return [event.reason for event in recorded.events if isinstance(event, e.Warned | e.MarketCarried)]

@@ -49,8 +49,8 @@ class Factsheet:
 
 
 def factsheet(index: IndexView, on: dt.date | None, currency: str | None) -> Factsheet:
-    day = index.recorded(on)
-    on, basis, definition = day.close.day, day.closed.basis, index.definition
+    recorded = index.recorded(on)
+    on, basis, definition = recorded.close.day, recorded.closed.basis, index.definition
     currency = (currency or basis.currency).upper()
     performance = _grouped(ask(index, "performance", on=on, currency=currency), "period")
     warnings = staleness.warnings(index.history)
@@ -62,10 +62,10 @@ def factsheet(index: IndexView, on: dt.date | None, currency: str | None) -> Fac
         variants=_VARIANTS,
         closes=list(ask(index, "divisors", start=on, end=on)),
         periods={name: {row["variant"]: row for row in rows} for name, rows in performance.items()},
-        indicators=day.close.indicators,
-        indicator_chart=_indicator_chart(index, on, day.close.indicators),
+        indicators=recorded.close.indicators,
+        indicator_chart=_indicator_chart(index, on, recorded.close.indicators),
         **_level_charts(index, on, currency),
-        **_holdings(index, on, "discount" in day.close.indicators),
+        **_holdings(index, on, "discount" in recorded.close.indicators),
         **_turnover(index, on),
         warnings=warnings,
         position=index.reader.position,

@@ -103,12 +103,12 @@ def _compare(
     recorded = _recorded_days(history, first if state else None)
     fresh = _Fresh(state, [])
     try:
-        for day in stepper.priced_days(state, until):
-            if fresh.days or not _is_recorded(day, next(recorded, None)):
-                fresh.days.append(day)
+        for calculated in stepper.priced_days(state, until):
+            if fresh.days or not _is_recorded(calculated, next(recorded, None)):
+                fresh.days.append(calculated)
             else:
-                fresh.state = day.closed
-            progress(f"Calculating {history.index}", (day.close.day - first).days, whole)
+                fresh.state = calculated.closed
+            progress(f"Calculating {history.index}", (calculated.close.day - first).days, whole)
     except (MissingDataError, RuleError) as error:
         fresh.stop = error
     return fresh
@@ -119,9 +119,9 @@ def _recorded_days(history: History, first: dt.date | None) -> Iterator[list[byt
         yield [entry.topic.encode() + bytes(entry.payload) for entry in entries]
 
 
-def _is_recorded(day: RecordedDay, recorded: list[bytes] | None) -> bool:
+def _is_recorded(calculated: RecordedDay, recorded: list[bytes] | None) -> bool:
     return recorded is not None and recorded == [
-        topic.name.encode() + payload for topic, payload in map(codec.encode, day.events)
+        topic.name.encode() + payload for topic, payload in map(codec.encode, calculated.events)
     ]
 
 
@@ -134,15 +134,15 @@ def _outcome(history: History, stepper: Stepper, fresh: _Fresh) -> Outcome:
     segments = list(history.segments)
     restated_from = None
     if replaced := next(history.events(stands and stands + DAY), None):
-        restated_from = min([replaced.day, *(day.close.day for day in fresh.days[:1])])
+        restated_from = min([replaced.day, *(calculated.close.day for calculated in fresh.days[:1])])
         segments = list(history.segments_before(restated_from))
         reason = "Inputs, the definition or the rules changed, and these days are calculated again."
         events.append(Restated(restated_from, "restatement", reason, fresh.state))
     first = version + len(events) + 1
-    for day in fresh.days:
-        events += day.events
-        if is_due(day.before.day if day.before else None, day.close.day):
-            snapshots.append((version + len(events), day.closed))
+    for calculated in fresh.days:
+        events += calculated.events
+        if is_due(calculated.before.day if calculated.before else None, calculated.close.day):
+            snapshots.append((version + len(events), calculated.closed))
     if fresh.days:
         joined = segments.pop() if segments and segments[-1].last + 1 == first else None
         first_day, first = (joined.first_day, joined.first) if joined else (fresh.days[0].close.day, first)

@@ -88,15 +88,21 @@ class IndexView:
         found = [
             entry.event.day for entry in self.history.entries(first, last) if entry.topic == "index.reviewed"
         ]
-        return found + [day.close.day for day in self.coming_reviews(last)[0] if day.close.day >= first]
+        return found + [
+            calculated.close.day
+            for calculated in self.coming_reviews(last)[0]
+            if calculated.close.day >= first
+        ]
 
     def coming_reviews(self, last: dt.date) -> tuple[list[RecordedDay], IndexcoreError | None]:
         """The pro forma days of reviews up to `last`, and what kept the rules from looking further."""
         found = []
         try:
-            for day in self._ahead(min(last, (self.market.prices.last_day() or last) + FURTHEST_AHEAD)):
-                if day.closed.reviewed == day.close.day:
-                    found.append(day)
+            for calculated in self._ahead(
+                min(last, (self.market.prices.last_day() or last) + FURTHEST_AHEAD)
+            ):
+                if calculated.closed.reviewed == calculated.close.day:
+                    found.append(calculated)
         except IndexcoreError as error:
             return found, error
         return found, None

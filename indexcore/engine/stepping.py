@@ -110,10 +110,10 @@ class Stepper:
             raise MissingDataError(f"There are no prices from the base date, {base}, on. {advice}.")
         waiting: list[RecordedDay] = []  # days with no prices, which count only if some follow
         try:
-            for day in self.days(state, min(until, last or dt.date.min)):
-                waiting.append(day)
-                state = day.closed
-                if day.close.has_prices:
+            for calculated in self.days(state, min(until, last or dt.date.min)):
+                waiting.append(calculated)
+                state = calculated.closed
+                if calculated.close.has_prices:
                     yield from waiting
                     waiting = []
         except (MissingDataError, RuleError):

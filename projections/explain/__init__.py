@@ -24,17 +24,17 @@ def explain(
     nothing, as the divisor makes up for them; their `before` and `after` are market values. `file`, `row`,
     `position` and `user` tell where an input came from.
     """
-    day = index.recorded(on)
-    basis, earlier = day.closed.basis, day.before and day.before.day
+    recorded = index.recorded(on)
+    basis, earlier = recorded.closed.basis, recorded.before and recorded.before.day
     variant, currency = narrowed(basis, variant, currency)
     series = variant or basis.variants[0], currency or basis.currency
-    inputs = sources.Sources(index, day)
-    move = Move(day, index.history.last_close(earlier) if earlier else None, *series, inputs)
+    inputs = sources.Sources(index, recorded)
+    move = Move(recorded, index.history.last_close(earlier) if earlier else None, *series, inputs)
     if security is None:
-        lines = [*move.lines(), *sources.restated(index, day, series), *inputs.of_day()]
+        lines = [*move.lines(), *sources.restated(index, recorded, series), *inputs.of_day()]
         summary = move.summary
     else:
         code = index.code(security)
-        summary = holding.summary(index, day, code)
-        lines = [*holding.lines(index, day, code, inputs), *move.lines_of(code)]
-    return Table(COLUMNS, [line.row(day.close.day, move.previous) for line in lines], (summary,))
+        summary = holding.summary(index, recorded, code)
+        lines = [*holding.lines(index, recorded, code, inputs), *move.lines_of(code)]
+    return Table(COLUMNS, [line.row(recorded.close.day, move.previous) for line in lines], (summary,))

@@ -16,30 +16,30 @@ from projections.explain.sources import Sources, input_line
 _MEMBERSHIP = (e.Added, e.Removed, e.ShareClassSwitched)
 
 
-def summary(index: IndexView, day: RecordedDay, code: str) -> str:
+def summary(index: IndexView, recorded: RecordedDay, code: str) -> str:
     name, share_class = index.labels[code]
     about = ", ".join(filter(None, [name, share_class and f"{share_class} share"]))
     subject = f"{code} ({about})" if about else code
-    state, where = day.closed, f"{index.definition.id} on {day.close.day}"
+    state, where = recorded.closed, f"{index.definition.id} on {recorded.close.day}"
     if code not in state.basket:
         return f"{subject} is not in {where}."
     at = state.basket.place[code]
     return f"{subject} is in {where}, with weight {state.weights[at]:.2%} and factor {state.basket.factor[at]:.6g}."
 
 
-def lines(index: IndexView, day: RecordedDay, code: str, sources: Sources) -> Iterator[Line]:
-    today, basket = day.close.day, day.closed.basket
+def lines(index: IndexView, recorded: RecordedDay, code: str, sources: Sources) -> Iterator[Line]:
+    today, basket = recorded.close.day, recorded.closed.basket
     events = [entry.event for entry in index.history.entries(None, today) if entry.topic != "index.closed"]
     own = [event for event in events if _names(event, code)]
     review = next((event for event in reversed(events) if isinstance(event, e.Reviewed)), None)
     company = sources.share_classes(code)
-    weight = float(day.closed.weights[basket.place[code]]) if code in basket else 0.0
-    yield Line("weight", summary(index, day, code), code, after=weight)
+    weight = float(recorded.closed.weights[basket.place[code]]) if code in basket else 0.0
+    yield Line("weight", summary(index, recorded, code), code, after=weight)
     yield from _membership(own, code)
     if review:
         yield from _candidates(review, company)
     if code in basket:
-        yield from _index_shares(day, own, code)
+        yield from _index_shares(recorded, own, code)
     since = review.day if review else today
     for event in own:
         if event.day >= since and isinstance(event, e.Noted | e.Warned):
@@ -83,9 +83,9 @@ def _candidates(review: e.Reviewed, company: list[str]) -> Iterator[Line]:
         yield Line("review", words, candidate.security, rule=candidate.rule, date=review.day)
 
 
-def _index_shares(day: RecordedDay, own: list[e.Event], code: str) -> Iterator[Line]:
+def _index_shares(recorded: RecordedDay, own: list[e.Event], code: str) -> Iterator[Line]:
     """Each figure, with the last event that set it."""
-    basket = day.closed.basket
+    basket = recorded.closed.basket
     setters: dict[str, tuple[type[e.Event], ...]] = {
         "shares": (e.SharesUpdated,),
         "free_float": (e.SharesUpdated,),

@@ -19,21 +19,23 @@ class Move:
     """Prices move at the FX of the close before; FX then moves the day's closing values."""
 
     def __init__(
-        self, day: RecordedDay, earlier: e.Closed | None, variant: str, currency: str, sources: Sources
+        self, recorded: RecordedDay, earlier: e.Closed | None, variant: str, currency: str, sources: Sources
     ) -> None:
-        self._day, self._earlier, self._sources = day, earlier, sources
+        self._day, self._earlier, self._sources = recorded, earlier, sources
         self._variant, self._currency = variant, currency
-        basis = self._basis = day.closed.basis
+        basis = self._basis = recorded.closed.basis
         place = basis.series.index((variant, currency))
-        self.level = day.close.published[place]
+        self.level = recorded.close.published[place]
         self.previous = earlier.published[place] if earlier else None
         at_close = basis.conventions.income_at_close
-        self._income_rates = day.close.rates if at_close else day.opened.rates
+        self._income_rates = recorded.close.rates if at_close else recorded.opened.rates
         self._chained = variant != basis.variants[0]
-        self._income = valuation.income(day.opened, variant, self._income_rates) if self._chained else 0.0
+        self._income = (
+            valuation.income(recorded.opened, variant, self._income_rates) if self._chained else 0.0
+        )
         # Every variant is proportional to the closing value, with its income where that is added at the close.
-        value = day.closed.value + (self._income if at_close else 0.0)
-        self._points_per_value = day.close.levels[variant] / value if value else 0.0
+        value = recorded.closed.value + (self._income if at_close else 0.0)
+        self._points_per_value = recorded.close.levels[variant] / value if value else 0.0
 
     @property
     def summary(self) -> str:
@@ -81,21 +83,23 @@ class Move:
 
     def _divisor(self, opening: list[Line]) -> Line:
         """A new divisor keeps the level where it was, but for its own rounding."""
-        day = self._day
-        changes = [event for event in day.events if isinstance(event, e.DivisorChanged)]
+        recorded = self._day
+        changes = [event for event in recorded.events if isinstance(event, e.DivisorChanged)]
         words, rule = (changes[-1].reason, changes[-1].rule) if changes else ("Unchanged.", None)
         points = 0.0
         if (
             changes
-            and day.before
+            and recorded.before
             and not self._chained
             and self._basis.conventions.divisor_decimals is not None
         ):
             moved = fsum(line.contribution or 0.0 for line in opening)
-            points = day.opened.value * self._points_per_value - day.before.levels[self._variant] - moved
+            points = (
+                recorded.opened.value * self._points_per_value - recorded.before.levels[self._variant] - moved
+            )
             words += " It contributes only by being rounded."
-        before = day.before.divisor if day.before else None
-        return Line("divisor", words, None, points, before, day.closed.divisor, rule)
+        before = recorded.before.divisor if recorded.before else None
+        return Line("divisor", words, None, points, before, recorded.closed.divisor, rule)
 
     def _prices(self) -> list[Line]:
         opened, close = self._day.opened, self._day.close

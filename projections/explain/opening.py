@@ -27,10 +27,10 @@ class OpeningStep:
         return self.after.value - self.before.value
 
 
-def opening_lines(day: RecordedDay, variant: str, points_per_value: float) -> Iterator[Line]:
+def opening_lines(recorded: RecordedDay, variant: str, points_per_value: float) -> Iterator[Line]:
     """Contributions are in the index's own currency. Only the first variant is value / divisor."""
-    steps = list(_steps(day))
-    by_divisor = day.before is not None and variant == day.closed.basis.variants[0]
+    steps = list(_steps(recorded))
+    by_divisor = recorded.before is not None and variant == recorded.closed.basis.variants[0]
     moving = _not_made_up_for(steps) if by_divisor else set()
     for at, step in enumerate(steps):
         event = step.event
@@ -44,9 +44,9 @@ def opening_lines(day: RecordedDay, variant: str, points_per_value: float) -> It
             yield from _changes(name, step, points_per_value if at in moving else 0.0)
 
 
-def _steps(day: RecordedDay) -> Iterator[OpeningStep]:
-    state = day.before
-    for event in day.events[:-1]:
+def _steps(recorded: RecordedDay) -> Iterator[OpeningStep]:
+    state = recorded.before
+    for event in recorded.events[:-1]:
         after = evolve(state, event)
         assert after is not None
         yield OpeningStep(event, state or after, after)

@@ -24,8 +24,8 @@ from projections.explain.lines import Line
 class Sources:
     """Rows that were imported after the index's last calculation played no part, and are not seen."""
 
-    def __init__(self, index: IndexView, day: RecordedDay) -> None:
-        self._index, self._day = index.definition.id, day
+    def __init__(self, index: IndexView, recorded: RecordedDay) -> None:
+        self._index, self._day = index.definition.id, recorded
         now, entry = index.reader, index.reader.last(streams.runs(self._index))
         assert entry is not None
         then = now if entry.position == now.position else now.at(entry.position)
@@ -66,10 +66,15 @@ class Sources:
 
     def of_day(self) -> Iterator[Line]:
         """The day's exchange rates, and the news of what the index held before or after its open."""
-        day = self._day
-        held = {*day.opened.basket.securities, *(day.before.basket.securities if day.before else ())}
+        recorded = self._day
+        held = {
+            *recorded.opened.basket.securities,
+            *(recorded.before.basket.securities if recorded.before else ()),
+        }
         held |= {line.security for code in held for line in self._company(code)}
-        yield from self.lines(schema.FX, self.rates(day.opened.basket.currencies_held, day.close.day))
+        yield from self.lines(
+            schema.FX, self.rates(recorded.opened.basket.currencies_held, recorded.close.day)
+        )
         for table in self.tables:
             if table.dated_by:
                 yield from self.lines(table, (row for row in self._news(table) if self.concerns(row, held)))
@@ -138,9 +143,9 @@ def input_line(change: RowChange, about: str = "") -> Line:
     return Line("input", words, getattr(row, "security", None), origin=change.origin, date=table.date_of(row))
 
 
-def restated(index: IndexView, day: RecordedDay, series: tuple[str, str]) -> Iterator[Line]:
+def restated(index: IndexView, recorded: RecordedDay, series: tuple[str, str]) -> Iterator[Line]:
     """Each time that the day's level was replaced."""
-    today = day.close.day
+    today = recorded.close.day
     for found in restatements_of(index.reader, index.definition.id):
         if found.first_day <= today:
             before, after = (

@@ -49,11 +49,11 @@ class Schedules:
         first_length = self._opening.ends_left - self._count + 1 - self._opening.elapsed
         self._first_coupon = self.coupon * first_length
 
-    def period(self, day: Days) -> Period:
-        back = (self._last_month - months.month_of(day)) // self._step
-        back = back - (self._date(back) <= day)
+    def period(self, ordinal: Days) -> Period:
+        back = (self._last_month - months.month_of(ordinal)) // self._step
+        back = back - (self._date(back) <= ordinal)
         start, end = self._date(back + 1), self._date(back)
-        return Period(start, end, back + 1, (day - start) / (end - start))
+        return Period(start, end, back + 1, (ordinal - start) / (end - start))
 
     def coupons_left(self, period: Period) -> Integers:
         return np.minimum(np.maximum(period.ends_left, 0), self._count)

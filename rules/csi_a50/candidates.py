@@ -14,9 +14,9 @@ from rules.windows import Window
 SHANGHAI = "XSHG"
 
 
-def find(day: Opening, listed_on: dt.date, window: Window, p: Parameters) -> tuple[Longlist, BySecurity]:
+def find(opening: Opening, listed_on: dt.date, window: Window, p: Parameters) -> tuple[Longlist, BySecurity]:
     """A longlist on which the candidates still stand, and their average free float capitalisations."""
-    longlist, measures = _universe(day, listed_on, window, p)
+    longlist, measures = _universe(opening, listed_on, window, p)
     size_ranks = ranks(ranked(longlist.standing, market_caps := measures.market_cap()))
     _screen_liquidity(longlist, measures.traded_value_per_close(), p)
     longlist.note("market_cap", {security: market_caps[security] for security in size_ranks})
@@ -24,7 +24,7 @@ def find(day: Opening, listed_on: dt.date, window: Window, p: Parameters) -> tup
     _screen_esg(longlist, p)
     float_caps = measures.float_cap(longlist.standing)
     longlist.note("float_cap", float_caps)
-    connect = screens.members(day.market, (p.connect_list,), day.day)
+    connect = screens.members(opening.market, (p.connect_list,), opening.day)
     faults = {s: f"It is not in {p.connect_list}." for s in longlist.standing if s not in connect}
     too_small = f"It is not in the universe's top {p.size_rank} by total capitalisation."
     faults |= {s: too_small for s in longlist.standing if size_ranks[s] > p.size_rank}
@@ -33,10 +33,12 @@ def find(day: Opening, listed_on: dt.date, window: Window, p: Parameters) -> tup
     return longlist, float_caps
 
 
-def _universe(day: Opening, listed_on: dt.date, window: Window, p: Parameters) -> tuple[Longlist, Measures]:
+def _universe(
+    opening: Opening, listed_on: dt.date, window: Window, p: Parameters
+) -> tuple[Longlist, Measures]:
     """3.1."""
-    members = screens.members(day.market, (p.universe_list,), listed_on)
-    longlist = Longlist(day, members)
+    members = screens.members(opening.market, (p.universe_list,), listed_on)
+    longlist = Longlist(opening, members)
     longlist.dates |= {"window from": window.first, "window to": window.last}
     longlist.screen("3.1", members.__contains__, f"It was not in {p.universe_list} on {listed_on}.")
     screens.still_listed(longlist, "3.1")

@@ -34,25 +34,25 @@ class CsiA50(SelectingRulebook[Parameters]):
         hours = Hours("Asia/Shanghai", "09:30", "15:00")
         return Basis(self.definition.base_value, "CNY", conventions=conventions("csi"), hours=hours)
 
-    def select(self, day: Opening, review: Review | None) -> Longlist:
+    def select(self, opening: Opening, review: Review | None) -> Longlist:
         """Section 3."""
-        p, end = self.parameters, self._window_end(day, review)
-        window = Window.months_to(p.window_months, day.market.observed(end))
-        longlist, float_caps = candidates.find(day, end, window, p)
+        p, end = self.parameters, self._window_end(opening, review)
+        window = Window.months_to(p.window_months, opening.market.observed(end))
+        longlist, float_caps = candidates.find(opening, end, window, p)
         selection.decide(longlist, float_caps, p)
         return longlist
 
-    def _window_end(self, day: Opening, review: Review | None) -> dt.date:
+    def _window_end(self, opening: Opening, review: Review | None) -> dt.date:
         """The base date has the last window that ended before it."""
         p = self.parameters
         if review:
-            return review.cutoff or min(month_end(review.friday, p.window_months_before), day.since)
-        ends = (month_end(day.day, months) for months in range(1, 13))
+            return review.cutoff or min(month_end(review.friday, p.window_months_before), opening.since)
+        ends = (month_end(opening.day, months) for months in range(1, 13))
         return next(end for end in ends if month_end(end, -p.window_months_before).month in p.review_months)
 
-    def price_date(self, day: Opening, review: Review) -> dt.date:
-        is_session = partial(self.is_calculation_day, day.market)
-        return schedules.before(day.day, self.parameters.price_sessions_before, is_session)
+    def price_date(self, opening: Opening, review: Review) -> dt.date:
+        is_session = partial(self.is_calculation_day, opening.market)
+        return schedules.before(opening.day, self.parameters.price_sessions_before, is_session)
 
     def weigh(self, longlist: Longlist, price_date: dt.date) -> weighting.Holdings:
         """Section 4: banded free float, both caps, and weight factors between 0 and 1."""
@@ -65,23 +65,23 @@ class CsiA50(SelectingRulebook[Parameters]):
         held = weighting.by_float_cap(longlist.day, values, shares, floats(banded), caps)
         return evolve(held, factor=weighting.denoised(held.factor / held.factor.max()))
 
-    def holding(self, day: Opening, security: str, index_shares: float | None) -> tuple[float, float]:
-        shares, free_float = super().holding(day, security, index_shares)
+    def holding(self, opening: Opening, security: str, index_shares: float | None) -> tuple[float, float]:
+        shares, free_float = super().holding(opening, security, index_shares)
         return shares, self.parameters.banded(free_float)
 
-    def follow_shares(self, day: Opening) -> None:
+    def follow_shares(self, opening: Opening) -> None:
         """5.2: smaller changes, and free float, wait for the review."""
-        if not (securities := with_new_share_counts(day)):
+        if not (securities := with_new_share_counts(opening)):
             return
-        basket, least = day.state.basket, self.parameters.share_change
-        used, given = basket.shares[basket.places(securities)], day.market.share_counts(securities)[0]
+        basket, least = opening.state.basket, self.parameters.share_change
+        used, given = basket.shares[basket.places(securities)], opening.market.share_counts(securities)[0]
         counts = (
             new if not old or abs(ratio(new - old, old)) >= least else old
             for old, new in zip(used.tolist(), given.tolist(), strict=True)
         )
         reason = f"Its share count is {least * 100:g}% or more away from the one that the index used."
-        day.set_shares(self.clauses.shares, reason, securities, floats(counts), float("nan"))
+        opening.set_shares(self.clauses.shares, reason, securities, floats(counts), float("nan"))
 
-    def between_reviews(self, day: Opening) -> None:
+    def between_reviews(self, opening: Opening) -> None:
         """5.2. The place stays empty until the review."""
-        Universe((self.parameters.connect_list,)).remove_leavers(day, "5.2")
+        Universe((self.parameters.connect_list,)).remove_leavers(opening, "5.2")

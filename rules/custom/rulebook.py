@@ -35,15 +35,17 @@ class Custom(SelectingRulebook[Parameters], FixedSharesRulebook[Parameters]):
         p, currency = self.parameters, self.definition.currency or ""
         return Basis(self.definition.base_value, currency, p.currencies, conventions=conventions(p.treatment))
 
-    def select(self, day: Opening, review: Review | None) -> Longlist:
+    def select(self, opening: Opening, review: Review | None) -> Longlist:
         p = self.parameters
         for name in p.lists:
-            if not day.market.has_list(name):
+            if not opening.market.has_list(name):
                 raise MissingDataError(
-                    f"`memberships` has no list {name} by {day.day}. Import it, or correct `lists`."
+                    f"`memberships` has no list {name} by {opening.day}. Import it, or correct `lists`."
                 )
-        longlist = p.universe().longlist(day, UNIVERSE)
-        longlist.dates["reference date"] = reference = self.observed(day, self._reference_date(day, review))
+        longlist = p.universe().longlist(opening, UNIVERSE)
+        longlist.dates["reference date"] = reference = self.observed(
+            opening, self._reference_date(opening, review)
+        )
         measure, buffer = screen_and_measure(longlist, reference, p), p.buffer()
         if measure and buffer:
             select_by_rank(longlist, RANKING, measure, buffer, {})
@@ -51,29 +53,29 @@ class Custom(SelectingRulebook[Parameters], FixedSharesRulebook[Parameters]):
             longlist.admit(RANKING, "It is eligible, and there is no `count`.", *longlist.standing)
         return longlist
 
-    def _reference_date(self, day: Opening, review: Review | None) -> dt.date:
+    def _reference_date(self, opening: Opening, review: Review | None) -> dt.date:
         months = self.parameters.reference_months_before
         if review is None:
-            return self.session_by(day, month_end(day.day, 1) if months else day.day)
-        usual = month_end(review.friday, months) if months else self.price_date(day, review)
-        return self.session_by(day, review.cutoff or usual)
+            return self.session_by(opening, month_end(opening.day, 1) if months else opening.day)
+        usual = month_end(review.friday, months) if months else self.price_date(opening, review)
+        return self.session_by(opening, review.cutoff or usual)
 
-    def price_date(self, day: Opening, review: Review) -> dt.date:
+    def price_date(self, opening: Opening, review: Review) -> dt.date:
         p = self.parameters
         if p.price_sessions_before:
             return schedules.before(
-                day.day, p.price_sessions_before, partial(self.is_calculation_day, day.market)
+                opening.day, p.price_sessions_before, partial(self.is_calculation_day, opening.market)
             )
-        return self.session_by(day, review.friday - DAY * p.price_days_before_friday)
+        return self.session_by(opening, review.friday - DAY * p.price_days_before_friday)
 
     def weigh(self, longlist: Longlist, price_date: dt.date) -> weighting.Holdings:
-        day, caps, groups = longlist.day, self.parameters.caps(), self._groups(longlist)
+        opening, caps, groups = longlist.day, self.parameters.caps(), self._groups(longlist)
         values = weighting.share_values(longlist, WEIGHTING, price_date)
         if self.parameters.weighting == "float_cap":
             return weighting.by_float_cap(
-                day, values, *day.market.share_counts(longlist.selected), caps, groups
+                opening, values, *opening.market.share_counts(longlist.selected), caps, groups
             )
-        return weighting.equally(day, values, caps, groups)
+        return weighting.equally(opening, values, caps, groups)
 
     def _groups(self, longlist: Longlist) -> Codes | None:
         p = self.parameters
@@ -88,9 +90,9 @@ class Custom(SelectingRulebook[Parameters], FixedSharesRulebook[Parameters]):
             longlist.day.warn(WEIGHTING, fault)
         return groups
 
-    def between_reviews(self, day: Opening) -> None:
+    def between_reviews(self, opening: Opening) -> None:
         if self.parameters.follow_lists:
-            self.parameters.universe().remove_leavers(day, UNIVERSE, self.parameters.stay_reasons)
+            self.parameters.universe().remove_leavers(opening, UNIVERSE, self.parameters.stay_reasons)
 
     def replacements(self) -> Replacements | None:
         p = self.parameters
@@ -103,20 +105,20 @@ class Custom(SelectingRulebook[Parameters], FixedSharesRulebook[Parameters]):
         """Equal weights hold fixed numbers of shares, which a new share count or free float leaves alone."""
         return FixedSharesRulebook if self.parameters.weighting == "equal" else EquityRulebook
 
-    def follow_shares(self, day: Opening) -> None:
-        self._holder.follow_shares(self, day)
+    def follow_shares(self, opening: Opening) -> None:
+        self._holder.follow_shares(self, opening)
 
-    def leave(self, day: Opening, action: Action) -> None:
-        self._holder.leave(self, day, action)
+    def leave(self, opening: Opening, action: Action) -> None:
+        self._holder.leave(self, opening, action)
 
-    def retain(self, day: Opening, child: str, reason: str) -> None:
-        self._holder.retain(self, day, child, reason)
+    def retain(self, opening: Opening, child: str, reason: str) -> None:
+        self._holder.retain(self, opening, child, reason)
 
-    def holding(self, day: Opening, security: str, index_shares: float | None) -> tuple[float, float]:
+    def holding(self, opening: Opening, security: str, index_shares: float | None) -> tuple[float, float]:
         """Among equal weights, an entrant between reviews is worth as much as the average constituent."""
         if self.parameters.weighting == "equal" and index_shares is None:
-            state = day.state if constituents(day.state) else day.before
+            state = opening.state if constituents(opening.state) else opening.before
             values = state.values[state.basket.places(sorted(constituents(state)))]
-            price = float(day.prices((security,))[0] * day.rates((security,))[0])
+            price = float(opening.prices((security,))[0] * opening.rates((security,))[0])
             index_shares = total(values) / len(values) / price
-        return self._holder.holding(self, day, security, index_shares)
+        return self._holder.holding(self, opening, security, index_shares)

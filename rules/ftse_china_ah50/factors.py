@@ -13,17 +13,17 @@ from rules.opening import Codes, Opening
 _KEEP_THE_FACTOR = ("dividend", *DISTRIBUTIONS)
 
 
-def set_afresh(day: Opening, clause: str, cutoff: dt.date) -> None:
+def set_afresh(opening: Opening, clause: str, cutoff: dt.date) -> None:
     """5.2.6 and 6.6.1: the A share's investable capitalisation over the H share's, at the cut-off's prices."""
-    h_shares = _h_constituents(day)
-    a_caps = _capitalisations(day.market, tuple(a_share(day.market, h) for h in h_shares), cutoff)
-    h_caps = _capitalisations(day.market, h_shares, cutoff)
+    h_shares = _h_constituents(opening)
+    a_caps = _capitalisations(opening.market, tuple(a_share(opening.market, h) for h in h_shares), cutoff)
+    h_caps = _capitalisations(opening.market, h_shares, cutoff)
     if not h_caps.all():
         raise RuleError(
-            f"{h_shares[int(h_caps.argmin())]} has no free float on {day.day}, so it can have no factor."
+            f"{h_shares[int(h_caps.argmin())]} has no free float on {opening.day}, so it can have no factor."
         )
     reason = f"Set afresh to the A share's investable capitalisation, at the closes of {cutoff}."
-    day.set_factors(clause, reason, h_shares, a_caps / h_caps, {"a_cap_usd": a_caps, "h_cap_usd": h_caps})
+    opening.set_factors(clause, reason, h_shares, a_caps / h_caps, {"a_cap_usd": a_caps, "h_cap_usd": h_caps})
 
 
 def _capitalisations(market: MarketView, securities: Codes, cutoff: dt.date) -> Floats:
@@ -36,35 +36,37 @@ def _capitalisations(market: MarketView, securities: Codes, cutoff: dt.date) -> 
     )
 
 
-def follow_a_shares(day: Opening) -> None:
+def follow_a_shares(opening: Opening) -> None:
     """7.2: an H constituent's value changes in the same proportion as its A share's investable capitalisation."""
-    news = {row.security for row in day.market.rows(SHARES, day.since)}
+    news = {row.security for row in opening.market.rows(SHARES, opening.since)}
     news.update(
-        a.security for a in day.actions if a.action in PRICE_ACTIONS and a.action not in _KEEP_THE_FACTOR
+        a.security for a in opening.actions if a.action in PRICE_ACTIONS and a.action not in _KEEP_THE_FACTOR
     )
-    for h in _h_constituents(day) if news else ():
-        a = a_share(day.market, h)
+    for h in _h_constituents(opening) if news else ():
+        a = a_share(opening.market, h)
         if a in news or h in news:
-            _follow(day, a, h)
+            _follow(opening, a, h)
 
 
-def _follow(day: Opening, a: str, h: str) -> None:
+def _follow(opening: Opening, a: str, h: str) -> None:
     """What is spun off counts as still there: by 6.5.3 it leaves the parent's factor alone."""
-    a_line, h_line = day.adjustment(a), day.adjustment(h)
-    a_before = _investable(day.market, a, day.since) * a_line.previous
-    a_after = _investable(day.market, a, day.day) * (a_line.ex_price + a_line.distributed)
-    basket, at = day.state.basket, day.state.basket.place[h]
+    a_line, h_line = opening.adjustment(a), opening.adjustment(h)
+    a_before = _investable(opening.market, a, opening.since) * a_line.previous
+    a_after = _investable(opening.market, a, opening.day) * (a_line.ex_price + a_line.distributed)
+    basket, at = opening.state.basket, opening.state.basket.place[h]
     h_after = basket.shares[at] * basket.free_float[at] * (h_line.ex_price + h_line.distributed)
     if not (a_before and h_after):
         raise RuleError(
-            f"{h if a_before else a} has no free float around {day.day}, so {h} can have no factor."
+            f"{h if a_before else a} has no free float around {opening.day}, so {h} can have no factor."
         )
     change = a_after / a_before
     kinds = {action.action for action in (*a_line.applied, *h_line.applied)}
     clause = "7.2.2" if kinds & {"rights", "capital_repayment", "special_dividend"} else "7.2.3"
-    factor = day.before.index_shares(h) * h_line.previous * change / h_after
+    factor = opening.before.index_shares(h) * h_line.previous * change / h_after
     reason = f"Its value follows the investable capitalisation of {a}, which changed by {change - 1:+.4%}."
-    day.set_factors(clause, reason, (h,), float(factor), {"a_cap_before": a_before, "a_cap_after": a_after})
+    opening.set_factors(
+        clause, reason, (h,), float(factor), {"a_cap_before": a_before, "a_cap_after": a_after}
+    )
 
 
 def _investable(market: MarketView, security: str, on: dt.date) -> float:
@@ -72,10 +74,12 @@ def _investable(market: MarketView, security: str, on: dt.date) -> float:
     return float(shares[0] * free_float[0])
 
 
-def _h_constituents(day: Opening) -> Codes:
+def _h_constituents(opening: Opening) -> Codes:
     """A spun-off share keeps its parent's factor until it is settled."""
     return tuple(
-        s for s in day.state.basket.securities if is_h(day.market, s) and s not in day.state.spun_off
+        s
+        for s in opening.state.basket.securities
+        if is_h(opening.market, s) and s not in opening.state.spun_off
     )
 
 

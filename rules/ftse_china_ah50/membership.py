@@ -15,146 +15,173 @@ from rules.opening import Opening, columns
 COMMITTEE = "2.3.1"
 
 
-def review(day: Opening, cutoff: dt.date, p: Parameters) -> None:
+def review(opening: Opening, cutoff: dt.date, p: Parameters) -> None:
     """5.2.1: the companies are the parent index's. Each gets its class afresh."""
-    if not day.market.members(p.parent_list):
+    if not opening.market.members(p.parent_list):
         raise MissingDataError(
-            f"The list {p.parent_list} has no members on {day.day}. Import it in `memberships`."
+            f"The list {p.parent_list} has no members on {opening.day}. Import it in `memberships`."
         )
-    held = _held(day)
-    choices = {a: share_classes.choose(day.market, a, held.get(a), cutoff, p) for a in _members(day, p)}
-    choices |= {a: choice for a, choice in _decided(day).items() if a in choices}
+    held = _held(opening)
+    choices = {
+        a: share_classes.choose(opening.market, a, held.get(a), cutoff, p) for a in _members(opening, p)
+    }
+    choices |= {a: choice for a, choice in _decided(opening).items() if a in choices}
     leaving = [line for a, line in held.items() if a not in choices]
     reason = f"Its company is not in {p.parent_list}."
-    candidates = [c for a, choice in choices.items() for c in _candidates(day, a, choice, p)]
-    candidates += [e.Candidate(line, False, day.clause("5.2.5"), reason) for line in leaving]
-    day.emit(
+    candidates = [c for a, choice in choices.items() for c in _candidates(opening, a, choice, p)]
+    candidates += [e.Candidate(line, False, opening.clause("5.2.5"), reason) for line in leaving]
+    opening.emit(
         e.Reviewed(
-            day.day, day.clause("5.1.1"), f"The cut-off is {cutoff}.", {"cut-off": cutoff}, tuple(candidates)
+            opening.day,
+            opening.clause("5.1.1"),
+            f"The cut-off is {cutoff}.",
+            {"cut-off": cutoff},
+            tuple(candidates),
         )
     )
-    if not day.market.has_list(p.h_list):
-        day.warn("4.4", f"`memberships` has no list {p.h_list}, so no H share is eligible.")
-    day.remove("5.2.5", reason, *leaving)
+    if not opening.market.has_list(p.h_list):
+        opening.warn("4.4", f"`memberships` has no list {p.h_list}, so no H share is eligible.")
+    opening.remove("5.2.5", reason, *leaving)
     for a, choice in choices.items():
-        _hold(day, a, held.get(a), choice, p)
+        _hold(opening, a, held.get(a), choice, p)
 
 
-def between_reviews(day: Opening, p: Parameters) -> bool:
+def between_reviews(opening: Opening, p: Parameters) -> bool:
     """6.4 and 6.5: the parent's replacements, and H shares that can no longer be held.
 
     Returns whether a company left the parent's list, which may be days after it left the market.
     """
-    market = day.market
-    listed, attributes = market.rows(MEMBERSHIPS, day.since), market.rows(ATTRIBUTES, day.since)
-    if not (day.actions or listed or attributes):
+    market = opening.market
+    listed, attributes = market.rows(MEMBERSHIPS, opening.since), market.rows(ATTRIBUTES, opening.since)
+    if not (opening.actions or listed or attributes):
         return False
-    held, before, now = _held(day), market.members(p.parent_list, day.since), market.members(p.parent_list)
-    gone = {action.security: action for action in day.actions if action.action in EXITS}
+    held, before, now = (
+        _held(opening),
+        market.members(p.parent_list, opening.since),
+        market.members(p.parent_list),
+    )
+    gone = {action.security: action for action in opening.actions if action.action in EXITS}
     news = {*gone, *(row.security for row in attributes)}
     for a, line in held.items():
         if a in before and a not in now:
-            day.remove("6.4.1", f"Its company left {p.parent_list}.", line)
+            opening.remove("6.4.1", f"Its company left {p.parent_list}.", line)
         elif a in gone:
-            day.remove("6.5.2", f"Its company is gone, by the {gone[a].action} of {a}.", line)
+            opening.remove("6.5.2", f"Its company is gone, by the {gone[a].action} of {a}.", line)
         elif line != a and line in news and (lost := share_classes.lost_quotation(market, line)):
-            _hold(day, a, line, Choice(a, "6.4.3", lost), p)
-    for a in _members(day, p) if now - before else ():
+            _hold(opening, a, line, Choice(a, "6.4.3", lost), p)
+    for a in _members(opening, p) if now - before else ():
         if a not in before and a not in held:
-            choice = _decided(day).get(a) or share_classes.choose(
-                market, a, None, replacement_cutoff(day, p), p
+            choice = _decided(opening).get(a) or share_classes.choose(
+                market, a, None, replacement_cutoff(opening, p), p
             )
-            _hold(day, a, None, choice, p, f"It joins {p.parent_list} between reviews (6.4.2). ")
+            _hold(opening, a, None, choice, p, f"It joins {p.parent_list} between reviews (6.4.2). ")
     return not before <= now
 
 
-def replacement_cutoff(day: Opening, p: Parameters) -> dt.date:
-    return dates.known(day.market, dates.replacement_cutoff(day.market, day.since, p.replacement_cutoff_days))
+def replacement_cutoff(opening: Opening, p: Parameters) -> dt.date:
+    return dates.known(
+        opening.market, dates.replacement_cutoff(opening.market, opening.since, p.replacement_cutoff_days)
+    )
 
 
-def follow_committee(day: Opening, p: Parameters) -> None:
+def follow_committee(opening: Opening, p: Parameters) -> None:
     """A decision on a company's class, or to add the other line of a company that is held."""
-    lines = {companies.a_share(day.market, line): line for line in day.state.basket.securities}
-    for a, choice in _decided(day).items():
+    lines = {companies.a_share(opening.market, line): line for line in opening.state.basket.securities}
+    for a, choice in _decided(opening).items():
         if a in lines:
-            _hold(day, a, lines[a], choice, p)
-    for security, decision in committee.decided(day, "share_class"):
-        a = companies.a_share(day.market, security)
-        if a not in lines or a not in _decided(day):
+            _hold(opening, a, lines[a], choice, p)
+    for security, decision in committee.decided(opening, "share_class"):
+        a = companies.a_share(opening.market, security)
+        if a not in lines or a not in _decided(opening):
             committee.ignore(
-                day, COMMITTEE, decision, "the index holds no such company with a line of that class"
+                opening, COMMITTEE, decision, "the index holds no such company with a line of that class"
             )
 
 
-def _decided(day: Opening) -> dict[str, Choice]:
+def _decided(opening: Opening) -> dict[str, Choice]:
     found = {}
-    for security, decision in committee.decided(day, "share_class", "add"):
+    for security, decision in committee.decided(opening, "share_class", "add"):
         wanted = decision.value if decision.decision == "share_class" else None
-        lines = day.market.share_classes(security)
-        named = day.market.security(security)
+        lines = opening.market.share_classes(security)
+        named = opening.market.security(security)
         fitting = [line for line in (named, *lines) if wanted in (None, line.share_class or "A")]
         if fitting:
             choice = Choice(fitting[0].security, COMMITTEE, committee.grounds(decision))
-            found[companies.a_share(day.market, security)] = choice
+            found[companies.a_share(opening.market, security)] = choice
     return found
 
 
-def _hold(day: Opening, a: str, held: str | None, choice: Choice, p: Parameters, preface: str = "") -> None:
+def _hold(
+    opening: Opening, a: str, held: str | None, choice: Choice, p: Parameters, preface: str = ""
+) -> None:
     chosen = (choice.security,)
     if choice.doubt:
-        day.warn(choice.clause, choice.doubt, *chosen)
-    if choice.security == a and (board := companies.ineligible_board(day.market, a, p)):
-        day.warn(
+        opening.warn(choice.clause, choice.doubt, *chosen)
+    if choice.security == a and (board := companies.ineligible_board(opening.market, a, p)):
+        opening.warn(
             "Appendix B", f"{a} is on the board {board!r}, which is not eligible; the parent index has it.", a
         )
     if choice.security == held:
         return
-    entrants, reason = day.entrants(chosen, *day.market.share_counts(chosen)), preface + choice.reason
+    entrants, reason = opening.entrants(chosen, *opening.market.share_counts(chosen)), preface + choice.reason
     if held is None:
-        day.add(choice.clause, reason, entrants, choice.figures)
+        opening.add(choice.clause, reason, entrants, choice.figures)
     else:
         figures = columns(choice.figures, chosen)
-        day.emit(e.ShareClassSwitched(day.day, day.clause(choice.clause), reason, held, entrants, figures))
+        opening.emit(
+            e.ShareClassSwitched(opening.day, opening.clause(choice.clause), reason, held, entrants, figures)
+        )
 
 
-def _held(day: Opening) -> dict[str, str]:
+def _held(opening: Opening) -> dict[str, str]:
     """Each company's line at the last close, spun-off ones aside."""
-    waiting = day.before.spun_off
+    waiting = opening.before.spun_off
     lines = (
         s
-        for s in day.before.basket.securities
-        if s not in waiting or (day.holds(s) and s not in day.state.spun_off)
+        for s in opening.before.basket.securities
+        if s not in waiting or (opening.holds(s) and s not in opening.state.spun_off)
     )
-    return {companies.a_share(day.market, line): line for line in lines}
+    return {companies.a_share(opening.market, line): line for line in lines}
 
 
-def _members(day: Opening, p: Parameters) -> list[str]:
+def _members(opening: Opening, p: Parameters) -> list[str]:
     """The parent's companies, but for spun-off ones that 6.5.4 will settle, and any that has been delisted."""
-    arriving = (a.other_security for a in day.actions if a.action in DISTRIBUTIONS and day.holds(a.security))
+    arriving = (
+        a.other_security for a in opening.actions if a.action in DISTRIBUTIONS and opening.holds(a.security)
+    )
     children = [
-        child for child in (*day.state.spun_off, *arriving) if child and child not in _held(day).values()
+        child
+        for child in (*opening.state.spun_off, *arriving)
+        if child and child not in _held(opening).values()
     ]
-    unsettled = {companies.a_share(day.market, child) for child in children} - _held(day).keys()
+    unsettled = {companies.a_share(opening.market, child) for child in children} - _held(opening).keys()
     members = []
     for a in sorted(
-        {companies.a_share(day.market, code) for code in day.market.members(p.parent_list)} - unsettled
+        {companies.a_share(opening.market, code) for code in opening.market.members(p.parent_list)}
+        - unsettled
     ):
-        if day.market.is_delisted(a):
-            day.warn("4.1", f"{a} is still in {p.parent_list}, but is no longer listed. It is left out.", a)
+        if opening.market.is_delisted(a):
+            opening.warn(
+                "4.1", f"{a} is still in {p.parent_list}, but is no longer listed. It is left out.", a
+            )
         else:
             members.append(a)
     return members
 
 
-def _candidates(day: Opening, a: str, choice: Choice, p: Parameters) -> list[e.Candidate]:
-    lines = {"A": a, "H": companies.h_share(day.market, a, p)}
+def _candidates(opening: Opening, a: str, choice: Choice, p: Parameters) -> list[e.Candidate]:
+    lines = {"A": a, "H": companies.h_share(opening.market, a, p)}
     return [
         e.Candidate(
             line,
             line == choice.security,
-            day.clause(choice.clause),
+            opening.clause(choice.clause),
             choice.reason,
-            {"company": day.market.security(a).company or a, "share_class": share_class, **choice.figures},
+            {
+                "company": opening.market.security(a).company or a,
+                "share_class": share_class,
+                **choice.figures,
+            },
         )
         for share_class, line in lines.items()
         if line

@@ -44,12 +44,14 @@ def ratios(
         raise NotFoundError(f"The company of {code} does not have both an A and an H share in `securities`.")
     cutoffs = {event.dates["cut-off"] for event in history.events(start) if isinstance(event, Reviewed)}
     rows: list[Row] = []
-    for day in history.days(start, end):
-        date = day.close.day
+    for recorded in history.days(start, end):
+        date = recorded.close.day
         market, p = stepper.view(date), stepper.rulebook(date).parameters
         h = companies.h_share(market, a, p) or a
-        held = "A" if a in day.closed.basket else "H" if h in day.closed.basket else None
-        switched = any(isinstance(e, ShareClassSwitched) and e.securities[0] in (a, h) for e in day.events)
+        held = "A" if a in recorded.closed.basket else "H" if h in recorded.closed.basket else None
+        switched = any(
+            isinstance(e, ShareClassSwitched) and e.securities[0] in (a, h) for e in recorded.events
+        )
         band = (p.switch_to_a, p.switch_to_h)
         rows.append((date, a, h, *_ratio(market, a, h, date), *band, date in cutoffs, held, switched))
     return Table(COLUMNS, rows)

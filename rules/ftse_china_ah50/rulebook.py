@@ -33,28 +33,32 @@ class FtseChinaAH50(EquityRulebook[Parameters]):
     def is_calculation_day(self, market: MarketView, day: dt.date) -> bool:
         return dates.is_calculation_day(market, day)
 
-    def rebalance(self, day: Opening) -> None:
+    def rebalance(self, opening: Opening) -> None:
         """Factors are set after the committee has had its word on members, so `maintain` does it all."""
-        self.maintain(day)
+        self.maintain(opening)
 
-    def maintain(self, day: Opening) -> None:
+    def maintain(self, opening: Opening) -> None:
         p = self.parameters
-        first_traded = self._settle_spin_offs(day)
-        cutoff = self._review_cutoff(day)
+        first_traded = self._settle_spin_offs(opening)
+        cutoff = self._review_cutoff(opening)
         if cutoff:
-            membership.review(day, cutoff, p)
-        list_changed = not cutoff and membership.between_reviews(day, p)
-        if day.decisions:
-            membership.follow_committee(day, p)
-            self.change_members(day)
+            membership.review(opening, cutoff, p)
+        list_changed = not cutoff and membership.between_reviews(opening, p)
+        if opening.decisions:
+            membership.follow_committee(opening, p)
+            self.change_members(opening)
         if cutoff:
-            self._reset_a_factors(day)
-            factors.set_afresh(day, "5.2.6", cutoff)
-        elif list_changed or first_traded or day.state.basket.securities != day.before.basket.securities:
-            factors.set_afresh(day, "6.6.1", first_traded or membership.replacement_cutoff(day, p))
+            self._reset_a_factors(opening)
+            factors.set_afresh(opening, "5.2.6", cutoff)
+        elif (
+            list_changed
+            or first_traded
+            or opening.state.basket.securities != opening.before.basket.securities
+        ):
+            factors.set_afresh(opening, "6.6.1", first_traded or membership.replacement_cutoff(opening, p))
         else:
-            factors.follow_a_shares(day)
-        self._warn_of_one_sided_actions(day)
+            factors.follow_a_shares(opening)
+        self._warn_of_one_sided_actions(opening)
 
     def indicators(self, state: IndexState, market: MarketView, prices: Floats) -> Mapping[str, float]:
         """Section 9. A spun-off company counts as soon as its A share has the figures."""
@@ -70,57 +74,63 @@ class FtseChinaAH50(EquityRulebook[Parameters]):
         theirs[not_held] = market.closes(tuple(a_shares[i] for i in not_held))
         return {"discount": factors.discount(market, held, ours, a_shares, theirs)} if held else {}
 
-    def _review_cutoff(self, day: Opening) -> dt.date | None:
+    def _review_cutoff(self, opening: Opening) -> dt.date | None:
         """5.1.1, if a review takes effect today. The base date is one, and its own cut-off."""
-        if day.is_base:
-            return day.day
-        p, market = self.parameters, day.market
+        if opening.is_base:
+            return opening.day
+        p, market = self.parameters, opening.market
         review = schedules.review_due(
-            day, "5.1.1", p.review_months, THIRD, partial(dates.is_calculation_day, market)
+            opening, "5.1.1", p.review_months, THIRD, partial(dates.is_calculation_day, market)
         )
         if review is None:
             return None
         # A review that a committee brought forward cannot wait for the usual Friday.
-        friday = min(review.friday, day.since)
+        friday = min(review.friday, opening.since)
         return dates.known(market, review.cutoff or dates.review_cutoff(market, friday, p.connect_days))
 
-    def _reset_a_factors(self, day: Opening) -> None:
+    def _reset_a_factors(self, opening: Opening) -> None:
         """5.2.6: only a committee or a spin-off can have given an A share another factor."""
-        settled = (s for s in day.state.basket.securities if s not in day.state.spun_off)
-        a_shares = tuple(s for s in settled if not companies.is_h(day.market, s))
-        day.set_factors("5.2.6", "An A share's factor is 1.", a_shares, 1.0)
+        settled = (s for s in opening.state.basket.securities if s not in opening.state.spun_off)
+        a_shares = tuple(s for s in settled if not companies.is_h(opening.market, s))
+        opening.set_factors("5.2.6", "An A share's factor is 1.", a_shares, 1.0)
 
-    def _settle_spin_offs(self, day: Opening) -> dt.date | None:
+    def _settle_spin_offs(self, opening: Opening) -> dt.date | None:
         """6.5.3 and 6.5.4. Returns the first day of trading of a company that stays or leaves today."""
         p, first_days = self.parameters, []
-        for child in list(day.state.spun_off):
-            traded = [d for d in days_traded(day, child) if trading(day.market, child, d) is Trading.TRADED]
+        for child in list(opening.state.spun_off):
+            traded = [
+                d for d in days_traded(opening, child) if trading(opening.market, child, d) is Trading.TRADED
+            ]
             if len(traded) < p.spin_off_days:
                 continue
             first_days.append(traded[0])
-            company = companies.a_share(day.market, child)
-            lines = [line.security for line in day.market.share_classes(child)]
-            if company not in day.market.members(p.parent_list):
-                day.remove("6.5.4", f"The spun-off company is not in {p.parent_list}.", child)
-            elif any(day.holds(line) and line not in day.state.spun_off for line in lines):
-                day.remove("4.2", "The index holds another line of its company.", child)
+            company = companies.a_share(opening.market, child)
+            lines = [line.security for line in opening.market.share_classes(child)]
+            if company not in opening.market.members(p.parent_list):
+                opening.remove("6.5.4", f"The spun-off company is not in {p.parent_list}.", child)
+            elif any(opening.holds(line) and line not in opening.state.spun_off for line in lines):
+                opening.remove("4.2", "The index holds another line of its company.", child)
             else:
-                day.market.share_counts((child,))
-                self.retain(day, child, f"The spun-off company is in {p.parent_list}.")
+                opening.market.share_counts((child,))
+                self.retain(opening, child, f"The spun-off company is in {p.parent_list}.")
                 if company == child:
-                    day.set_factors("6.5.4", "An A share's factor is 1.", (child,), 1.0)
+                    opening.set_factors("6.5.4", "An A share's factor is 1.", (child,), 1.0)
         return max(first_days, default=None)
 
-    def _warn_of_one_sided_actions(self, day: Opening) -> None:
-        for action in day.actions:
+    def _warn_of_one_sided_actions(self, opening: Opening) -> None:
+        for action in opening.actions:
             if action.action not in ("split", "bonus"):
                 continue
-            a = companies.a_share(day.market, action.security)
-            h = companies.h_share(day.market, a, self.parameters)
-            if h and day.holds(h) and companies.unmatched_share_change(day.market, a, h, day.day) == action:
+            a = companies.a_share(opening.market, action.security)
+            h = companies.h_share(opening.market, a, self.parameters)
+            if (
+                h
+                and opening.holds(h)
+                and companies.unmatched_share_change(opening.market, a, h, opening.day) == action
+            ):
                 other = a if action.security == h else h
                 reason = (
                     f"{action.security} goes ex {action.action} and {other} does not. Until it does, their price "
                     "ratio and the discount indicator mislead."
                 )
-                day.warn("7.2.1", reason, action.security)
+                opening.warn("7.2.1", reason, action.security)

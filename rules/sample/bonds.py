@@ -48,14 +48,14 @@ def _prices(random: np.random.Generator, days: Days, issues: pl.DataFrame) -> pl
     dates = days.dates[days.shanghai]
     short_rate = 0.018 * np.exp(random.normal(0, 0.006, len(dates)).cumsum())
     start, maturity = issues["accrual_start"].to_numpy(), issues["maturity"].to_numpy()
-    day, bond = np.nonzero((start <= dates[:, None]) & (dates[:, None] < maturity))
-    years = (maturity[bond] - dates[day]).astype(float) / 365.25
-    rate = short_rate[day] + 0.003 * np.log1p(years)
+    place, bond = np.nonzero((start <= dates[:, None]) & (dates[:, None] < maturity))
+    years = (maturity[bond] - dates[place]).astype(float) / 365.25
+    rate = short_rate[place] + 0.003 * np.log1p(years)
     discount = (1 + rate) ** -years
     bid = (issues["coupon"].to_numpy()[bond] * (1 - discount) / rate + 100 * discount).round(4)
     return pl.DataFrame(
         {
-            "date": dates[day],
+            "date": dates[place],
             "security": issues["security"].gather(bond),
             "bid": bid,
             "ask": (bid + _SPREAD).round(4),

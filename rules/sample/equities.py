@@ -22,21 +22,21 @@ def tables(
     random: np.random.Generator, days: Days, lines: Listings, hkd_per_cny: Floats
 ) -> dict[str, pl.DataFrame]:
     actions = _actions(random, days, lines)
-    day, line = actions["day"].to_numpy(), actions["line"].to_numpy()
+    place, line = actions["day"].to_numpy(), actions["line"].to_numpy()
     steps = np.ones((len(days), len(lines)))
-    steps[day, line] = actions["step"].to_numpy()
+    steps[place, line] = actions["step"].to_numpy()
     closes = _worth(random, days, lines, hkd_per_cny) * steps.cumprod(axis=0)
     closes = np.where(lines.in_hong_kong & (closes < 10), closes.round(3), closes.round(2))
     return {
         "prices": _prices(random, days, lines, closes),
         "shares": _shares(random, days, lines, closes[0]),
         "actions": actions.select(
-            ex_date=pl.Series(days.dates[day]),
+            ex_date=pl.Series(days.dates[place]),
             security=lines.codes.gather(line),
             action="action",
             ratio="ratio",
-            amount=(pl.col("cash") * pl.Series(closes[day - 1, line])).round(4),
-            announced_on=pl.Series(days.dates[np.maximum(day - 15, 0)]),
+            amount=(pl.col("cash") * pl.Series(closes[place - 1, line])).round(4),
+            announced_on=pl.Series(days.dates[np.maximum(place - 15, 0)]),
         ),
     }
 
@@ -91,13 +91,13 @@ def _prices(random: np.random.Generator, days: Days, lines: Listings, closes: Fl
     trades = np.where(lines.in_hong_kong, days.hong_kong[:, None], days.shanghai[:, None])
     for start, end in suspensions(days):
         trades[start:end, SUSPENDED] = False
-    day, line = np.nonzero(trades)
+    place, line = np.nonzero(trades)
     usual = np.tile(lines.capitalisation * random.uniform(0.002, 0.006, len(lines)), (len(days), 1))
     for spell, favourite in in_favour(days, lines):
         usual[spell, favourite] *= _IN_FAVOUR
     return pl.DataFrame(
         {
-            "date": days.dates[day],
+            "date": days.dates[place],
             "security": lines.codes.gather(line),
             "close": closes[trades],
             "traded_value": (usual[trades] * random.uniform(0.5, 1.5, len(line))).round(),
@@ -108,12 +108,12 @@ def _prices(random: np.random.Generator, days: Days, lines: Listings, closes: Fl
 def _shares(random: np.random.Generator, days: Days, lines: Listings, first_closes: Floats) -> pl.DataFrame:
     """Actions change the counts by themselves. Each year a few free floats are revised."""
 
-    def free_floats(day: int, chosen: NDArray[np.intp]) -> pl.DataFrame:
+    def free_floats(place: int, chosen: NDArray[np.intp]) -> pl.DataFrame:
         columns = {
             "security": lines.codes.gather(chosen),
             "free_float": random.integers(30, 96, len(chosen)) / 100,
         }
-        return pl.DataFrame(columns).select(pl.lit(days.date(day)).alias("date"), pl.all())
+        return pl.DataFrame(columns).select(pl.lit(days.date(place)).alias("date"), pl.all())
 
     everyone = np.arange(len(lines))
     first = free_floats(0, everyone).with_columns(shares=(lines.capitalisation / first_closes).round(-3))

@@ -89,12 +89,12 @@ class Listings:
         }
         rows = [(0, name, line, "add") for name, lines in lists.items() for line in lines]
         for number, year in enumerate(days.years()):
-            day = int(year[len(year) * 7 // 10])
+            place = int(year[len(year) * 7 // 10])
             first, second = ("add", "remove") if number % 2 else ("remove", "add")
             rows += [
-                (day, "FTSE-CHINA-A50", REPLACED, first),
-                (day, "FTSE-CHINA-A50", PARENT_SIZE + 1, second),
-                (day, "SP-GREATER-BAY-AREA", hong_kong[-_RED_CHIPS + 3], first),
+                (place, "FTSE-CHINA-A50", REPLACED, first),
+                (place, "FTSE-CHINA-A50", PARENT_SIZE + 1, second),
+                (place, "SP-GREATER-BAY-AREA", hong_kong[-_RED_CHIPS + 3], first),
             ]
         return self._table(days, rows, "list", "change")
 
@@ -117,7 +117,7 @@ class Listings:
         return self._table(days, rows, "attribute", "value")
 
     def _table(self, days: Days, rows: list[tuple[int, str, int, str]], key: str, value: str) -> pl.DataFrame:
-        named = [(days.date(day), name, self.codes[line], text) for day, name, line, text in rows]
+        named = [(days.date(place), name, self.codes[line], text) for place, name, line, text in rows]
         return pl.DataFrame(named, ["date", key, "security", value], orient="row")
 
 

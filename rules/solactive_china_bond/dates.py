@@ -17,34 +17,34 @@ def is_business_day(market: MarketView, p: Parameters, day: dt.date) -> bool:
     return all(market.is_open(calendar, day) for calendar in p.calendars)
 
 
-def selection_day(day: Opening, p: Parameters, base_date: dt.date) -> dt.date | None:
+def selection_day(opening: Opening, p: Parameters, base_date: dt.date) -> dt.date | None:
     """That of the rebalance which takes effect at this open, if one does.
 
     A rebalance is made after the close of a month's last business day, so its scheduled effective day is the first
     of the next month. A committee that moves it does not move the selection day.
     """
-    is_open = partial(is_business_day, day.market, p)
+    is_open = partial(is_business_day, opening.market, p)
 
     def effective_in_month_of(date: dt.date) -> dt.date:
         return schedules.after(date.replace(day=1) - dt.timedelta(days=1), is_open)
 
-    for decision in (d for d in day.decisions if d.decision in SCHEDULE_DECISIONS):
+    for decision in (d for d in opening.decisions if d.decision in SCHEDULE_DECISIONS):
         if decision.date != effective_in_month_of(decision.date):
             why = f"it must be dated on a month's first business day, and {decision.date} is not one"
-            committee.ignore(day, "3", decision, why)
+            committee.ignore(opening, "3", decision, why)
         elif schedules.before(decision.date, 1, is_open) <= base_date:
-            committee.ignore(day, "3", decision, "the base date takes the place of that rebalance")
-    moved = day.market.moved_days("effective")
-    due = [date for date, to in moved.items() if day.since < to <= day.day]
-    if day.since.month != day.day.month and day.day not in moved:
-        due.append(day.day)
+            committee.ignore(opening, "3", decision, "the base date takes the place of that rebalance")
+    moved = opening.market.moved_days("effective")
+    due = [date for date, to in moved.items() if opening.since < to <= opening.day]
+    if opening.since.month != opening.day.month and opening.day not in moved:
+        due.append(opening.day)
     scheduled = max((date for date in due if date == effective_in_month_of(date)), default=None)
     if scheduled is None or (rebalance_day := schedules.before(scheduled, 1, is_open)) <= base_date:
         return None
-    cutoff = day.market.moved_days("cutoff").get(scheduled)
-    if cutoff and cutoff > day.since:
+    cutoff = opening.market.moved_days("cutoff").get(scheduled)
+    if cutoff and cutoff > opening.since:
         raise RuleError(
-            f"A decision puts the selection day on {cutoff}, after the rebalance day, {day.since}."
+            f"A decision puts the selection day on {cutoff}, after the rebalance day, {opening.since}."
         )
     # A rebalance that is brought forward cannot wait for the usual selection day.
-    return cutoff or min(schedules.before(rebalance_day, p.selection_days, is_open), day.since)
+    return cutoff or min(schedules.before(rebalance_day, p.selection_days, is_open), opening.since)

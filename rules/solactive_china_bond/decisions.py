@@ -15,51 +15,51 @@ from rules.solactive_china_bond.parameters import CURRENCY
 COMMITTEE = "committee"
 
 
-def revalue_at_removal_prices(day: BondOpening) -> None:
+def revalue_at_removal_prices(opening: BondOpening) -> None:
     """The price is clean, like any other. At 0 the bond is written off with its accrued interest."""
-    for code, decision in committee.decided(day, "remove"):
-        if decision.value is not None and day.holds(code):
+    for code, decision in committee.decided(opening, "remove"):
+        if decision.value is not None and opening.holds(code):
             clean = float(decision.value)
-            dirty = clean and clean + day.pricing.accrued_of(code, day.priced_on)
-            day.revalue(COMMITTEE, committee.grounds(decision), code, dirty)
+            dirty = clean and clean + opening.pricing.accrued_of(code, opening.priced_on)
+            opening.revalue(COMMITTEE, committee.grounds(decision), code, dirty)
 
 
-def change_holdings(day: BondOpening) -> None:
-    for code, decision in committee.decided(day, "remove", "add", "share_class"):
+def change_holdings(opening: BondOpening) -> None:
+    for code, decision in committee.decided(opening, "remove", "add", "share_class"):
         if decision.decision == "share_class":
-            committee.ignore(day, COMMITTEE, decision, "a bond has no share classes")
+            committee.ignore(opening, COMMITTEE, decision, "a bond has no share classes")
         elif decision.decision == "add":
-            _add(day, code, decision)
-        elif day.holds(code) or code in day.before.basket:
-            day.remove(COMMITTEE, committee.grounds(decision), code)
+            _add(opening, code, decision)
+        elif opening.holds(code) or code in opening.before.basket:
+            opening.remove(COMMITTEE, committee.grounds(decision), code)
         else:
-            committee.ignore(day, COMMITTEE, decision, "it is no constituent")
-    committee.set_factors(day, COMMITTEE)
+            committee.ignore(opening, COMMITTEE, decision, "it is no constituent")
+    committee.set_factors(opening, COMMITTEE)
 
 
-def _add(day: BondOpening, code: str, decision: Decision) -> None:
+def _add(opening: BondOpening, code: str, decision: Decision) -> None:
     """With the amount outstanding. A value gives the index shares instead, through the factor."""
-    if day.holds(code):
+    if opening.holds(code):
         if decision.value is None:
             reason = f"{committee.grounds(decision)} It is a constituent already."
-            day.emit(e.Noted(day.day, day.clause(COMMITTEE), reason, (code,)))
-    elif obstacle := _obstacle(day, code, decision):
-        committee.ignore(day, COMMITTEE, decision, obstacle)
+            opening.emit(e.Noted(opening.day, opening.clause(COMMITTEE), reason, (code,)))
+    elif obstacle := _obstacle(opening, code, decision):
+        committee.ignore(opening, COMMITTEE, decision, obstacle)
     else:
-        shares = (day.market.amount(code) or 0.0) / PAR or float(decision.value or 0)
-        day.add(COMMITTEE, committee.grounds(decision), day.entrants((code,), shares))
-        day.warn_of_unknown_coupons(COMMITTEE, code)
+        shares = (opening.market.amount(code) or 0.0) / PAR or float(decision.value or 0)
+        opening.add(COMMITTEE, committee.grounds(decision), opening.entrants((code,), shares))
+        opening.warn_of_unknown_coupons(COMMITTEE, code)
 
 
-def _obstacle(day: BondOpening, code: str, decision: Decision) -> str | None:
-    bond = day.pricing.bonds.get(code)
+def _obstacle(opening: BondOpening, code: str, decision: Decision) -> str | None:
+    bond = opening.pricing.bonds.get(code)
     if bond is None or bond.currency != CURRENCY:
         return f"it is not a bond in {CURRENCY}"
-    if bond.maturity <= day.day:
+    if bond.maturity <= opening.day:
         return "it has matured"
-    if isnan(day.pricing.bid_of(code, day.priced_on)):
-        return f"it has no bid by {day.priced_on}"
-    if decision.value is None and not day.market.amount(code):
+    if isnan(opening.pricing.bid_of(code, opening.priced_on)):
+        return f"it has no bid by {opening.priced_on}"
+    if decision.value is None and not opening.market.amount(code):
         return "it has no amount outstanding, and the decision gives no index shares"
     return None
 

@@ -25,67 +25,71 @@ def share_of(action: Action) -> float:
     return 1.0 if action.ratio is None else action.ratio
 
 
-def settle(day: BondOpening) -> None:
+def settle(opening: BondOpening) -> None:
     """All that fell due since the last close, in order of date. A default comes before its own day's coupon."""
-    paid_to = day.since
-    news = (action for action in day.pricing.actions if action.ex_date > day.since)
+    paid_to = opening.since
+    news = (action for action in opening.pricing.actions if action.ex_date > opening.since)
     for date, group in groupby(news, lambda action: action.ex_date):
         actions = list(group)
-        _pay_coupons(day, paid_to, date - DAY)
-        _repay(day, date - DAY)
+        _pay_coupons(opening, paid_to, date - DAY)
+        _repay(opening, date - DAY)
         for action in actions:
-            if action.action == "default" and day.holds(action.security):
-                _default(day, action)
-        _pay_coupons(day, date - DAY, date)
-        _take_out(day, [a for a in actions if a.action != "default" and day.holds(a.security)])
+            if action.action == "default" and opening.holds(action.security):
+                _default(opening, action)
+        _pay_coupons(opening, date - DAY, date)
+        _take_out(opening, [a for a in actions if a.action != "default" and opening.holds(a.security)])
         paid_to = date
-    _pay_coupons(day, paid_to, day.day)
-    _repay(day, day.day)
+    _pay_coupons(opening, paid_to, opening.day)
+    _repay(opening, opening.day)
 
 
-def _pay_coupons(day: BondOpening, after: dt.date, until: dt.date) -> None:
+def _pay_coupons(opening: BondOpening, after: dt.date, until: dt.date) -> None:
     """What the cash gains, the dirty price loses."""
-    state = day.state
-    due = day.pricing.coupons_due(state.basket.securities, after, until)
+    state = opening.state
+    due = opening.pricing.coupons_due(state.basket.securities, after, until)
     if len(paying := np.flatnonzero(due)):
         codes, coupons = tuple(state.basket.securities[i] for i in paying), due[paying]
-        rule, prices = day.clause(TOTAL_RETURN), state.prices[paying] - coupons
-        day.emit(e.CashMoved(day.day, rule, "Coupon.", codes, state.basket.index_shares[paying] * coupons))
-        day.emit(
+        rule, prices = opening.clause(TOTAL_RETURN), state.prices[paying] - coupons
+        opening.emit(
+            e.CashMoved(opening.day, rule, "Coupon.", codes, state.basket.index_shares[paying] * coupons)
+        )
+        opening.emit(
             e.PriceAdjusted(
-                day.day, rule, "Ex coupon.", codes, prices, np.ones(len(codes)), {"coupon": coupons}
+                opening.day, rule, "Ex coupon.", codes, prices, np.ones(len(codes)), {"coupon": coupons}
             )
         )
 
 
-def _repay(day: BondOpening, until: dt.date) -> None:
+def _repay(opening: BondOpening, until: dt.date) -> None:
     """A bond in default repays nothing, and stays at its bid until the rebalance."""
-    codes = day.state.basket.securities
-    due = day.pricing.schedules(codes).maturity <= until.toordinal()
-    for i in np.flatnonzero(due & ~day.pricing.in_default(codes, until)):
-        code, reason = codes[i], f"It matures at par on {day.pricing.bonds[codes[i]].maturity}."
-        day.revalue(TOTAL_RETURN, reason, code, PAR)
-        day.move_cash(TOTAL_RETURN, "Principal.", day.state.index_shares(code) * PAR, code)
-        day.remove(TOTAL_RETURN, reason, code)
+    codes = opening.state.basket.securities
+    due = opening.pricing.schedules(codes).maturity <= until.toordinal()
+    for i in np.flatnonzero(due & ~opening.pricing.in_default(codes, until)):
+        code, reason = codes[i], f"It matures at par on {opening.pricing.bonds[codes[i]].maturity}."
+        opening.revalue(TOTAL_RETURN, reason, code, PAR)
+        opening.move_cash(TOTAL_RETURN, "Principal.", opening.state.index_shares(code) * PAR, code)
+        opening.remove(TOTAL_RETURN, reason, code)
 
 
-def _default(day: BondOpening, action: Action) -> None:
+def _default(opening: BondOpening, action: Action) -> None:
     code, price = action.security, action.amount
     if price is None:
         # A new issue that came by an exchange since the last close had no bid then.
-        price = day.pricing.bid_of(code, day.day if isnan(day.pricing.bid_of(code, day.since)) else day.since)
+        price = opening.pricing.bid_of(
+            code, opening.day if isnan(opening.pricing.bid_of(code, opening.since)) else opening.since
+        )
     reason = f"It defaults on {action.ex_date}, and trades flat until it leaves at the next rebalance."
-    day.emit(e.Noted(day.day, day.clause(ACTIONS), reason, (code,)))
-    day.revalue(ACTIONS, "In default it has no accrued interest.", code, price)
+    opening.emit(e.Noted(opening.day, opening.clause(ACTIONS), reason, (code,)))
+    opening.revalue(ACTIONS, "In default it has no accrued interest.", code, price)
     if share_of(action) < ALL:
-        day.warn(
+        opening.warn(
             ACTIONS, f"The ratio of the default of {code} has no effect: the whole bond trades flat.", code
         )
 
 
-def _take_out(day: BondOpening, actions: Sequence[Action]) -> None:
+def _take_out(opening: BondOpening, actions: Sequence[Action]) -> None:
     """Redemptions and exchanges of one date. Each ratio is a share of what was held before any of them."""
-    before = day.state
+    before = opening.state
     for code, group in groupby(actions, lambda action: action.security):
         own = list(group)
         if fsum(map(share_of, own)) > 1 + _SLACK:
@@ -95,72 +99,78 @@ def _take_out(day: BondOpening, actions: Sequence[Action]) -> None:
         for action in own:
             index_shares = before.index_shares(code) * share_of(action)
             if action.other_security:
-                _exchange(day, action, action.other_security, index_shares)
+                _exchange(opening, action, action.other_security, index_shares)
             else:
-                _redeem(day, action, index_shares)
+                _redeem(opening, action, index_shares)
 
 
-def _redeem(day: BondOpening, action: Action, index_shares: float) -> None:
+def _redeem(opening: BondOpening, action: Action, index_shares: float) -> None:
     code = action.security
     if action.amount is None:
-        day.warn(ACTIONS, f"The redemption of {code} states no price, so it is taken to be at par.", code)
+        opening.warn(ACTIONS, f"The redemption of {code} states no price, so it is taken to be at par.", code)
     clean = PAR if action.amount is None else action.amount
     reason = f"Early redemption of {share_of(action):.2%} on {action.ex_date}, at {clean:.10g} plus accrued."
-    value = _give_up(day, reason, code, index_shares, clean + day.pricing.accrued_of(code, action.ex_date))
-    day.move_cash(ACTIONS, reason, value, code)
+    value = _give_up(
+        opening, reason, code, index_shares, clean + opening.pricing.accrued_of(code, action.ex_date)
+    )
+    opening.move_cash(ACTIONS, reason, value, code)
 
 
-def _exchange(day: BondOpening, action: Action, received: str, index_shares: float) -> None:
+def _exchange(opening: BondOpening, action: Action, received: str, index_shares: float) -> None:
     """Value for value, at the last close. A stated price is that of the bond given up."""
     code, date = action.security, action.ex_date
     reason = f"Exchange of {share_of(action):.2%} of {code} for {received} on {date}, value for value."
     price = (
-        day.state.price(code) if action.amount is None else action.amount + day.pricing.accrued_of(code, date)
+        opening.state.price(code)
+        if action.amount is None
+        else action.amount + opening.pricing.accrued_of(code, date)
     )
-    new_price = _price_received(day, action, received)
-    gained = _give_up(day, reason, code, index_shares, price) / new_price
-    if day.holds(received):
-        basket, at = day.state.basket, day.state.basket.place[received]
-        day.set_shares(ACTIONS, reason, (received,), [basket.shares[at] + gained / basket.factor[at]], 1.0)
+    new_price = _price_received(opening, action, received)
+    gained = _give_up(opening, reason, code, index_shares, price) / new_price
+    if opening.holds(received):
+        basket, at = opening.state.basket, opening.state.basket.place[received]
+        opening.set_shares(
+            ACTIONS, reason, (received,), [basket.shares[at] + gained / basket.factor[at]], 1.0
+        )
     elif gained:
-        day.add(ACTIONS, reason, day.entrants((received,), gained, prices=new_price))
+        opening.add(ACTIONS, reason, opening.entrants((received,), gained, prices=new_price))
 
 
-def _price_received(day: BondOpening, action: Action, code: str) -> float:
+def _price_received(opening: BondOpening, action: Action, code: str) -> float:
     """Its last close, less the coupons that go to its earlier holders. A new issue has only its first bid."""
-    bond, date = day.pricing.bonds[code], action.ex_date
+    bond, date = opening.pricing.bonds[code], action.ex_date
     what = f"{action.security} is exchanged on {date} for {code}, which"
     if bond.currency != CURRENCY or bond.maturity <= date:
         fault = f"is in {bond.currency}" if bond.currency != CURRENCY else "has matured"
         raise RuleError(f"{what} {fault}. Record a `redemption` at its value instead.")
-    if day.holds(code):
-        price = day.state.price(code)
-    elif isnan(bid := day.pricing.bid_of(code, day.since)):
-        price = day.pricing.bid_of(code, day.day) + day.pricing.accrued_of(code, date)
+    if opening.holds(code):
+        price = opening.state.price(code)
+    elif isnan(bid := opening.pricing.bid_of(code, opening.since)):
+        price = opening.pricing.bid_of(code, opening.day) + opening.pricing.accrued_of(code, date)
     else:
         price = (
             bid
-            + day.pricing.accrued_of(code, day.since)
-            - float(day.pricing.coupons_due((code,), day.since, date)[0])
+            + opening.pricing.accrued_of(code, opening.since)
+            - float(opening.pricing.coupons_due((code,), opening.since, date)[0])
         )
     if not price > 0:
-        raise MissingDataError(f"{what} has no bid by {day.day}. Import one in `prices`.")
-    if not day.holds(code):
-        day.warn_of_unknown_coupons(ACTIONS, code)
+        raise MissingDataError(f"{what} has no bid by {opening.day}. Import one in `prices`.")
+    if not opening.holds(code):
+        opening.warn_of_unknown_coupons(ACTIONS, code)
     return price
 
 
-def _give_up(day: BondOpening, reason: str, code: str, index_shares: float, price: float) -> float:
+def _give_up(opening: BondOpening, reason: str, code: str, index_shares: float, price: float) -> float:
     """Part with some or all of a holding at a price, and return its value. The rest keeps its own price."""
-    previous, share = day.state.price(code), index_shares / day.state.index_shares(code)
+    previous, share = opening.state.price(code), index_shares / opening.state.index_shares(code)
     if share >= ALL:
-        day.revalue(ACTIONS, reason, code, price)
-        day.remove(ACTIONS, reason, code)
+        opening.revalue(ACTIONS, reason, code, price)
+        opening.remove(ACTIONS, reason, code)
     else:
-        day.revalue(ACTIONS, reason, code, previous + share * (price - previous))
-        day.emit(
+        opening.revalue(ACTIONS, reason, code, previous + share * (price - previous))
+        opening.emit(
             e.PriceAdjusted(
-                day.day, day.clause(ACTIONS), reason, (code,), floats([previous]), floats([1 - share])
+                opening.day, opening.clause(ACTIONS), reason, (code,), floats([previous]), floats([1 - share])
             )
         )
     return index_shares * price

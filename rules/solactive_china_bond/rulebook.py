@@ -36,23 +36,23 @@ class SolactiveChinaBond(Rulebook[Parameters]):
 
     def open(self, state: IndexState, market: MarketView) -> Sequence[e.Event]:
         """Holdings change at the last close, so what has fallen due since then goes to the new basket."""
-        day = BondOpening(state, market, self.clause, self._pricing(market))
-        if withdrawn := set(state.basket.securities).difference(day.pricing.bonds):
+        opening = BondOpening(state, market, self.clause, self._pricing(market))
+        if withdrawn := set(state.basket.securities).difference(opening.pricing.bonds):
             raise MissingDataError(
                 f"{min(withdrawn)} was held on {state.day}, but is no longer in `bonds`. "
                 "Import it again, or run `calc`."
             )
-        decisions.revalue_at_removal_prices(day)
-        value = day.state.value
-        selection = self._selection(day)
+        decisions.revalue_at_removal_prices(opening)
+        value = opening.state.value
+        selection = self._selection(opening)
         if selection:
-            self._rebalance(day, selection)
-        decisions.change_holdings(day)
-        if selection or day.decisions:
-            self._keep_level(day, "3" if selection else decisions.COMMITTEE, value)
-        if not day.is_base:
-            payments.settle(day)
-        return day.events
+            self._rebalance(opening, selection)
+        decisions.change_holdings(opening)
+        if selection or opening.decisions:
+            self._keep_level(opening, "3" if selection else decisions.COMMITTEE, value)
+        if not opening.is_base:
+            payments.settle(opening)
+        return opening.events
 
     def close(self, state: IndexState, market: MarketView) -> tuple[Sequence[e.Event], e.Closed]:
         """1.4: the last evaluated bid, and interest accrued to today."""
@@ -71,41 +71,41 @@ class SolactiveChinaBond(Rulebook[Parameters]):
             self._universe = Universe(market.bonds(), self.parameters.day_count)
         return Pricing(self._universe, market)
 
-    def _selection(self, day: BondOpening) -> Selection | None:
+    def _selection(self, opening: BondOpening) -> Selection | None:
         """Section 2, if a rebalance takes effect today. The base date is its own selection and rebalance day."""
         p, base_date = self.parameters, self.definition.base_date
-        selection_day = dates.selection_day(day, p, base_date)
-        if day.is_base:
-            return Selection(day, p, base_date)
+        selection_day = dates.selection_day(opening, p, base_date)
+        if opening.is_base:
+            return Selection(opening, p, base_date)
         if selection_day is None:
             return None
-        selection = Selection(day, p, selection_day)
+        selection = Selection(opening, p, selection_day)
         if selection_day < base_date and not selection.selected:
             # The data of an index that starts late in a month need not reach back before its base date.
-            return Selection(day, p, base_date)
+            return Selection(opening, p, base_date)
         return selection
 
-    def _rebalance(self, day: BondOpening, selection: Selection) -> None:
+    def _rebalance(self, opening: BondOpening, selection: Selection) -> None:
         """Section 3: leavers go at their bid, entrants come at their ask, and the cash is reinvested."""
-        if day.is_base and not selection.selected and not day.decisions:
+        if opening.is_base and not selection.selected and not opening.decisions:
             raise _nothing_to_start_with(selection)
-        days = {"selection day": selection.on, "rebalance day": day.priced_on}
+        days = {"selection day": selection.on, "rebalance day": opening.priced_on}
         if selection.price_day and selection.price_day != selection.on:
             days["bids of"] = selection.price_day
-        reason = "The first selection." if day.is_base else f"The rebalance of {day.priced_on}."
-        day.emit(e.Reviewed(day.day, self.clause("2"), reason, days, selection.candidates()))
+        reason = "The first selection." if opening.is_base else f"The rebalance of {opening.priced_on}."
+        opening.emit(e.Reviewed(opening.day, self.clause("2"), reason, days, selection.candidates()))
         selection.warn_of_missing_data()
-        for code in day.state.basket.securities:
+        for code in opening.state.basket.securities:
             if failure := selection.failures[code]:
-                day.remove(failure.clause, failure.reason, code)
-        day.rebalance("3", f"Selected on {selection.on}.", selection.selected, selection.index_shares)
-        day.move_cash("3", "The cash is reinvested.", -day.state.cash)
+                opening.remove(failure.clause, failure.reason, code)
+        opening.rebalance("3", f"Selected on {selection.on}.", selection.selected, selection.index_shares)
+        opening.move_cash("3", "The cash is reinvested.", -opening.state.cash)
 
-    def _keep_level(self, day: BondOpening, clause: str, value: float) -> None:
-        if not day.state.basket and not day.is_base and day.state.value != value:
-            day.move_cash(clause, "There are no bonds to invest in.", value - day.state.cash)
-            day.warn(clause, "The index holds no bonds, only cash, which earns nothing.")
-        day.set_divisor(clause, value)
+    def _keep_level(self, opening: BondOpening, clause: str, value: float) -> None:
+        if not opening.state.basket and not opening.is_base and opening.state.value != value:
+            opening.move_cash(clause, "There are no bonds to invest in.", value - opening.state.cash)
+            opening.warn(clause, "The index holds no bonds, only cash, which earns nothing.")
+        opening.set_divisor(clause, value)
 
     def _long_silence(self, market: MarketView, since: dt.date, bid_days: Integers) -> list[e.Event]:
         """China's holidays are business days with no bids. One warning, when a gap has outlasted any of them."""

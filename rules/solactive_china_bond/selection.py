@@ -30,15 +30,15 @@ class Failure:
 class Selection:
     """The bonds of one selection day, for the rebalance at the last close."""
 
-    def __init__(self, day: BondOpening, p: Parameters, selection_day: dt.date) -> None:
-        self._day, self._p, self.on = day, p, selection_day
-        self._bonds = day.pricing.bonds
-        self._ended = _ended([a for a in day.pricing.actions if a.ex_date <= day.priced_on])
+    def __init__(self, opening: BondOpening, p: Parameters, selection_day: dt.date) -> None:
+        self._day, self._p, self.on = opening, p, selection_day
+        self._bonds = opening.pricing.bonds
+        self._ended = _ended([a for a in opening.pricing.actions if a.ex_date <= opening.priced_on])
         self._matures_after = dt.date.fromordinal(
-            int(months_later(day.priced_on.toordinal(), p.minimum_months))
+            int(months_later(opening.priced_on.toordinal(), p.minimum_months))
         )
         self.price_day, self._bids = self._last_bids()
-        self.amounts = {code: day.market.amount(code, selection_day) for code in self._bonds}
+        self.amounts = {code: opening.market.amount(code, selection_day) for code in self._bonds}
         self.failures = {code: self._failure(bond) for code, bond in self._bonds.items()}
         self.selected: Codes = tuple(code for code, failure in self.failures.items() if failure is None)
         self.index_shares = floats((self.amounts[code] or 0.0) / PAR for code in self.selected)
@@ -67,29 +67,32 @@ class Selection:
         return tuple(found)
 
     def warn_of_missing_data(self) -> None:
-        day, codes = self._day, tuple(self._bonds)
+        opening, codes = self._day, tuple(self._bonds)
         clauses = [failure and failure.clause for failure in self.failures.values()]
-        unpriced = [c == PRICE and day.holds(code) for code, c in zip(codes, clauses, strict=True)]
-        day.warn_of(PRICE, f"Leaving only for want of a bid on {self.price_day}", codes, unpriced)
+        unpriced = [c == PRICE and opening.holds(code) for code, c in zip(codes, clauses, strict=True)]
+        opening.warn_of(PRICE, f"Leaving only for want of a bid on {self.price_day}", codes, unpriced)
         unsized = [
             c == AMOUNT and self.amounts[code] is None and code in self._bids
             for code, c in zip(codes, clauses, strict=True)
         ]
-        day.warn_of(AMOUNT, f"Left out only for want of a row in `amounts` by {self.on}", codes, unsized)
-        if self.price_day and (day.market.observed(self.on) - self.price_day).days > self._p.longest_holiday:
-            day.warn(
+        opening.warn_of(AMOUNT, f"Left out only for want of a row in `amounts` by {self.on}", codes, unsized)
+        if (
+            self.price_day
+            and (opening.market.observed(self.on) - self.price_day).days > self._p.longest_holiday
+        ):
+            opening.warn(
                 PRICE, f"The selection of {self.on} rests on bids of {self.price_day}. Is a file missing?"
             )
-        shrunk = {a.security for a in day.pricing.actions if self._is_left_out_of_amount(a)}
+        shrunk = {a.security for a in opening.pricing.actions if self._is_left_out_of_amount(a)}
         what = "Selected with an amount that dates from before a partial redemption or exchange"
-        day.warn_of(AMOUNT, what, self.selected, [code in shrunk for code in self.selected])
+        opening.warn_of(AMOUNT, what, self.selected, [code in shrunk for code in self.selected])
 
     def _is_left_out_of_amount(self, action: Action) -> bool:
-        day = self._day
-        if action.ex_date > day.priced_on:
+        opening = self._day
+        if action.ex_date > opening.priced_on:
             return False
         since = (
-            row.security for row in day.market.rows(AMOUNTS, action.ex_date - DAY) if row.date <= self.on
+            row.security for row in opening.market.rows(AMOUNTS, action.ex_date - DAY) if row.date <= self.on
         )
         return action.security not in since
 

@@ -59,9 +59,9 @@ class Dividends:
             return
         share = (yields * drops).sum() / weight
         # Shares that go ex on one day share that day's market move, so a day counts as one observation.
-        _, day = np.unique(days, return_inverse=True)
-        error = np.sqrt((np.bincount(day, yields * (drops - share * yields)) ** 2).sum()) / weight
-        if day.max() + 1 >= FEWEST_DIVIDENDS and share < LEAST_DROP and share + _ERRORS * error < 1:
+        _, ordinal = np.unique(days, return_inverse=True)
+        error = np.sqrt((np.bincount(ordinal, yields * (drops - share * yields)) ** 2).sum()) / weight
+        if ordinal.max() + 1 >= FEWEST_DIVIDENDS and share < LEAST_DROP and share + _ERRORS * error < 1:
             detail = f"Over {len(days):,} ex-dates, closes drop by only {max(share, 0):.0%} of the dividend."
             first = dt.date.fromordinal(int(days.min()))
             yield CheckFinding("warning", "adjusted_prices", first, self.exchange, detail, _ADVICE)

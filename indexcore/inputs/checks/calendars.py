@@ -29,7 +29,7 @@ class Sessions:
     def see(self, series: Series) -> tuple[Flags, Floats]:
         """Whether each of the series' days is open, and how many open days there have been up to it."""
         first, last = int(series.days[0]), int(series.days[-1])
-        every_day = np.array([self._is_open(day) for day in range(first, last + 1)])
+        every_day = np.array([self._is_open(ordinal) for ordinal in range(first, last + 1)])
         is_open = every_day[series.days - first]
         if not is_open.all():
             found = np.flatnonzero(series.in_scope & ~is_open[series.row])
@@ -40,13 +40,13 @@ class Sessions:
         return is_open, every_day.cumsum(dtype=float)[series.days - first]
 
     def findings(self) -> Iterator[CheckFinding]:
-        for day, count in self._closes.items():
+        for ordinal, count in self._closes.items():
             others = f", as do {count - 1:,} more" if count > 1 else ""
             yield CheckFinding(
                 "warning",
                 "closed_day",
-                dt.date.fromordinal(day),
-                self._examples[day],
+                dt.date.fromordinal(ordinal),
+                self._examples[ordinal],
                 f"{self.exchange} is closed on this day, but it has a close{others}.",
                 "Withdraw the closes, or open the day with a `calendars` row.",
             )

@@ -44,19 +44,19 @@ class Series:
         by_security = np.vstack([old, matrix]).T
         known = ~np.isnan(by_security)
         line, place = np.nonzero(known)
-        day = np.concatenate([[NEVER], days])[place]
-        day[place == 0] = old_days[line[place == 0]]
+        ordinal = np.concatenate([[NEVER], days])[place]
+        ordinal[place == 0] = old_days[line[place == 0]]
         follows = np.zeros(len(line), bool)
         np.equal(line[1:], line[:-1], out=follows[1:])
         return cls(
             codes,
             days,
             line,
-            day,
+            ordinal,
             place - 1,
             by_security[known],
             follows,
-            day >= first,
+            ordinal >= first,
         )
 
     def code(self, at: int) -> str:

@@ -82,10 +82,10 @@ class RepeatedDays:
         self._changed.update(series.days[changed > 0].tolist())
 
     def findings(self) -> Iterator[CheckFinding]:
-        for day, count in self._priced.items():
-            if count >= FEWEST_REPEATED and day not in self._changed:
+        for ordinal, count in self._priced.items():
+            if count >= FEWEST_REPEATED and ordinal not in self._changed:
                 detail = f"All {count:,} prices are those of the day before."
                 advice = "Import that day's own prices."
                 yield CheckFinding(
-                    "error", "stale_price", dt.date.fromordinal(day), self.market, detail, advice
+                    "error", "stale_price", dt.date.fromordinal(ordinal), self.market, detail, advice
                 )

@@ -72,42 +72,42 @@ class PriceWatch:
         self._closes, self._days = known.latest("close", imported.codes, first - dt.timedelta(days=1), since)
         self._jumps: list[tuple[str, dt.date, dt.date, str]] = []
 
-    def see(self, day: Day) -> None:
-        if day.changed.any():
-            self._look_for_old_values(day)
-        before, now = self._closes[day.ranks], day.after["close"]
-        recent = self._days[day.ranks] >= (day.day - LOOK_BACK).toordinal()
-        for i in np.flatnonzero(((now > before * JUMP) | (now < before / JUMP)) & recent & day.changed):
+    def see(self, rows: Day) -> None:
+        if rows.changed.any():
+            self._look_for_old_values(rows)
+        before, now = self._closes[rows.ranks], rows.after["close"]
+        recent = self._days[rows.ranks] >= (rows.day - LOOK_BACK).toordinal()
+        for i in np.flatnonzero(((now > before * JUMP) | (now < before / JUMP)) & recent & rows.changed):
             if len(self._jumps) < _KEPT:
-                since = dt.date.fromordinal(self._days[day.ranks[i]])
-                place = self._imported.place(day.rows[i])
-                text = f"{day.codes[i]} from {before[i]:g} to {now[i]:g} on {day.day} ({place})"
-                self._jumps.append((day.codes[i], since, day.day, text))
-        self._closes[day.ranks], self._days[day.ranks] = now, day.day.toordinal()
+                since = dt.date.fromordinal(self._days[rows.ranks[i]])
+                place = self._imported.place(rows.rows[i])
+                text = f"{rows.codes[i]} from {before[i]:g} to {now[i]:g} on {rows.day} ({place})"
+                self._jumps.append((rows.codes[i], since, rows.day, text))
+        self._closes[rows.ranks], self._days[rows.ranks] = now, rows.day.toordinal()
 
-    def _look_for_old_values(self, day: Day) -> None:
-        part = PRICES.part_of(day.day)
-        if day.day not in self._known.month(part).rows:
+    def _look_for_old_values(self, rows: Day) -> None:
+        part = PRICES.part_of(rows.day)
+        if rows.day not in self._known.month(part).rows:
             return
         if self._month[0] != part:
             self._month = part, {}
             for change in self._past.price_changes(part):
                 self._month[1].setdefault(change.day, []).append(change)
-        positions = np.zeros(len(day.codes), int)
-        for change in self._month[1][day.day][1:]:
-            _, here, there = np.intersect1d(day.codes, change.codes, assume_unique=True, return_indices=True)
-            for name, values in day.after.items():
+        positions = np.zeros(len(rows.codes), int)
+        for change in self._month[1][rows.day][1:]:
+            _, here, there = np.intersect1d(rows.codes, change.codes, assume_unique=True, return_indices=True)
+            for name, values in rows.after.items():
                 old = change.before[name][there]
                 back = (
                     (values[here] == old)
                     & (old != change.after[name][there])
-                    & (old != day.before[name][here])
+                    & (old != rows.before[name][here])
                 )
                 positions[here[back]] = change.position
         found = np.flatnonzero(positions)
         self._returned_count += len(found)
         self._returned += [
-            f"{self._imported.place(day.rows[i])} (changed at position {positions[i]})" for i in found[:3]
+            f"{self._imported.place(rows.rows[i])} (changed at position {positions[i]})" for i in found[:3]
         ]
 
     def warn(self, facts: Facts, findings: Findings) -> None:

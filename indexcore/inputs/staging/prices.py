@@ -160,9 +160,9 @@ class ImportedPrices:
         self._findings.refuse_each(len(clashes), problem)
         return lowest
 
-    def check(self, day: Day, bonds: Flags) -> None:
-        unquoted = np.isnan(day.after["bid"]) & np.isnan(day.after["ask"])
-        lacking = np.flatnonzero(np.where(bonds, unquoted, np.isnan(day.after["close"])))
+    def check(self, rows: Day, bonds: Flags) -> None:
+        unquoted = np.isnan(rows.after["bid"]) & np.isnan(rows.after["ask"])
+        lacking = np.flatnonzero(np.where(bonds, unquoted, np.isnan(rows.after["close"])))
 
         def problem(n: int) -> Problem:
             i = lacking[n]
@@ -170,7 +170,7 @@ class ImportedPrices:
                 ("bid", "a bond needs a bid or an ask") if bonds[i] else ("close", "a share needs a close")
             )
             return self.problem(
-                day.rows[i], column, f"{needs} (--skip-blank passes over rows that have no price)"
+                rows.rows[i], column, f"{needs} (--skip-blank passes over rows that have no price)"
             )
 
         self._findings.refuse_each(len(lacking), problem)

@@ -103,14 +103,14 @@ class _Revert:
     def _undo_prices(self, part: str) -> Counts:
         counts = Counts()
         states = [Prices(reader) for reader in self._readers]
-        for day in self._price_days(states, states[1].month(part)):
-            emptied = ~has_row(day.after)
-            restored, gone = day.changed & ~emptied, day.changed & emptied
-            for chosen, columns in ((restored, day.after), (gone, {})):
+        for rows in self._price_days(states, states[1].month(part)):
+            emptied = ~has_row(rows.after)
+            restored, gone = rows.changed & ~emptied, rows.changed & emptied
+            for chosen, columns in ((restored, rows.after), (gone, {})):
                 if count := int(chosen.sum()):
                     origins = Origins.of([0] * count, [0] * count)
-                    self.events.append(self._packer.event(day.day, day.codes, columns, chosen, origins))
-            new = int((restored & ~day.known).sum())
+                    self.events.append(self._packer.event(rows.day, rows.codes, columns, chosen, origins))
+            new = int((restored & ~rows.known).sum())
             counts += Counts(new, int(restored.sum()) - new, withdrawn=int(gone.sum()))
         return counts
 

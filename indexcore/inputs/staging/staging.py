@@ -149,17 +149,17 @@ class _Import:
         imported = prices.ImportedPrices(batches, self._findings)
         bonds = np.array([code in self.register.bonds for code in imported.codes])
         watch = self.watch = None if self._withdraw else cautions.PriceWatch(imported, known, self._past)
-        for done, day in enumerate(imported.by_day(known)):
+        for done, rows in enumerate(imported.by_day(known)):
             self._progress("Comparing prices", done, len(imported.days))
-            counts += day.count()
+            counts += rows.count()
             if watch:
-                imported.check(day, bonds[day.ranks])
-                watch.see(day)
-            chosen = day.known if self._withdraw else day.changed
+                imported.check(rows, bonds[rows.ranks])
+                watch.see(rows)
+            chosen = rows.known if self._withdraw else rows.changed
             if chosen.any():
-                columns = {} if self._withdraw else day.after
+                columns = {} if self._withdraw else rows.after
                 self.events.append(
-                    packer.event(day.day, day.codes, columns, chosen, imported.origins(day.rows[chosen]))
+                    packer.event(rows.day, rows.codes, columns, chosen, imported.origins(rows.rows[chosen]))
                 )
         self.counts[PRICES.name] = counts
         if self._withdraw:
