@@ -34,10 +34,12 @@ def import_sources(
     """Record the sources' rows in one commit. `options` are those of `indexcore import`."""
     from indexcore.inputs.staging import stage
     from indexcore.live.tick_files import TickFiles
+    from indexcore.market.calendars import record_years_of_new_rows
 
     def work(draft: Draft) -> "ImportReport":
         ticks = TickFiles(options)
         report = stage(draft, sources, progress=progress, ticks=ticks, **ticks.other_options)
+        record_years_of_new_rows(draft)
         return _with_demo_warning(report, draft)
 
     return _record(store, work, dry_run, "import", "", progress)

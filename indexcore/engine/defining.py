@@ -15,6 +15,7 @@ from indexcore.errors import InputError, Problem, did_you_mean
 from indexcore.history import definitions
 from indexcore.history.history import History
 from indexcore.market.market import Market
+from indexcore.market.sessions import AMBIGUOUS
 from indexcore.model.definition import Amendment, Definition
 from indexcore.store import streams
 from indexcore.store.draft import Draft
@@ -55,6 +56,8 @@ def define(draft: Draft, fields: Mapping[str, Any], source: str, start: dt.date 
         _refuse(source, f"there is no index {fields.get('id')!r} to amend.")
     else:
         definition = _amend(known, fields, source, start)
+    if start is None and (hint := AMBIGUOUS.get(definition.calendar or "")):
+        _refuse(source, f"the calendar {definition.calendar} is more than one exchange; {hint}.")
     _check_end(definition, source)
     _record(draft, definition, source)
     return definition

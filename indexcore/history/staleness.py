@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from indexcore.history.definitions import definition_of
 from indexcore.history.history import History
+from indexcore.market.sessions import AMBIGUOUS
 from indexcore.model.arrays import unpack_codes
 from indexcore.model.inputs import TableChange
 from indexcore.model.runs import Run
@@ -48,6 +49,11 @@ def warnings(history: History) -> tuple[str, ...]:
             return (f"{history.index} was ended before its base date, and has no levels.",)
         return (f"{history.index} has not been calculated yet. Run `calc`.",)
     found = []
+    if (calendar := definition_of(history.reader, history.index).calendar) in AMBIGUOUS:
+        found.append(
+            f"The calendar of {history.index}, {calendar}, is more than one exchange. "
+            f"Define the index again, and {AMBIGUOUS[calendar or '']}."
+        )
     since = stale_from(history)
     if since and history.first_day and history.last_day and since <= history.last_day:
         found.append(

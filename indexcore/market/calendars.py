@@ -8,13 +8,19 @@ from indexcore.errors import MissingDataError
 from indexcore.market import sessions
 from indexcore.market.facts import Facts
 from indexcore.model.inputs import CalendarRecorded
-from indexcore.model.schema import CALENDARS
+from indexcore.model.schema import CALENDARS, WHOLE
 from indexcore.store import streams
+from indexcore.store.draft import Draft
 from indexcore.store.reader import Reader
 
 WEEKDAYS = "WEEKDAYS"
 # These are open when all the calendars that they follow are, unless a row says otherwise.
-FOLLOWS = {"XSHE": ("XSHG",), "CONNECT-NORTH": ("XSHG", "XHKG"), "CONNECT-SOUTH": ("XSHG", "XHKG")}
+FOLLOWS = {
+    "XSHE": ("XSHG",),
+    "BJSE": ("XSHG",),
+    "CONNECT-NORTH": ("XSHG", "XHKG"),
+    "CONNECT-SOUTH": ("XSHG", "XHKG"),
+}
 
 
 class Calendars:
@@ -39,7 +45,7 @@ class Calendars:
             return given
         if name == WEEKDAYS:
             return day.weekday() < 5
-        if name in FOLLOWS:
+        if name in FOLLOWS and not self._has_only_rows(name, day.year):
             return all(self.is_open(other, day) for other in FOLLOWS[name])
         if day.year not in self._recorded(name) and not self.covers(name, day.year):
             raise MissingDataError(
@@ -56,11 +62,20 @@ class Calendars:
         """Whether the year is known, after reading it from a library if need be."""
         name = name.upper()
         if name == WEEKDAYS or name in FOLLOWS:
-            return all(self.covers(other, year) for other in FOLLOWS.get(name, ()))
+            return self._covers_followed(name, year) or self._has_only_rows(name, year)
         years = self._recorded(name)
         if year not in years and not self._left_to_rows(name, year):
             self._read_library(name, year)
         return year in years or (name, year) in self._years_with_rows
+
+    def _covers_followed(self, name: str, year: int) -> bool:
+        return all(self.covers(other, year) for other in FOLLOWS.get(name, ()))
+
+    def _has_only_rows(self, name: str, year: int) -> bool:
+        """Whether Beijing's year is known from the user's rows alone, as it had to be before it followed Shanghai."""
+        return (
+            name == "BJSE" and (name, year) in self._years_with_rows and not self._covers_followed(name, year)
+        )
 
     def _left_to_rows(self, name: str, year: int) -> bool:
         """A year past the library's end that the user has filled in stays theirs when the library catches up."""
@@ -84,3 +99,20 @@ class Calendars:
             entries = reversed(self._reader.entries(streams.calendar(name)))
             self._years[name] = {int(y): bits for entry in entries for y, bits in entry.event.years.items()}
         return self._years[name]
+
+
+def record_years_of_new_rows(draft: Draft) -> None:
+    """Append the library's sessions for each year that the draft's `calendars` rows are the first to touch.
+
+    Otherwise one closure, entered before the ledger had that year, would be taken for all of the year's holidays.
+    """
+    stream = streams.table(CALENDARS.name, WHOLE)
+    events = [entry.event for entry in draft.pending if entry.originator_id == stream]
+    if years := {(row.calendar, row.date.year) for event in events for row in event.facts}:
+        before = draft.at(draft.position)
+        calendars = Calendars(before, Facts(before))
+        for name, year in sorted(years):
+            if before.version(streams.calendar(name)):
+                calendars.covers(name, year)
+        for recorded in calendars.unrecorded:
+            draft.append(streams.calendar(recorded.calendar), recorded)

@@ -31,7 +31,7 @@ def first_run(tmp_path_factory):
 def folder(tmp_path, monkeypatch, first_run):
     """An empty working folder, in which a demo is copied rather than calculated once more."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(Ledger, "_demo_in_memory", lambda progress: Ledger(first_run[0]))
+    monkeypatch.setattr("indexcore.api.demo._in_memory", lambda kind, progress: Ledger(first_run[0]))
     return tmp_path
 
 

@@ -14,6 +14,7 @@ import numpy as np
 from indexcore.errors import did_you_mean
 from indexcore.inputs.reading import limits, vocabulary
 from indexcore.inputs.reading.problems import AmbiguousError, UnreadableError, shown
+from indexcore.market.sessions import AMBIGUOUS
 from indexcore.model import facts
 
 UNDECIDED = "\ufdd0"  # no character of Unicode; it stands for bytes whose code page is not known
@@ -174,7 +175,18 @@ def _shaped(kind: str, pattern: str, what: str, text: str) -> str:
     return word
 
 
-exchange = partial(_shaped, "exchange", "[A-Z0-9]{4}", "an exchange's four-letter MIC, such as XSHG")
+def exchange(text: str) -> str:
+    return _shaped(
+        "exchange", "[A-Z0-9]{4}", "an exchange's four-letter MIC, such as XSHG", _unambiguous(text)
+    )
+
+
+def _unambiguous(text: str) -> str:
+    if hint := AMBIGUOUS.get(text.upper()):
+        raise UnreadableError(f"{shown(text)} is more than one exchange; {hint}")
+    return text
+
+
 _country = partial(_shaped, "country", "[A-Z]{2}", "a country's two-letter code, such as CN")
 
 
@@ -236,7 +248,7 @@ def _frequency(text: str) -> int:
 
 
 def _calendar(text: str) -> str:
-    return _spellings("exchange").get(folded(text)) or _any_of("calendar", str.upper, text)
+    return _spellings("exchange").get(folded(text)) or _any_of("calendar", str.upper, _unambiguous(text))
 
 
 CANONICAL: dict[str, Callable[[str], Any]] = {
