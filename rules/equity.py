@@ -41,7 +41,7 @@ class EquityRulebook(Rulebook[P]):
     clauses: ClassVar[Clauses] = Clauses()
 
     @abstractmethod
-    def maintain(self, opening: Opening) -> None:
+    def maintain(self, day: Opening) -> None:
         """The first basket, reviews, and changes between them. Constituents are at their ex-prices by now."""
 
     def open(self, state: IndexState, market: MarketView) -> Sequence[e.Event]:

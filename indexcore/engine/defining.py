@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection, Mapping
 from typing import Any, NoReturn
 
-from attrs import Factory, evolve, fields_dict, frozen
+from attrs import Factory, asdict, evolve, fields_dict, frozen
 
 from indexcore import plugins
 from indexcore.engine.rulebook import rulebook_class, rulebook_on
@@ -17,6 +17,7 @@ from indexcore.history.history import History
 from indexcore.market.market import Market
 from indexcore.market.sessions import AMBIGUOUS
 from indexcore.model.definition import Amendment, Definition
+from indexcore.model.policy import Policy
 from indexcore.store import streams
 from indexcore.store.draft import Draft
 
@@ -44,19 +45,22 @@ class _File:
     end_date: dt.date | None = None
     parameters: dict[str, Any] = Factory(dict)
     amendments: tuple[_Amended, ...] | None = None
+    policy: dict[str, Any] | None = None
 
 
 def define(draft: Draft, fields: Mapping[str, Any], source: str, start: dt.date | None = None) -> Definition:
     """Append a definition. A known id is corrected from its base date, or amended from `start`."""
     fields = respelt(fields, fields_dict(_File))
     known = definitions.find(draft, fields["id"].strip()) if isinstance(fields.get("id"), str) else None
-    if start is None:
+    if known and start is None and set(fields) == {"id", "policy"}:
+        definition = evolve(known, policy=_policy(fields["policy"], source))
+    elif start is None:
         definition = _read(fields, source, known)
     elif known is None:
         _refuse(source, f"there is no index {fields.get('id')!r} to amend.")
     else:
         definition = _amend(known, fields, source, start)
-    if start is None and (hint := AMBIGUOUS.get(definition.calendar or "")):
+    if start is None and "calendar" in fields and (hint := AMBIGUOUS.get(definition.calendar or "")):
         _refuse(source, f"the calendar {definition.calendar} is more than one exchange; {hint}.")
     _check_end(definition, source)
     _record(draft, definition, source)
@@ -129,7 +133,19 @@ def _read(fields: Mapping[str, Any], source: str, known: Definition | None) -> D
         file.identifiers,
         file.live_date,
         file.end_date,
+        (known.policy if known else {}) if file.policy is None else _policy(file.policy, source),
     )
+
+
+def _policy(given: Any, source: str) -> dict[str, Any]:
+    """The keys that a `[policy]` table gives, with their values checked and in their plain form."""
+    checked = asdict(structure(given, Policy, source, "policy"))
+    return _plain({key: checked[key] for key in respelt(given, checked)})
+
+
+def policy_of(definition: Definition) -> Policy:
+    """The index's policy, with the default for each key that its definition leaves out."""
+    return structure(definition.policy, Policy, definition.id, "policy")
 
 
 def _check_placing(fields: Mapping[str, Any], parameters: Collection[str], source: str) -> None:

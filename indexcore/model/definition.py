@@ -16,7 +16,7 @@ class Amendment:
     parameters: dict[str, Any]
 
 
-@topic("index.defined")
+@topic("index.defined", [lambda fields: fields | {"policy": {}}])
 @frozen
 class Definition:
     """`parameters` holds the rulebook's own figures too, so that a release that changes one rewrites nothing."""
@@ -33,6 +33,7 @@ class Definition:
     identifiers: dict[str, str] = Factory(dict)
     live_date: dt.date | None = None
     end_date: dt.date | None = None
+    policy: dict[str, Any] = Factory(dict)  # only the keys that were given
 
     def parameters_on(self, day: dt.date) -> dict[str, Any]:
         found = dict(self.parameters)
@@ -47,8 +48,8 @@ class Definition:
             return dt.date.min
         starts = [amendment.start for amendment in (*self.amendments, *other.amendments)]
         days = [day for day in starts if self.parameters_on(day) != other.parameters_on(day)]
-        if self.end_date != other.end_date:
-            days += [end + dt.timedelta(days=1) for end in (self.end_date, other.end_date) if end]
+        if len(ends := {self.end_date, other.end_date}) > 1:
+            days += [end + dt.timedelta(days=1) for end in ends if end and end < dt.date.max]
         return min(days, default=None)
 
     def _terms(self) -> tuple[object, ...]:
