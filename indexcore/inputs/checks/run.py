@@ -7,6 +7,7 @@ import numpy as np
 
 from indexcore.engine.calculation import Outcome
 from indexcore.inputs.checks import actions, adjusted, calendars, findings, fx, jumps, lists, stale
+from indexcore.inputs.checks.acceptors import acceptors
 from indexcore.inputs.checks.findings import CheckFinding
 from indexcore.inputs.checks.scope import Scope
 from indexcore.inputs.checks.series import blocks
@@ -18,6 +19,10 @@ from indexcore.store.reader import Reader
 
 
 def check(scope: Scope, progress: Progress = silent) -> Table:
+    return findings.table(find(scope, progress), scope.reader.position, acceptors(scope.reader))
+
+
+def find(scope: Scope, progress: Progress = silent) -> list[CheckFinding]:
     own_actions = actions.by_security(scope)
     exchanges = sorted({security.exchange for security in scope.shares.values()})
     found: list[CheckFinding] = []
@@ -33,7 +38,7 @@ def check(scope: Scope, progress: Progress = silent) -> Table:
         *lists.sizes(scope),
         *calendars.ending(scope),
     )
-    return findings.table(found, scope.reader.position)
+    return found
 
 
 def check_calculated(reader: Reader, market: Market, outcomes: Sequence[Outcome]) -> Table:
