@@ -8,8 +8,10 @@ from attrs import evolve
 
 from indexcore.errors import UsageError
 from indexcore.model.progress import Progress, silent
+from indexcore.model.schema import SCHEMAS
 from indexcore.model.table import Table
 from indexcore.store import streams
+from indexcore.store.attribution import attributed, current_reason
 from indexcore.store.draft import Draft
 from indexcore.store.reader import Reader
 from indexcore.store.store import Store
@@ -40,9 +42,13 @@ def import_sources(
         ticks = TickFiles(options)
         report = stage(draft, sources, progress=progress, ticks=ticks, **ticks.other_options)
         record_years_of_new_rows(draft)
-        return _with_demo_warning(report, draft)
+        return _with_unused_values(_with_demo_warning(report, draft), options.get("set") or {})
 
-    return _record(store, work, dry_run, "import", "", progress)
+    # `--set reason=...` fills a column of two tables. Of any import it also says why it was made.
+    given = options.get("set")
+    set_reason = given.get("reason") if isinstance(given, Mapping) else None
+    with attributed(reason=current_reason() or str(set_reason or "")):
+        return _record(store, work, dry_run, "import", "", progress)
 
 
 def revert(store: Store, position: int, dry_run: bool) -> "ImportReport":
@@ -84,6 +90,23 @@ def _record(
         return evolve(report, position=position, recorded=bool(draft.pending))
 
     return store.write(work)
+
+
+def _with_unused_values(report: "ImportReport", values: Mapping[str, Any]) -> "ImportReport":
+    """Warn of each `--set` whose column is in none of the imported tables."""
+    columns = {column for name in report.tables if name in SCHEMAS for column in SCHEMAS[name].columns}
+    usable = columns | {"exchange"} if "security" in columns else columns
+    warnings = [
+        f"No imported table has the column {column}, so `--set {column}=...` "
+        + (
+            "fills none. Without --reason, it is kept as the reason in `log`."
+            if column == "reason"
+            else "was not used."
+        )
+        for column in values
+        if columns and column not in usable
+    ]
+    return evolve(report, warnings=(*report.warnings, *warnings))
 
 
 def _with_demo_warning(report: "ImportReport", draft: Draft) -> "ImportReport":

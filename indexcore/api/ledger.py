@@ -29,6 +29,7 @@ from indexcore.errors import UsageError
 from indexcore.model.progress import Progress, silent
 from indexcore.model.table import Table
 from indexcore.store import log
+from indexcore.store.attribution import attributed, each_attributed
 from indexcore.store.reader import Reader
 from indexcore.store.store import Store
 
@@ -46,7 +47,10 @@ if TYPE_CHECKING:
 
 
 class Ledger:
-    """A ledger of market facts and of the indices calculated from them."""
+    """A ledger of market facts and of the indices calculated from them.
+
+    Every method that records takes a `reason`, which is kept with the commit and shown by `log`.
+    """
 
     def __init__(self, location: PathLike | None = None) -> None:
         """Open the ledger at a path or URL: by default `$INDEXCORE_LEDGER`, else `indexcore.db`.
@@ -56,7 +60,9 @@ class Ledger:
         self._store = Store(os.fspath(location or os.environ.get("INDEXCORE_LEDGER") or DEFAULT_LOCATION))
 
     @classmethod
-    def demo(cls, location: PathLike | None = None, *, progress: Progress = silent) -> Self:
+    def demo(
+        cls, location: PathLike | None = None, *, reason: str | None = None, progress: Progress = silent
+    ) -> Self:
         """Open a new ledger with a generated market, five calculated indices and one corrected close.
 
         Nothing that exists is changed. If the default location is taken, a new name beside it is
@@ -64,7 +70,8 @@ class Ledger:
         """
         from indexcore.api import demo
 
-        return demo.open_demo(cls, location, progress)
+        with attributed(reason=reason):
+            return demo.open_demo(cls, location, progress)
 
     def __enter__(self) -> Self:
         return self
@@ -93,6 +100,7 @@ class Ledger:
         *paths: "Source",
         withdraw: bool = False,
         dry_run: bool = False,
+        reason: str | None = None,
         progress: Progress = silent,
         **options: Any,
     ) -> "ImportReport":
@@ -102,18 +110,29 @@ class Ledger:
         `effect` on each index. `options` are those of `indexcore import`, such as
         `security="0700.HK"` or `map={"Px": "close"}`.
         """
-        return importing.import_sources(self._store, paths, dry_run, progress, withdraw=withdraw, **options)
+        with attributed(reason=reason):
+            return importing.import_sources(
+                self._store, paths, dry_run, progress, withdraw=withdraw, **options
+            )
 
     def import_tables(
-        self, tables: Mapping[str, Any], *, withdraw: bool = False, dry_run: bool = False, **options: Any
+        self,
+        tables: Mapping[str, Any],
+        *,
+        withdraw: bool = False,
+        dry_run: bool = False,
+        reason: str | None = None,
+        **options: Any,
     ) -> "ImportReport":
         """Record tables by name, each a list of dicts or a pandas, polars or Arrow table."""
         sources = importing.in_memory(tables)
-        return importing.import_sources(self._store, sources, dry_run, withdraw=withdraw, **options)
+        with attributed(reason=reason):
+            return importing.import_sources(self._store, sources, dry_run, withdraw=withdraw, **options)
 
-    def revert(self, position: int, *, dry_run: bool = False) -> "ImportReport":
+    def revert(self, position: int, *, dry_run: bool = False, reason: str | None = None) -> "ImportReport":
         """Undo the import or revert at that position, by new events. What was changed again later stays."""
-        return importing.revert(self._store, position, dry_run)
+        with attributed(reason=reason):
+            return importing.revert(self._store, position, dry_run)
 
     def inputs(
         self,
@@ -151,17 +170,25 @@ class Ledger:
 
     # Indices
 
-    def define(self, source: PathLike | Mapping[str, Any], *, start: DateLike | None = None) -> DefineReport:
+    def define(
+        self,
+        source: PathLike | Mapping[str, Any],
+        *,
+        start: DateLike | None = None,
+        reason: str | None = None,
+    ) -> DefineReport:
         """Record a definition: a TOML file, its fields as a dict, or the name of a rulebook.
 
         Defining a known index again corrects it, and `calc` then restates it. With `start`, its
         parameters are amended from that day, and earlier days are left alone.
         """
-        return defining.define(self._store, source, as_optional_date(start))
+        with attributed(reason=reason):
+            return defining.define(self._store, source, as_optional_date(start))
 
-    def end(self, index: str, on: DateLike) -> DefineReport:
+    def end(self, index: str, on: DateLike, *, reason: str | None = None) -> DefineReport:
         """End an index: `on` is the last day that can have a level. Its history stays readable."""
-        return defining.end(self._store, index, as_date(on))
+        with attributed(reason=reason):
+            return defining.end(self._store, index, as_date(on))
 
     def indices(self, *, at_position: int | None = None, known_at: TimeLike | None = None) -> Table:
         """Every index, with its last level and what is in doubt about it."""
@@ -193,6 +220,7 @@ class Ledger:
         strict: bool = True,
         jobs: int = 1,
         scheduler: str | None = None,
+        reason: str | None = None,
         progress: Progress = silent,
     ) -> CalcReport:
         """Bring these indices, or all, up to date, restating the days whose inputs changed.
@@ -207,7 +235,8 @@ class Ledger:
         from indexcore.engine.workers import Workers
 
         workers, task = Workers(jobs, scheduler), Calculation(as_optional_date(to), carry)
-        report = calculating.calc(self._store, indices, task, workers, dry_run, check, progress)
+        with attributed(reason=reason):
+            report = calculating.calc(self._store, indices, task, workers, dry_run, check, progress)
         if strict:
             report.raise_if_stopped()
         return report
@@ -425,7 +454,9 @@ class Ledger:
 
     # Live levels
 
-    def record_ticks(self, ticks: bytes | Iterable[Mapping[str, Any]]) -> "TickReport":
+    def record_ticks(
+        self, ticks: bytes | Iterable[Mapping[str, Any]], *, reason: str | None = None
+    ) -> "TickReport":
         """Record trades and spot rates in one commit. Bad ones are left out, and the report says why.
 
         Give dicts with `time`, `price`, and `security` or `pair`; or the bytes of CSV with a header,
@@ -433,7 +464,8 @@ class Ledger:
         """
         from indexcore.live.lines import rows_of
 
-        return self._recorder.record("ticks", rows_of("ticks", ticks))
+        with attributed(reason=reason):
+            return self._recorder.record("ticks", rows_of("ticks", ticks))
 
     def live(self, *indices: str) -> "Follower":
         """Follow these indices through the ticks that any process records. Call its `poll` for levels."""
@@ -443,11 +475,11 @@ class Ledger:
             raise UsageError("Name at least one index to follow.")
         return Follower(self._store, indices)
 
-    def stream(self, feed: BinaryIO, *indices: str) -> "Iterator[Step]":
+    def stream(self, feed: BinaryIO, *indices: str, reason: str | None = None) -> "Iterator[Step]":
         """Record a feed of CSV or JSON Lines until it ends. Each step has a `report`, `levels` and `warnings`."""
         from indexcore.live.feed import steps
 
-        return steps(feed, self._recorder, self.live(*indices))
+        return each_attributed(steps(feed, self._recorder, self.live(*indices)), reason)
 
     @cached_property
     def _recorder(self) -> "Recorder":

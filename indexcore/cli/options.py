@@ -61,6 +61,11 @@ def open_ledger() -> "Ledger":
     return click.get_current_context().with_resource(Ledger(given_location()))
 
 
+def reason_option(command: C) -> C:
+    """Passes `reason`, for commands that record."""
+    return click.option("--reason", metavar="TEXT", help="Why this is recorded, for the log.")(command)
+
+
 def as_of_options(command: C) -> C:
     """Passes `at_position` and `known_at`."""
     position = click.option("--at-position", type=int, metavar="N", help="Answer as of this ledger position.")

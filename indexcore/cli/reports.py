@@ -15,6 +15,12 @@ if TYPE_CHECKING:
 DRY_RUN = "A dry run: nothing was recorded."
 
 
+def say_if_created(location: str, position: int) -> None:
+    """The first commit creates the ledger. Say so, since a mistyped --ledger would otherwise go unnoticed."""
+    if position == 1:
+        output.remark([f"Created the new ledger {location}."])
+
+
 def show_archive(archive: "Archive", verb: str, direction: str, form: str) -> None:
     if form == "json":
         output.show_object(asdict(archive))

@@ -9,7 +9,7 @@ from indexcore.model.topics import topic
 FORMAT = 1
 
 
-@topic("ledger.commit")
+@topic("ledger.commit", [lambda fields: {**fields, "reason": ""}])
 @frozen
 class Committed:
     """Its version in its stream is the ledger position, and its hash is the head hash at that position."""
@@ -22,3 +22,4 @@ class Committed:
     files: tuple[str, ...]
     events: int  # how many came before this one in the commit
     software: str
+    reason: str = ""  # the user's own words

@@ -15,7 +15,7 @@ _PAGE = 1000
 
 def commits(reader: Reader, last: int | None = None, no_ticks: bool = False) -> Table:
     """A row a commit, oldest first."""
-    columns = ("position", "time", "user", "kind", "summary", "files", "events", "software", "hash")
+    columns = ("position", "time", "user", "kind", "summary", "files", "events", "software", "hash", "reason")
     return Table(columns, list(map(_commit_row, _chosen(reader, last, no_ticks))), position=reader.position)
 
 
@@ -28,8 +28,11 @@ def files(reader: Reader, last: int | None = None, no_ticks: bool = False) -> Ta
         read = imported[entry.position].event.files if entry.position in imported else ()
         sources = [(file.name, file.sha256 or None) for file in read]
         for name, digest in sources or [(name, None) for name in commit.files]:
-            rows.append((entry.position, commit.time, commit.user, commit.kind, name, digest))
-    return Table(("position", "time", "user", "kind", "file", "sha256"), rows, position=reader.position)
+            rows.append(
+                (entry.position, commit.time, commit.user, commit.kind, name, digest, commit.reason or None)
+            )
+    columns = ("position", "time", "user", "kind", "file", "sha256", "reason")
+    return Table(columns, rows, position=reader.position)
 
 
 def _chosen(reader: Reader, last: int | None, no_ticks: bool) -> list[Entry]:
@@ -50,7 +53,15 @@ def _chosen(reader: Reader, last: int | None, no_ticks: bool) -> list[Entry]:
 def _commit_row(entry: Entry) -> Row:
     commit = commit_of(entry)
     what = (commit.kind, commit.summary, _listed(commit.files), commit.events)
-    return (entry.position, commit.time, commit.user, *what, commit.software, entry.hash.hex())
+    return (
+        entry.position,
+        commit.time,
+        commit.user,
+        *what,
+        commit.software,
+        entry.hash.hex(),
+        commit.reason or None,
+    )
 
 
 def _listed(names: Sequence[str]) -> str:

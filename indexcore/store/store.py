@@ -1,8 +1,6 @@
 """Reading at a position, and committing all or nothing."""
 
 import datetime as dt
-import getpass
-import os
 import threading
 import time
 from bisect import bisect_right
@@ -15,6 +13,7 @@ from eventsourcing.persistence import IntegrityError
 from indexcore.errors import LedgerError, NotFoundError, UsageError
 from indexcore.model.commits import FORMAT, Committed
 from indexcore.store import streams
+from indexcore.store.attribution import current_reason, current_user, storable
 from indexcore.store.chain import Entry, commit_of, damaged, seal, unseal
 from indexcore.store.database import LOCK_TIMEOUT_SECONDS, Database, Insert, explained, reading
 from indexcore.store.draft import Draft
@@ -140,9 +139,9 @@ class Store:
                 head = Reader(database, self.location, self.position())
                 if _overtaken(draft, head):
                     break
-                names = tuple(map(_storable, files))
-                what = (_storable(summary), names, len(draft.pending), VERSION)
-                sealed = _seal_all(draft, Committed(FORMAT, kind, _now(head), _user(), *what), head)
+                names = tuple(map(storable, files))
+                what = (storable(summary), names, len(draft.pending), VERSION, current_reason())
+                sealed = _seal_all(draft, Committed(FORMAT, kind, _now(head), current_user(), *what), head)
                 if self._insert(database, sealed):
                     at = {(entry.originator_id, entry.originator_version): entry for entry in sealed}
                     self.add_snapshots(
@@ -260,15 +259,3 @@ def _now(head: Reader) -> dt.datetime:
         return now
     before: dt.datetime = head.entry(streams.COMMITS, head.position).event.time
     return max(now, before + dt.timedelta(microseconds=1))
-
-
-def _user() -> str:
-    try:
-        return _storable(os.environ.get("INDEXCORE_USER") or getpass.getuser())
-    except (KeyError, OSError):
-        return "unknown"
-
-
-def _storable(text: str) -> str:
-    """The name of a file or a user may hold bytes that are no UTF-8."""
-    return text.encode(errors="backslashreplace").decode()

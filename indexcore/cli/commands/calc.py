@@ -47,6 +47,7 @@ def _is_path(argument: str) -> bool:
 )
 @options.format_option("csv", "json")
 @options.worker_options
+@options.reason_option
 @options.ledger_option
 def command(
     indices: tuple[str, ...],
@@ -56,6 +57,7 @@ def command(
     dry_run: bool,
     what_if: tuple[str, ...],
     form: str,
+    reason: str | None,
     **workers: Any,
 ) -> None:
     """Bring indices up to date, and restate days with new inputs.
@@ -77,6 +79,7 @@ def command(
             dry_run=dry_run,
             check=not no_check,
             strict=False,
+            reason=reason,
             progress=progress,
             **workers,
         )

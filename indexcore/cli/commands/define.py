@@ -3,15 +3,16 @@ import datetime as dt
 import click
 from attrs import asdict
 
-from indexcore.cli import options, output
+from indexcore.cli import options, output, reports
 
 
 @click.command("define")
 @click.argument("source", metavar="FILE.toml|RULEBOOK")
 @click.option("--from", "start", type=options.DATE, help="Amend the index's parameters from this day on.")
 @options.report_option
+@options.reason_option
 @options.ledger_option
-def command(source: str, start: dt.date | None, form: str) -> None:
+def command(source: str, start: dt.date | None, form: str, reason: str | None) -> None:
     """Record an index's definition, or amend it.
 
     A rulebook's name alone takes its own base date and value. Defining a known index again corrects it, and
@@ -24,7 +25,10 @@ def command(source: str, start: dt.date | None, form: str) -> None:
     base_date = 2025-03-28
     base_value = 1000
     """
-    report = options.open_ledger().define(source, start=start)
+    ledger = options.open_ledger()
+    report = ledger.define(source, start=start, reason=reason)
+    if report.change == "defined":
+        reports.say_if_created(ledger.location, report.position)
     if form == "json":
         output.show_object(asdict(report))
     elif report.change == "unchanged":

@@ -9,8 +9,9 @@ _SHOWN = ("id", "name", "currency", "base_date", "last_day", "level")
 
 
 @click.command("demo")
+@options.reason_option
 @options.ledger_option
-def command() -> None:
+def command(reason: str | None) -> None:
     """Fill a new ledger with a generated market and five indices.
 
     Nothing that exists is changed. If indexcore.db is taken, a new name beside it is used. A ledger that
@@ -24,7 +25,7 @@ def command() -> None:
     story = sample.installed()
     given, started = options.given_location(), dt.datetime.now(dt.UTC)
     usual = os.environ.get("INDEXCORE_LEDGER")
-    with output.progress() as progress, Ledger.demo(given, progress=progress) as ledger:
+    with output.progress() as progress, Ledger.demo(given, reason=reason, progress=progress) as ledger:
         location, indices, (last,) = ledger.location, ledger.indices(), ledger.log(last=1)
     renamed = not (given or usual) and location != DEFAULT_LOCATION
     if renamed:

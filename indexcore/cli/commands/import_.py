@@ -26,6 +26,7 @@ from indexcore.cli import options, output, reports
 @click.option("--skip-blank", is_flag=True, help="Pass over rows that have no figure.")
 @click.option("--unadjusted", is_flag=True, help="The prices are unadjusted, although they look adjusted.")
 @options.report_option
+@options.reason_option
 @options.ledger_option
 def command(paths: tuple[str, ...], form: str, **given: Any) -> None:
     """Record files or folders of tables: all or nothing.
@@ -41,4 +42,6 @@ def command(paths: tuple[str, ...], form: str, **given: Any) -> None:
     with output.progress() as progress:
         ledger = options.open_ledger()
         report = ledger.import_files(*paths, progress=progress, **given)
+    if report.recorded:
+        reports.say_if_created(ledger.location, report.position)
     reports.show_import(report, form, given["dry_run"])

@@ -21,8 +21,9 @@ _LINE = "{:<{width}}  {:<29}  {:<7}  {:<8}  {:>14}  {:>8}\n"
 @click.command("stream")
 @click.argument("indices", nargs=-1, required=True, metavar="INDEX...")
 @options.format_option("csv", "json", text="json is an object a line.")
+@options.reason_option
 @options.ledger_option
-def command(indices: tuple[str, ...], form: str) -> None:
+def command(indices: tuple[str, ...], form: str, reason: str | None) -> None:
     """Record ticks from stdin, and print levels as they come.
 
     Reads CSV with a header, or JSON Lines: time (with an offset), security or pair, and price. It
@@ -34,7 +35,7 @@ def command(indices: tuple[str, ...], form: str) -> None:
     # Python cannot exit while a thread is reading the buffered stdin.
     feed = cast(BinaryIO, getattr(sys.stdin.buffer, "raw", sys.stdin.buffer))
     width = max(map(len, (COLUMNS[0], *indices)))
-    for count, step in enumerate(ledger.stream(feed, *indices)):
+    for count, step in enumerate(ledger.stream(feed, *indices, reason=reason)):
         click.echo(_text(step.levels, form, width, header=count == 0), nl=False)
         output.warn(step.warnings)
         if step.report:
