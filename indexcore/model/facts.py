@@ -19,6 +19,15 @@ class Security:
 
 
 @frozen
+class QuoteCurrency:
+    """The currency of a security's closes from this date. Before its first row, that of `Security` holds."""
+
+    date: dt.date
+    security: str
+    currency: str
+
+
+@frozen
 class Price:
     """Only queries build these: the ledger and the rules keep prices in columns."""
 
@@ -162,6 +171,7 @@ Fact: TypeAlias = (
     | Decision
     | Alias
     | Tax
+    | QuoteCurrency
 )
 
 DISTRIBUTIONS = ("spin_off", "stock_distribution")

@@ -73,6 +73,7 @@ CALENDARS = Schema("calendars", facts.CalendarDay, ("date", "calendar"))
 DECISIONS = Schema("decisions", facts.Decision, ("index", "date", "decision", "security"))
 ALIASES = Schema("aliases", facts.Alias, ("date", "alias"))
 TAXES = Schema("taxes", facts.Tax, ("date", "country"))
+CURRENCIES = Schema("currencies", facts.QuoteCurrency, ("date", "security"))
 
 _ALL: tuple[Schema[Any], ...] = (
     SECURITIES,
@@ -89,6 +90,7 @@ _ALL: tuple[Schema[Any], ...] = (
     DECISIONS,
     ALIASES,
     TAXES,
+    CURRENCIES,
 )
 SCHEMAS = {schema.name: schema for schema in _ALL}
 PRICE_COLUMNS = PRICES.columns[len(PRICES.key) :]

@@ -190,6 +190,7 @@ EVERY_TABLE = {
     "decisions": f'index,date,decision,security,value,reason\nX,{DAY},factor,AAPL,1.234,"- a, ""b""\nc"\n',
     "aliases": f"date,alias,security\n{DAY},US0378331005,AAPL\n",
     "taxes": f"date,country,rate\n{DAY},NA,0.1\n",
+    "currencies": "date,security,currency\n2025-03-28,AAPL,EUR\n",
 }
 
 

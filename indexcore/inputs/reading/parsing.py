@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from functools import partial
 from itertools import chain
 from typing import Any
 
@@ -19,7 +20,7 @@ from indexcore.inputs.reading.grid import Body
 from indexcore.inputs.reading.options import Options
 from indexcore.inputs.reading.plans import Plan, Unstated
 from indexcore.inputs.reading.problems import FileFindings, UnreadableError, shown
-from indexcore.model.schema import ACTIONS, DECISIONS, MEMBERSHIPS
+from indexcore.model.schema import ACTIONS, DECISIONS, MEMBERSHIPS, SECURITIES, Schema
 
 _CODES = ("security", "other_security", "alias")
 _PROSE = ("name", "reason", "value", "approved_by")
@@ -56,7 +57,7 @@ class Parser:
         if batch.schema is ACTIONS and "amount" in raw and "currency" not in self._plan.given:
             raw = {**raw, **_amount_and_currency(raw["amount"])}
         figures = {name: cells for name, cells in raw.items() if self._plan.is_number(name)}
-        dated = [cells.values for name, cells in raw.items() if batch.schema.types.get(name) is dt.date]
+        dated = [cells.values for name, cells in raw.items() if _is_date(name, batch.schema)]
         style = self._options.date_style.settled_by(chain(*dated))
         cells = {
             n: batch.read(n, column, self._reader(n, style)) for n, column in raw.items() if n not in figures
@@ -68,7 +69,9 @@ class Parser:
 
     def _reader(self, name: str, style: DateStyle) -> Callable[[Any], Any]:
         schema = self._plan.schema
-        read = style.read if schema.types.get(name) is dt.date else self._text_reader(name)
+        if name == "date" and schema is SECURITIES:
+            return partial(_date_or_fault, style)
+        read = style.read if _is_date(name, schema) else self._text_reader(name)
 
         def read_key(cell: Any) -> Any:
             if (value := read(cell)) is None:
@@ -114,6 +117,18 @@ class Parser:
             base, quotes = batch.cells["base"][0], batch.cells["quote"]
             blank |= quotes.where(quote == base for quote in quotes.values) & (batch.numbers["rate"] == 1)
         return batch.keep(~blank | batch.faulty)
+
+
+def _is_date(name: str, schema: Schema[Any]) -> bool:
+    return name == "date" or schema.types.get(name) is dt.date
+
+
+def _date_or_fault(style: DateStyle, cell: Any) -> dt.date | UnreadableError | None:
+    """For a date that few rows need: a fault is refused later, and only in those rows."""
+    try:
+        return style.read(cell)
+    except UnreadableError as error:
+        return error
 
 
 def _amount_and_currency(amounts: Cells) -> dict[str, Cells]:

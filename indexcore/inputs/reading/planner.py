@@ -10,7 +10,18 @@ from indexcore.inputs.reading.layouts import PLAIN, Layout
 from indexcore.inputs.reading.options import Options, schema_named
 from indexcore.inputs.reading.plans import ADJUSTED, WANTS_UNADJUSTED, Names, Plan, Unstated
 from indexcore.inputs.reading.problems import FileFindings, NoTableError, UnreadableError
-from indexcore.model.schema import ACTIONS, AMOUNTS, ATTRIBUTES, FX, PRICES, SCHEMAS, SHARES, Schema
+from indexcore.model.schema import (
+    ACTIONS,
+    AMOUNTS,
+    ATTRIBUTES,
+    CURRENCIES,
+    FX,
+    PRICES,
+    SCHEMAS,
+    SECURITIES,
+    SHARES,
+    Schema,
+)
 from indexcore.wording import some
 
 # A file of these may be about one security, which its name then tells.
@@ -27,7 +38,11 @@ class Planner:
 
     @property
     def named(self) -> Schema[Any] | None:
-        return schema_named(self.options.table) if self.options.table else self.names.table
+        if self.options.table:
+            return schema_named(self.options.table)
+        # A file of exchange rates may be called currencies too.
+        rates = self.names.table is CURRENCIES and self._plan(CURRENCIES, PLAIN).lacking
+        return None if rates else self.names.table
 
     def plans(self) -> list[Plan]:
         """For a grid with a row for each key."""
@@ -81,6 +96,7 @@ class Planner:
         named = (self.names.pair or {}) if schema is FX else {}
         said = {**named, **plan.layout.values, **self.options.values}
         usable = {*schema.columns, "exchange"} if "security" in schema.columns else schema.columns
+        usable = {*usable, "date"} if schema is SECURITIES else usable
         values = {name: value for name, value in said.items() if name in usable and name not in given}
         # What a provider calls an index is seldom its id here.
         if "index" in said and "index" in plan.columns:
@@ -97,6 +113,8 @@ class Planner:
         """The tables whose columns the grid has, those that use the most of them first."""
         plans = {schema: self._plan(schema, PLAIN) for schema in SCHEMAS.values()}
         prices = plans.pop(PRICES)
+        if len(plans[CURRENCIES].columns) < len(self.heading.headers) or not plans[SECURITIES].lacking:
+            del plans[CURRENCIES]  # most tables may have these columns beside their own
         found = [
             p for p in plans.values() if not p.lacking and not isinstance(p.values.get("security"), Unstated)
         ]

@@ -15,7 +15,6 @@ from indexcore.inputs.reading.cells import Places
 from indexcore.inputs.reading.problems import Findings
 from indexcore.inputs.staging.facts import two_values
 from indexcore.inputs.staging.report import Counts
-from indexcore.inputs.staging.securities import Register
 from indexcore.market.prices import Codes, Prices
 from indexcore.model.arrays import Flags, Floats, Integers, pack_codes, pack_integers
 from indexcore.model.inputs import Origins, PricesRecorded
@@ -78,20 +77,6 @@ def has_row(columns: dict[str, Floats]) -> Flags:
 def differ(these: Floats, those: Floats) -> Flags:
     different: Flags = (these != those) & ~(np.isnan(these) & np.isnan(those))
     return different
-
-
-def check_currencies(batch: Batch, register: Register) -> None:
-    """Where a file says which currency its prices are in."""
-    if not (said := batch.cells.get("currency")):
-        return
-    codes = batch.cells["security"]
-    own = [register.equities.get(code) or register.bonds.get(code) for code in codes.values]
-    for currency in sorted(set(said.values) - {None}):
-        rows = said.where(value == currency for value in said.values)
-        rows &= codes.where(bool(money) and money != currency for money in own)
-        batch.refuse(
-            rows, "currency", lambda i: f"{codes[i]} is priced in {own[codes.picks[i]]}, not {said[i]}"
-        )
 
 
 class ImportedPrices:

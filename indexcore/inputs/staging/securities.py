@@ -17,7 +17,7 @@ from indexcore.inputs.reading.cells import Cells
 from indexcore.inputs.reading.plans import Unstated
 from indexcore.inputs.reading.problems import UnreadableError, shown
 from indexcore.market.facts import Facts
-from indexcore.model.schema import ALIASES, BONDS, COMPOSITIONS, SECURITIES, WHOLE
+from indexcore.model.schema import ALIASES, BONDS, COMPOSITIONS, CURRENCIES, SECURITIES, WHOLE
 from indexcore.wording import counted, some
 
 
@@ -34,6 +34,15 @@ class Register:
         self.aliases: dict[str, dict[dt.date, str]] = {}
         for row in known.all(ALIASES):
             self.aliases.setdefault(row.alias.upper(), {})[row.date] = row.security
+        self.currencies: dict[str, dict[dt.date, str]] = {}
+        for change in known.all(CURRENCIES):
+            self.currencies.setdefault(change.security, {})[change.date] = change.currency
+
+    def currency_on(self, code: str, day: dt.date) -> str | None:
+        """Return the currency of a security's close on that day."""
+        changes = self.currencies.get(code, {})
+        since = max((start for start in changes if start <= day), default=None)
+        return changes[since] if since else self.equities.get(code) or self.bonds.get(code)
 
     def __contains__(self, code: object) -> bool:
         return code in self.equities or code in self.bonds
@@ -41,6 +50,11 @@ class Register:
     def add(self, batch: Batch) -> None:
         """Even the rows that were refused, lest one bad cell make every price of its security unknown."""
         listed = batch.cells["security"].to_list()
+        if batch.schema is CURRENCIES:
+            for row in batch.records():
+                if all(map(row.get, CURRENCIES.columns)):
+                    self.currencies.setdefault(row["security"], {})[row["date"]] = row["currency"]
+            return
         if batch.schema is ALIASES:
             for alias, day, code in zip(
                 *(batch.cells[n].to_list() for n in ("alias", "date")), listed, strict=True

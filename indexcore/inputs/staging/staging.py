@@ -12,7 +12,16 @@ from indexcore.inputs.reading.plans import Names
 from indexcore.inputs.reading.problems import FileFindings, Findings
 from indexcore.inputs.reading.reading import Reading
 from indexcore.inputs.reading.sources import Source
-from indexcore.inputs.staging import baskets, cautions, facts, prices, securities, validation, values
+from indexcore.inputs.staging import (
+    baskets,
+    cautions,
+    currencies,
+    facts,
+    prices,
+    securities,
+    validation,
+    values,
+)
 from indexcore.inputs.staging.report import Counts, ImportReport
 from indexcore.inputs.staging.securities import Register
 from indexcore.market.calendars import Calendars
@@ -21,13 +30,24 @@ from indexcore.market.prices import Prices
 from indexcore.market.provenance import Provenance
 from indexcore.model.inputs import SourceFile
 from indexcore.model.progress import Progress, silent
-from indexcore.model.schema import ALIASES, BONDS, COMPOSITIONS, PRICES, SCHEMAS, SECURITIES, Schema
+from indexcore.model.schema import (
+    ALIASES,
+    BONDS,
+    COMPOSITIONS,
+    CURRENCIES,
+    PRICES,
+    SCHEMAS,
+    SECURITIES,
+    Schema,
+)
 from indexcore.store import streams
 from indexcore.store.catalogue import InputEvent, record_inputs
 from indexcore.store.draft import Draft
 from indexcore.wording import counted
 
 _LISTINGS: tuple[Schema[Any], ...] = (SECURITIES, BONDS)
+# What the rows of other tables are read against.
+_REGISTERED: tuple[Schema[Any], ...] = (*_LISTINGS, ALIASES, CURRENCIES)
 
 
 class TickTable(Protocol):
@@ -90,10 +110,11 @@ class _Import:
         self.watch: cautions.PriceWatch | None = None
 
     def compare(self, batches: list[Batch]) -> None:
-        """Securities come first, then aliases, whatever the order of the files."""
+        """Securities come first, then aliases and currencies, whatever the order of the files."""
         tables: dict[Schema[Any], list[Batch]] = {}
-        for batch in sorted(batches, key=lambda b: (b.schema not in _LISTINGS, b.schema is not ALIASES)):
-            tables.setdefault(batch.schema, []).append(self._checked(batch))
+        for batch in sorted(batches, key=lambda b: (*_REGISTERED, b.schema).index(b.schema)):
+            for checked in self._checked(batch):
+                tables.setdefault(checked.schema, []).append(checked)
         batches.clear()
         while tables:
             schema = next(iter(tables))
@@ -105,9 +126,9 @@ class _Import:
             elif sound:
                 self._facts(schema, sound, complete)
 
-    def _checked(self, batch: Batch) -> Batch:
+    def _checked(self, batch: Batch) -> list[Batch]:
         if not len(batch):
-            return batch
+            return [batch]
         if batch.schema in _LISTINGS:
             batch = securities.with_listed_codes(batch, self.register)
         else:
@@ -118,15 +139,18 @@ class _Import:
         if batch.at_close:
             batch = baskets.from_next_open(batch, Calendars(self._draft, self._known))
         if self._withdraw:
-            return batch
-        if batch.schema in (*_LISTINGS, ALIASES) and "security" in batch.cells:
+            return [batch]
+        changes: list[Batch] = []
+        if batch.schema is SECURITIES:
+            batch, *changes = currencies.split_off_changes(batch, self.register)
+        if batch.schema in _REGISTERED and "security" in batch.cells:
             self.register.add(batch)
         validation.check_ranges(batch)
         if batch.schema is PRICES:
-            prices.check_currencies(batch, self.register)
+            currencies.check_prices(batch, self.register)
         batch = values.with_canonical_values(batch, self._options)
         values.warn_of_spellings(batch)
-        return batch
+        return [batch, *changes]
 
     def _facts(self, schema: Schema[Any], batches: Sequence[Batch], complete: bool) -> None:
         rows = facts.gather(schema, batches, self._known)
@@ -140,6 +164,8 @@ class _Import:
             rows = facts.merge(schema, rows, self.register)
             changed = [row for row in rows if row.after != row.before]
             cautions.of_facts(schema, changed, self._past, self.register, self._findings)
+            if schema is SECURITIES:
+                currencies.warn_of_undated_changes(changed, Prices(self._draft), self._findings)
             self.counts[schema.name] = facts.count(rows) + Counts(withdrawn=len(gone))
             self.events += facts.events(schema, [(row.after, row.origin) for row in changed])
         self.events += facts.events(schema, gone, withdrawn=True)

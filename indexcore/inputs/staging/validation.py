@@ -121,6 +121,11 @@ def _shares(row: facts.ShareCount, register: Register) -> Faults:
         yield "security", f"{row.security} is a bond; its face value belongs in amounts"
 
 
+def _currency(row: facts.QuoteCurrency, register: Register) -> Faults:
+    if row.security in register.bonds:
+        yield "security", f"{row.security} is a bond, whose currency cannot change"
+
+
 def _amount(row: facts.Amount, register: Register) -> Faults:
     if row.security not in register.bonds:
         yield "security", f"{row.security} is not a bond; its count belongs in shares"
@@ -155,6 +160,7 @@ _CHECKS: dict[type, Callable[[Any, Register], Faults]] = {
     facts.FxRate: _fx,
     facts.ShareCount: _shares,
     facts.Amount: _amount,
+    facts.QuoteCurrency: _currency,
     facts.Decision: _decision,
     facts.Alias: _alias,
 }
