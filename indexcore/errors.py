@@ -1,8 +1,9 @@
 """What can go wrong, in words meant for the user."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Self
 
-from attrs import frozen
+from attrs import asdict, frozen
 
 from indexcore.wording import counted
 
@@ -13,6 +14,21 @@ class IndexcoreError(Exception):
     """A refusal that the user can act on. Front doors show its message and no traceback."""
 
     exit_status = 1
+    _causes: tuple[Mapping[str, object], ...] = ()
+
+    def because(self, causes: Iterable[Mapping[str, object]]) -> Self:
+        """Attach what the message says, as plain data with a `detail` each, and return the error."""
+        self._causes = tuple(causes)
+        return self
+
+    @property
+    def causes(self) -> list[dict[str, object]]:
+        """Each cause as plain data. Its `detail` says it in words; other keys depend on the error."""
+        return [dict(cause) for cause in self._causes] or [{"detail": str(self)}]
+
+    def to_dict(self) -> dict[str, object]:
+        """The error as plain data, for JSON."""
+        return {"error": str(self), "exit_status": self.exit_status, "causes": self.causes}
 
 
 class UsageError(IndexcoreError):
@@ -29,6 +45,12 @@ class MissingDataError(IndexcoreError):
     """A rule needs a fact that the ledger does not hold."""
 
     exit_status = 3
+
+
+class HeldError(IndexcoreError):
+    """The gate keeps a day from being published. Each of its `causes` says what to do."""
+
+    exit_status = 4
 
 
 class RuleError(IndexcoreError):
@@ -65,6 +87,7 @@ class InputError(IndexcoreError):
         super().__init__(problems, total)
         self.problems = tuple(problems)
         self.total = len(self.problems) if total is None else total
+        self.because({**asdict(p), "detail": str(p)} for p in self.problems[:PROBLEMS_SHOWN])
 
     def __str__(self) -> str:
         shown = [f"  {problem}" for problem in self.problems[:PROBLEMS_SHOWN]]

@@ -168,6 +168,16 @@ class Ledger:
         reader = self._reader(at_position, known_at)
         return check(Scope.of(reader, Market.of(reader), indices, first, last), progress)
 
+    def accept(self, *ids: str, reason: str) -> Table:
+        """Record that this user has looked at these findings of `check`, so that they hold no day.
+
+        Under a policy of four eyes, a finding counts as `accepted` only once two users have done so.
+        """
+        from indexcore.api import accepting
+
+        with attributed(reason=reason):
+            return accepting.accept(self._store, ids)
+
     # Indices
 
     def define(

@@ -4,6 +4,7 @@ from indexcore.api.ledger import Ledger
 from indexcore.engine.projection import IndexView, Option
 from indexcore.engine.rulebook import Rulebook
 from indexcore.errors import (
+    HeldError,
     IndexcoreError,
     InputError,
     LedgerError,
@@ -20,6 +21,7 @@ from indexcore.model.table import Table
 __all__ = [
     "Basis",
     "Conventions",
+    "HeldError",
     "Hours",
     "IndexState",
     "IndexView",
