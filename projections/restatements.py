@@ -31,7 +31,7 @@ def restatements(
     currency: OnlyCurrency = None,
     threshold: Annotated[float | None, Option("Only changes of at least this many basis points.")] = None,
 ) -> Table:
-    """Every level that was replaced, and the corrections behind it.
+    """Every level that was replaced, and the corrections that moved it, the largest first.
 
     `position` is that of the calculation, so the old answer is there at any position before it. `constituents`
     names those that came in, went out or have other index shares. A day that was taken away has no `after`, and
@@ -64,10 +64,11 @@ def _rows(restatement: Restatement, differences: list[Difference]) -> Iterator[R
     old, new = _states(restatement.before, *span), _states(restatement.after, *span)
     causes = Causes(restatement)
     days = {difference.day for difference in differences}
-    told = {day: (_changed_constituents(old.get(day), new.get(day)), causes.of(day)) for day in days}
+    changed = {day: _changed_constituents(old.get(day), new.get(day)) for day in days}
     for difference in differences:
-        constituents, corrections = told[difference.day]
+        constituents = changed[difference.day]
         if difference.changed or constituents:
+            corrections = causes.of(difference.day, (difference.variant, difference.currency))
             yield *difference.row, restatement.position, constituents, corrections
 
 

@@ -84,7 +84,7 @@ def test_a_wrong_cut_off_close_flips_a_class_and_its_correction_flips_it_back():
     ]
 
 
-def test_restatements_name_the_corrections_that_can_have_reached_each_day(tmp_path, monkeypatch):
+def test_restatements_give_each_changed_level_and_its_correction(tmp_path, monkeypatch):
     monkeypatch.setenv("INDEXCORE_USER", "desk")
     monkeypatch.chdir(tmp_path)
     ledger = calculated().ledger

@@ -1,89 +1,99 @@
-"""What changed between two calculations of an index."""
+"""What caused a restatement, in words."""
 
 import datetime as dt
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
-from itertools import islice
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, cached_property
+from itertools import islice, pairwise
 
+from indexcore.audit.restating.corrections import Corrections, RowName, first_day, name_of
+from indexcore.audit.restating.openings import MOST, NOISE
 from indexcore.audit.restating.revisions import Restatement
-from indexcore.market.provenance import Provenance, RowChange
+from indexcore.audit.restating.tracing import TracedDay, trace
+from indexcore.market.provenance import RowChange
 from indexcore.model.arrays import unpack_codes
 from indexcore.model.runs import Run
-from indexcore.model.schema import PRICES, SCHEMAS
 from indexcore.store import streams
-from indexcore.store.catalogue import reach
+from indexcore.store.chain import commit_of
 
 NAMED = 5
-COUNTED = 20_000  # of one table; a reloaded history has millions, and counting them would tell nothing more
 
 
 class Causes:
-    """The changes that the index can have seen. Which of several moved a level most is for `explain` to tell."""
+    """The corrections that moved a restated day's levels, and any change of the definition or the rules."""
 
     def __init__(self, restatement: Restatement) -> None:
         old, new = restatement.before.run, restatement.after.run
         assert old is not None and new is not None
-        self._restatement = restatement
+        self._restatement, self._runs = restatement, (old, new)
         self._of_rules = list(self._other_rules(old, new))
-        seen = {*unpack_codes(old.priced), *unpack_codes(new.priced)}
-        self._capped = False
-        changes = self._changes(self._tables(old, new, old.last_day or dt.date.min), seen)
-        if not changes and not self._of_rules:
-            changes = self._changes(self._tables(old, new, dt.date.max), None)
-        self._rows = sorted(changes, key=_first_day)
-        self._days = list(map(_first_day, self._rows))
+        self._corrections = Corrections(restatement)
+        self._coming = trace(restatement, self._corrections)
+        self._traced: list[tuple[dt.date, TracedDay]] = []
+        self._found: dict[Sequence[tuple[str, str]], tuple[int, tuple[list[RowName], bool]]] = {}
+        self._described = cache(self._describe)
 
-    def of(self, day: dt.date) -> str:
-        """Those that can have reached the day, the nearest first."""
-        count = bisect_right(self._days, day) or (0 if self._of_rules else len(self._rows))
-        named = [describe(change) for change in reversed(self._rows[max(count - NAMED, 0) : count])]
-        more = [f"and {'at least ' * self._capped}{count - NAMED:,} more"] if count > NAMED else []
-        return "; ".join([*self._of_rules, *named, *more])
+    def of(self, day: dt.date, series: tuple[str, str] | None = None) -> str:
+        """Those of one variant and currency, or of all, with the largest effect first."""
+        rows, is_whole = self._rows(day, (series,) if series else tuple(self._runs[1].basis.series))
+        doubt = ""
+        if not rows and not self._of_rules:
+            rows = [row for dated, row in self._seen if dated <= day] or [row for _, row in self._seen]
+            is_whole, doubt = len(self._seen) < MOST, "perhaps " * (len(rows) > 1)
+        more = [f"and {'at least ' * (not is_whole)}{len(rows) - NAMED:,} more"] if len(rows) > NAMED else []
+        return doubt + "; ".join([*self._of_rules, *map(self._described, rows[:NAMED]), *more])
+
+    def _rows(self, day: dt.date, series: Sequence[tuple[str, str]]) -> tuple[list[RowName], bool]:
+        """A day that hardly differs, and has no cause of its own, has those of the last day that had some.
+
+        A variant that chains on its level of the day before keeps a trace of them in its last bits.
+        """
+        while (not self._traced or self._traced[-1][0] < day) and (following := next(self._coming, None)):
+            self._traced.append(following)
+        count = bisect_right(self._traced, day, key=lambda found: found[0])
+        known, answer = self._found.get(series, (0, ([], True)))
+        if known > count:
+            known, answer = 0, ([], True)
+        for _, traced in reversed(self._traced[known:count]):
+            rows = traced.rows(series)
+            if rows or any(traced.inherited.get(variant, 0.0) > NOISE for variant, _ in series):
+                answer = rows, traced.is_whole
+                break
+        self._found[series] = count, answer
+        return answer
+
+    @cached_property
+    def _seen(self) -> list[tuple[dt.date, RowName]]:
+        """For a rulebook whose events do not show what it used: the changed rows that it can have read."""
+        priced = {code for run in self._runs for code in unpack_codes(run.priced)}
+        tables = {table for run in self._runs for table in run.tables}
+        rows = self._corrections
+        changes = (c for code in (*sorted(priced), None) for c in rows.about(code, dt.date.max))
+        found = {name_of(c): first_day(c) for c in changes if c.table in tables}
+        found |= {row: row.key[0] for row in islice(rows.prices(priced, dt.date.min, dt.date.max), MOST)}
+        return sorted(((day, row) for row, day in found.items()), key=lambda seen: seen[0], reverse=True)
 
     def _other_rules(self, old: Run, new: Run) -> Iterator[str]:
         history = self._restatement.after
         if old.rules != new.rules:
             yield f"the rulebook's code, from version {old.rules} to {new.rules}"
-        if old.definition != new.definition:
-            then, now = (
-                history.reader.entry(streams.definition(history.index), r.definition) for r in (old, new)
-            )
-            if now.event.first_difference(then.event):
-                yield f"the definition (position {now.position})"
+        amended = history.reader.entries(streams.definition(history.index), old.definition, new.definition)
+        if amended[-1].event.first_difference(amended[0].event):
+            for then, now in pairwise(amended):
+                if now.event.first_difference(then.event):
+                    yield f"the definition (position {now.position}{self._reason(now.position)})"
 
-    def _tables(self, old: Run, new: Run, last: dt.date) -> list[str]:
-        """Those of the rulebook's tables in which a change reaches back to `last`."""
-        imports = self._restatement.after.reader.entries(streams.INPUTS, old.inputs + 1, new.inputs)
-        changed = {c.table for entry in imports for c in entry.event.changes if c.reaches_back_to <= last}
-        return [table for table in new.tables if table in changed]
+    def _describe(self, row: RowName) -> str:
+        change = self._corrections.change(row)
+        return describe(change, self._reason(change.origin.position))
 
-    def _changes(self, tables: list[str], securities: set[str] | None) -> list[RowChange]:
-        restatement, found = self._restatement, []
-        past, index = Provenance(restatement.after.reader), restatement.after.index
-        for table in tables:
-            # A later price matters only by vanishing, which takes the days just before it away too.
-            bounded = table == PRICES.name and securities is not None
-            last = restatement.before.last_day if bounded else None
-            changes = past.changes(
-                restatement.since,
-                restatement.position,
-                tables=[table],
-                securities=securities,
-                last=last or dt.date.max,
-            )
-            own = (c for c in changes if getattr(c.after or c.before, "index", index) == index)
-            rows = list(islice(own, COUNTED))
-            self._capped |= len(rows) == COUNTED
-            found += rows
-        return found
+    def _reason(self, position: int) -> str:
+        commits = self._restatement.after.reader.entries(streams.COMMITS, position, position)
+        reason = commit_of(commits[0]).reason if commits else ""
+        return f": {reason}" if reason else ""
 
 
-def _first_day(change: RowChange) -> dt.date:
-    day = SCHEMAS[change.table].date_of(change.after or change.before)
-    return reach(change.table, day) if day else dt.date.min
-
-
-def describe(change: RowChange) -> str:
+def describe(change: RowChange, remark: str = "") -> str:
     """Such as `prices 2025-06-18 0700.HK: close 5.1 to 510 (fix.csv, row 2, position 7, by ops)`."""
     key = " ".join(str(part) for part in change.key if part is not None)
     if change.after is None:
@@ -96,7 +106,7 @@ def describe(change: RowChange) -> str:
             for name in change.columns
         )
     origin = change.origin
-    return f"{change.table} {key}: {what} ({origin}, position {origin.position}, by {origin.user})"
+    return f"{change.table} {key}: {what} ({origin}, position {origin.position}, by {origin.user}{remark})"
 
 
 def in_words(row: object, columns: Iterable[str]) -> str:
