@@ -11,15 +11,16 @@ import numpy as np
 from indexcore.errors import MissingDataError
 from indexcore.market.market import Market
 from indexcore.market.prices import NEVER, Codes
+from indexcore.model.actions import FREE_SHARES, OFFERS, PRICE_ACTIONS, Offer
 from indexcore.model.adjustment import Adjustment, adjust
 from indexcore.model.arrays import Floats, round_all_half_up, round_half_up
 from indexcore.model.basis import Conventions
-from indexcore.model.facts import PRICE_ACTIONS, Action
+from indexcore.model.facts import Action
 from indexcore.model.schema import ACTIONS, SHARES, Schema
 
 DAY = dt.timedelta(days=1)
 _NEWS: tuple[Schema[Any], ...] = (SHARES, ACTIONS)
-_COUNT_CHANGES = ("split", "bonus", "rights", "buyback")
+_COUNT_CHANGES = (*FREE_SHARES, *OFFERS)
 
 
 class Equities:
@@ -115,10 +116,16 @@ class Equities:
 
     def _multiplier(self, actions: list[Action]) -> float:
         """Only an offer needs a price, to tell whether holders take it up."""
-        offers = ("rights", "buyback") if self._conventions.buybacks else ("rights",)
-        if any(action.action in offers for action in actions):
+        if any(self._depends_on_the_close(action) for action in actions):
             return self._on_ex_date(actions).k
-        return adjust(inf, actions, lambda _: 0.0, Conventions()).k
+        free = [action for action in actions if action.action in FREE_SHARES]
+        return adjust(inf, free, lambda _: 0.0, Conventions()).k
+
+    def _depends_on_the_close(self, action: Action) -> bool:
+        """Whether the action would apply after a very low close and not after a very high one, or the reverse."""
+        effect, ratio = PRICE_ACTIONS[action.action].effect, action.ratio or 0.0
+        low, high = (effect(Offer(ratio, 1.0, close, self._conventions)) for close in (0.0, inf))
+        return isinstance(low, str) != isinstance(high, str)
 
     def _on_ex_date(self, actions: list[Action]) -> Adjustment:
         security, ex_date = actions[0].security, actions[0].ex_date

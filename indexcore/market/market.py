@@ -10,7 +10,8 @@ from indexcore.market.fx import Rates
 from indexcore.market.prices import Prices
 from indexcore.market.timelines import MemberList, Timelines
 from indexcore.model import schema
-from indexcore.model.facts import BOND_ACTIONS, EXITS, Action, Bond, Decision, Security
+from indexcore.model.actions import BOND_ACTIONS, EXITS
+from indexcore.model.facts import Action, Bond, Decision, Security
 from indexcore.store.reader import Reader
 
 

@@ -6,9 +6,10 @@ from math import fsum
 from attrs import evolve, frozen
 
 from indexcore.errors import RuleError
+from indexcore.model.actions import PRICE_ACTIONS, Offer
 from indexcore.model.arrays import round_half_up
 from indexcore.model.basis import Conventions
-from indexcore.model.facts import DISTRIBUTIONS, Action
+from indexcore.model.facts import Action
 
 
 @frozen
@@ -30,7 +31,7 @@ class Adjustment:
     dividend: float = 0.0
     distributions: tuple[Distribution, ...] = ()
     applied: tuple[Action, ...] = ()
-    ignored: tuple[Action, ...] = ()  # rights and buybacks that nobody would take up, or that do not count
+    ignored: tuple[tuple[Action, str], ...] = ()  # those with no effect, each with the reason
 
     @property
     def distributed(self) -> float:
@@ -58,28 +59,16 @@ def adjust(
     received: list[Distribution] = []
     applied, ignored = [], []
     for action in actions:
-        ratio, amount = action.ratio or 0.0, cash(action)
-        match action.action:
-            case "dividend":
-                dividend += amount
-            case "special_dividend" | "capital_repayment":
-                paid_in -= amount
-            case "split":
-                split *= ratio
-            case "bonus":
-                new_shares += ratio
-            case "rights" if amount < close:
-                new_shares, paid_in = new_shares + ratio, paid_in + ratio * amount
-            case "buyback" if conventions.buybacks and amount > close:
-                new_shares, paid_in = new_shares - ratio, paid_in - ratio * amount
-            case kind if kind in DISTRIBUTIONS and action.other_security:
-                price = 0.0 if conventions.spin_offs_enter_at_zero else amount
-                paid_in -= ratio * price
-                received.append(Distribution(action.other_security, ratio, price))
-            case _:
-                ignored.append(action)
-                continue
+        offer = Offer(action.ratio or 0.0, cash(action), close, conventions)
+        effect = PRICE_ACTIONS[action.action].effect(offer)
+        if isinstance(effect, str):
+            ignored.append((action, effect))
+            continue
         applied.append(action)
+        new_shares, split = new_shares + effect.new_shares, split * effect.split
+        paid_in, dividend = paid_in + effect.paid_in, dividend + effect.dividend
+        if effect.received_at is not None and action.other_security:
+            received.append(Distribution(action.other_security, offer.ratio, effect.received_at))
     k = (1 + new_shares) * split
     if k <= 0 or (close > 0 and close + paid_in - dividend <= 0):
         raise RuleError(

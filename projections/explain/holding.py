@@ -8,7 +8,7 @@ from indexcore.engine.projection import IndexView
 from indexcore.history.history import RecordedDay
 from indexcore.model import events as e
 from indexcore.model import schema
-from indexcore.model.facts import CASH_ACTIONS
+from indexcore.model.actions import CASH_ACTIONS
 from projections.events import details
 from projections.explain.lines import Line
 from projections.explain.sources import Sources, input_line

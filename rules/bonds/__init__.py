@@ -1,1 +1,1 @@
-"""Bond arithmetic, for many bonds at once. Prices and payments are per 100 of face value."""
+"""Bond arithmetic and the day of a bond index. Prices and payments are per 100 of face value."""

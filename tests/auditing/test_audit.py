@@ -18,7 +18,7 @@ from indexcore.model import events as e
 from indexcore.model.inputs import PricesRecorded
 from indexcore.model.runs import Run
 from indexcore.store.chain import seal
-from rules.composition import Composition
+from rules.rulebooks.composition.rulebook import Composition
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@
 from situations import INDEX, Situation
 
 from indexcore import Ledger
-from rules.solactive_h_line import SolactiveHLine
+from rules.rulebooks.solactive_h_line.rulebook import SolactiveHLine
 
 RULEBOOK = "solactive-gs-china-ah-h-line"
 THU, FRI, MON = "2025-03-27", "2025-03-28", "2025-03-31"

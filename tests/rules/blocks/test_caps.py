@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from indexcore.errors import RuleError
-from rules.caps import Caps
+from rules.review.caps import Caps
 
 EXACT = 1e-12
 sizes = st.lists(st.one_of(st.floats(1e-3, 1e9), st.sampled_from([1.0, 2.0, 100.0])), min_size=1, max_size=40)

@@ -5,7 +5,7 @@ from reviewed_markets import BASE, LONG_AGO, Shanghai, selected, sessions, verdi
 
 from indexcore import InputError, Ledger, MissingDataError
 from indexcore.errors import RuleError
-from rules.csi_a50.selection import select
+from rules.rulebooks.csi_a50.selection import select
 
 JUNE = "2024-06-17"
 

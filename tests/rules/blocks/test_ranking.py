@@ -4,11 +4,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rules.csi_a50.selection import select
-from rules.measures import Measure
-from rules.ranking import Buffer, ranked, share_of
-from rules.screens import Threshold
-from rules.windows import Window
+from rules.review.fields import Field
+from rules.review.ranking import Buffer, ranked, share_of
+from rules.review.screens import Threshold
+from rules.review.windows import Window
+from rules.rulebooks.csi_a50.selection import select
 
 CODES = "ABCDEFGHIJKLMNOP"
 rankings = st.lists(st.sampled_from(CODES), unique=True)
@@ -45,7 +45,7 @@ def test_a_buffer_fills_its_count_from_the_eligible_alone(ranking, current, figu
 
 @given(st.dictionaries(st.sampled_from(CODES), st.integers(0, 9)), st.integers(0, 9), st.integers(0, 9))
 def test_a_threshold_itself_passes(figures, least, most):
-    faults = Threshold("x", Measure(figures, figures), least, most).faults(figures)
+    faults = Threshold(Field("market_cap"), at_least=least, at_most=most).faults(figures)
     assert faults.keys() == {code for code, figure in figures.items() if not least <= figure <= most}
 
 

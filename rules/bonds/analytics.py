@@ -1,0 +1,35 @@
+"""1.4: the index's analytical values, at the bid."""
+
+import datetime as dt
+
+import numpy as np
+
+from indexcore.model.arrays import Floats, total
+from indexcore.model.state import IndexState
+from rules.bonds import yields
+from rules.bonds.coupons import PAR
+from rules.bonds.pricing import Pricing
+
+
+def indicators(state: IndexState, pricing: Pricing, day: dt.date, dirty: Floats) -> dict[str, float]:
+    """Yield and coupon are in percent. Cash and bonds in default are in no average, and none is given without bonds."""
+    codes, index_shares = state.basket.securities, state.basket.index_shares
+    values = index_shares * dirty
+    sums = {"market_value": total(values), "cash": state.cash}
+    paying = ~pricing.in_default(codes, day)
+    if not paying.any():
+        return sums
+
+    def mean(figures: Floats, weights: Floats = values) -> float:
+        return total((figures * weights)[paying]) / total(weights[paying])
+
+    schedules = pricing.schedules(codes)
+    risk = yields.risk(schedules, day, np.where(paying, dirty, PAR))
+    return {
+        "yield": 100 * mean(risk.yields),
+        "modified_duration": mean(risk.modified_duration),
+        "convexity": mean(risk.convexity),
+        "years_to_maturity": mean(yields.years_to_maturity(schedules, day)),
+        "coupon": mean(schedules.rate, index_shares),
+        **sums,
+    }

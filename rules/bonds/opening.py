@@ -1,0 +1,67 @@
+"""The open of a bond index. Index shares are hundreds of face value, and prices include accrued interest."""
+
+from collections.abc import Callable, Sequence
+from itertools import compress
+
+import numpy as np
+
+from indexcore.errors import RuleError
+from indexcore.market.view import MarketView
+from indexcore.model import events as e
+from indexcore.model.arrays import Flags, Floats, floats
+from indexcore.model.state import IndexState
+from indexcore.wording import some
+from rules.bonds.coupons import WITHOUT_COUPONS
+from rules.bonds.pricing import Pricing
+from rules.equity.base_opening import BaseOpening, Codes
+
+
+class BondOpening(BaseOpening):
+    def __init__(
+        self, state: IndexState, market: MarketView, clause: Callable[[str], str], pricing: Pricing
+    ) -> None:
+        super().__init__(state, market, clause)
+        self.pricing = pricing
+
+    def prices(self, securities: Codes) -> Floats:
+        """1.4: a bond enters at its ask. The first basket is at bid, as is a bond that was held at the last close."""
+        prices, bid_days = self.pricing.latest("bid", securities, self.priced_on)
+        if not self.is_base:
+            asks, ask_days = self.pricing.latest("ask", securities, self.priced_on)
+            new = np.array([code not in self.before.basket for code in securities], bool)
+            lacking = new & np.isnan(asks)
+            self.warn_of("1.4", "Entering at the bid, for want of an ask", securities, lacking)
+            stale = new & ~lacking & (ask_days < bid_days)
+            self.warn_of("1.4", "Entering at an ask that is older than the bid", securities, stale)
+            prices = np.where(new & ~lacking, asks, prices)
+        return prices + self.pricing.accrued(securities, self.priced_on)
+
+    def currency_of(self, security: str) -> str:
+        return self.pricing.bonds[security].currency
+
+    def revalue(self, clause: str, reason: str, security: str, price: float) -> None:
+        """A gain or loss of the index's own."""
+        previous = self.state.price(security)
+        if price != previous:
+            if not self.state.value > 0:
+                raise RuleError(f"On {self.day} the index has lost all its value. `end` it before that day.")
+            figures = {"previous": floats([previous])}
+            self.emit(
+                e.Revalued(self.day, self.clause(clause), reason, (security,), floats([price]), figures)
+            )
+
+    def move_cash(self, clause: str, reason: str, amount: float, *security: str) -> None:
+        if amount:
+            self.emit(e.CashMoved(self.day, self.clause(clause), reason, security, floats([amount])))
+
+    def warn_of(self, clause: str, what: str, securities: Codes, concerned: Flags | Sequence[bool]) -> None:
+        """One warning for all the bonds concerned, if there are any."""
+        if codes := tuple(compress(securities, concerned)):
+            self.warn(clause, f"{what}: {some(codes)}.", *codes)
+
+    def warn_of_unknown_coupons(self, clause: str, security: str) -> None:
+        """For a bond that comes in by an exchange or a decision, and so may be of any type."""
+        bond = self.pricing.bonds[security]
+        if bond.bond_type not in ("fixed", *WITHOUT_COUPONS):
+            reason = f"{security} is {bond.bond_type}, but is valued as if it paid a fixed {bond.coupon:g}%."
+            self.warn(clause, reason, security)

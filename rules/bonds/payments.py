@@ -1,0 +1,181 @@
+"""Coupons, principal and the corporate actions of section 4. What they pay is held as cash until the rebalance."""
+
+import datetime as dt
+from collections.abc import Sequence
+from itertools import groupby
+from math import fsum, isnan
+
+import numpy as np
+
+from indexcore.errors import MissingDataError, RuleError
+from indexcore.model import events as e
+from indexcore.model.actions import BOND_ACTIONS
+from indexcore.model.arrays import floats
+from indexcore.model.facts import Action
+from rules.bonds.coupons import PAR
+from rules.bonds.opening import BondOpening
+from rules.equity.days import DAY
+
+TOTAL_RETURN, ACTIONS = "1.2", "4"
+_SLACK = 1e-12  # three thirds are the whole
+ALL = 1 - _SLACK
+
+
+def share_of(action: Action) -> float:
+    return 1.0 if action.ratio is None else action.ratio
+
+
+def takes_out(action: Action) -> bool:
+    """Whether the action takes some of the bond out of issue, rather than stopping its payments."""
+    return BOND_ACTIONS[action.action].takes_out
+
+
+def settle(opening: BondOpening) -> None:
+    """All that fell due since the last close, in order of date. A default comes before its own day's coupon."""
+    paid_to = opening.since
+    news = (action for action in opening.pricing.actions if action.ex_date > opening.since)
+    for date, group in groupby(news, lambda action: action.ex_date):
+        actions = list(group)
+        _pay_coupons(opening, paid_to, date - DAY)
+        _repay(opening, date - DAY)
+        for action in actions:
+            if not takes_out(action) and opening.holds(action.security):
+                _default(opening, action)
+        _pay_coupons(opening, date - DAY, date)
+        _take_out(opening, [a for a in actions if takes_out(a) and opening.holds(a.security)])
+        paid_to = date
+    _pay_coupons(opening, paid_to, opening.day)
+    _repay(opening, opening.day)
+
+
+def _pay_coupons(opening: BondOpening, after: dt.date, until: dt.date) -> None:
+    """What the cash gains, the dirty price loses."""
+    state = opening.state
+    due = opening.pricing.coupons_due(state.basket.securities, after, until)
+    if len(paying := np.flatnonzero(due)):
+        codes, coupons = tuple(state.basket.securities[i] for i in paying), due[paying]
+        rule, prices = opening.clause(TOTAL_RETURN), state.prices[paying] - coupons
+        opening.emit(
+            e.CashMoved(opening.day, rule, "Coupon.", codes, state.basket.index_shares[paying] * coupons)
+        )
+        opening.emit(
+            e.PriceAdjusted(
+                opening.day, rule, "Ex coupon.", codes, prices, np.ones(len(codes)), {"coupon": coupons}
+            )
+        )
+
+
+def _repay(opening: BondOpening, until: dt.date) -> None:
+    """A bond in default repays nothing, and stays at its bid until the rebalance."""
+    codes = opening.state.basket.securities
+    due = opening.pricing.schedules(codes).maturity <= until.toordinal()
+    for i in np.flatnonzero(due & ~opening.pricing.in_default(codes, until)):
+        code, reason = codes[i], f"It matures at par on {opening.pricing.bonds[codes[i]].maturity}."
+        opening.revalue(TOTAL_RETURN, reason, code, PAR)
+        opening.move_cash(TOTAL_RETURN, "Principal.", opening.state.index_shares(code) * PAR, code)
+        opening.remove(TOTAL_RETURN, reason, code)
+
+
+def _default(opening: BondOpening, action: Action) -> None:
+    code, price = action.security, action.amount
+    if price is None:
+        # A new issue that came by an exchange since the last close had no bid then.
+        price = opening.pricing.bid_of(
+            code, opening.day if isnan(opening.pricing.bid_of(code, opening.since)) else opening.since
+        )
+    reason = f"It defaults on {action.ex_date}, and trades flat until it leaves at the next rebalance."
+    opening.emit(e.Noted(opening.day, opening.clause(ACTIONS), reason, (code,)))
+    opening.revalue(ACTIONS, "In default it has no accrued interest.", code, price)
+    if share_of(action) < ALL:
+        opening.warn(
+            ACTIONS, f"The ratio of the default of {code} has no effect: the whole bond trades flat.", code
+        )
+
+
+def _take_out(opening: BondOpening, actions: Sequence[Action]) -> None:
+    """Redemptions and exchanges of one date. Each ratio is a share of what was held before any of them."""
+    before = opening.state
+    for code, group in groupby(actions, lambda action: action.security):
+        own = list(group)
+        if fsum(map(share_of, own)) > 1 + _SLACK:
+            raise RuleError(
+                f"The actions of {code} on {own[0].ex_date} take more than its whole amount. Check their ratios."
+            )
+        for action in own:
+            index_shares = before.index_shares(code) * share_of(action)
+            if action.other_security:
+                _exchange(opening, action, action.other_security, index_shares)
+            else:
+                _redeem(opening, action, index_shares)
+
+
+def _redeem(opening: BondOpening, action: Action, index_shares: float) -> None:
+    code = action.security
+    if action.amount is None:
+        opening.warn(ACTIONS, f"The redemption of {code} states no price, so it is taken to be at par.", code)
+    clean = PAR if action.amount is None else action.amount
+    reason = f"Early redemption of {share_of(action):.2%} on {action.ex_date}, at {clean:.10g} plus accrued."
+    value = _give_up(
+        opening, reason, code, index_shares, clean + opening.pricing.accrued_of(code, action.ex_date)
+    )
+    opening.move_cash(ACTIONS, reason, value, code)
+
+
+def _exchange(opening: BondOpening, action: Action, received: str, index_shares: float) -> None:
+    """Value for value, at the last close. A stated price is that of the bond given up."""
+    code, date = action.security, action.ex_date
+    reason = f"Exchange of {share_of(action):.2%} of {code} for {received} on {date}, value for value."
+    price = (
+        opening.state.price(code)
+        if action.amount is None
+        else action.amount + opening.pricing.accrued_of(code, date)
+    )
+    new_price = _price_received(opening, action, received)
+    gained = _give_up(opening, reason, code, index_shares, price) / new_price
+    if opening.holds(received):
+        basket, at = opening.state.basket, opening.state.basket.place[received]
+        opening.set_shares(
+            ACTIONS, reason, (received,), [basket.shares[at] + gained / basket.factor[at]], 1.0
+        )
+    elif gained:
+        opening.add(ACTIONS, reason, opening.entrants((received,), gained, prices=new_price))
+
+
+def _price_received(opening: BondOpening, action: Action, code: str) -> float:
+    """Its last close, less the coupons that go to its earlier holders. A new issue has only its first bid."""
+    bond, date = opening.pricing.bonds[code], action.ex_date
+    what = f"{action.security} is exchanged on {date} for {code}, which"
+    if bond.currency != opening.state.basis.currency or bond.maturity <= date:
+        fault = f"is in {bond.currency}" if bond.currency != opening.state.basis.currency else "has matured"
+        raise RuleError(f"{what} {fault}. Record a `redemption` at its value instead.")
+    if opening.holds(code):
+        price = opening.state.price(code)
+    elif isnan(bid := opening.pricing.bid_of(code, opening.since)):
+        price = opening.pricing.bid_of(code, opening.day) + opening.pricing.accrued_of(code, date)
+    else:
+        price = (
+            bid
+            + opening.pricing.accrued_of(code, opening.since)
+            - float(opening.pricing.coupons_due((code,), opening.since, date)[0])
+        )
+    if not price > 0:
+        raise MissingDataError(f"{what} has no bid by {opening.day}. Import one in `prices`.")
+    if not opening.holds(code):
+        opening.warn_of_unknown_coupons(ACTIONS, code)
+    return price
+
+
+def _give_up(opening: BondOpening, reason: str, code: str, index_shares: float, price: float) -> float:
+    """Part with some or all of a holding at a price, and return its value. The rest keeps its own price."""
+    previous, share = opening.state.price(code), index_shares / opening.state.index_shares(code)
+    if share >= ALL:
+        opening.revalue(ACTIONS, reason, code, price)
+        opening.remove(ACTIONS, reason, code)
+    else:
+        opening.revalue(ACTIONS, reason, code, previous + share * (price - previous))
+        opening.emit(
+            e.PriceAdjusted(
+                opening.day, opening.clause(ACTIONS), reason, (code,), floats([previous]), floats([1 - share])
+            )
+        )
+    return index_shares * price

@@ -1,0 +1,77 @@
+"""1.4: what bonds are worth, from their last evaluated prices."""
+
+import datetime as dt
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from indexcore.market.view import MarketView
+from indexcore.model.actions import BOND_ACTIONS
+from indexcore.model.arrays import Flags, Floats, Integers
+from indexcore.model.facts import Bond
+from rules.bonds.coupons import DayCount, Schedules
+from rules.equity.base_opening import Codes
+
+
+class BondUniverse:
+    """The rows of `bonds`. A basket's schedules are kept, because it is the same on most days."""
+
+    def __init__(self, rows: Sequence[Bond], day_count: DayCount) -> None:
+        self.rows = rows
+        self.bonds = bonds = {bond.security: bond for bond in rows}
+
+        def schedules(securities: Codes) -> Schedules:
+            return Schedules([bonds[code] for code in securities], day_count)
+
+        self.schedules = lru_cache(maxsize=8)(schedules)
+
+
+class Pricing:
+    """Prices per 100, as one day's market gives them."""
+
+    def __init__(self, universe: BondUniverse, market: MarketView) -> None:
+        self._market = market
+        self.bonds, self.schedules = universe.bonds, universe.schedules
+        self.actions = market.bond_actions()
+        self._defaults = [action for action in self.actions if not BOND_ACTIONS[action.action].takes_out]
+        self._decided = [d for d in market.decisions(dt.date.min) if d.decision == "price"]
+
+    def latest(self, side: str, securities: Codes, on: dt.date) -> tuple[Floats, Integers]:
+        """The last clean bids or asks, and their days as ordinals: NaN and 0 where there is none.
+
+        The price stated for a default dates from that day's open, so a quote of the same day is later. A
+        committee's price outranks that day's quote.
+        """
+        prices, days = self._market.latest(side, securities, on)
+        stated = [(a.security, a.ex_date, a.amount, False) for a in self._defaults if a.amount is not None]
+        decided = [
+            (d.security, d.date, float(d.value), True) for d in self._decided if d.security and d.value
+        ]
+        for security, date, price, outranks in (*stated, *decided):
+            if date <= on and security in securities:
+                i = securities.index(security)
+                if date.toordinal() + outranks > days[i]:
+                    prices[i], days[i] = price, date.toordinal()
+        return prices, days
+
+    def in_default(self, securities: Codes, on: dt.date) -> Flags:
+        flags = np.zeros(len(securities), bool)
+        if defaulted := {action.security for action in self._defaults if action.ex_date <= on}:
+            flags[:] = [code in defaulted for code in securities]
+        return flags
+
+    def accrued(self, securities: Codes, on: dt.date) -> Floats:
+        """A bond in default trades flat."""
+        return np.where(self.in_default(securities, on), 0.0, self.schedules(securities).accrued(on))
+
+    def bid_of(self, security: str, on: dt.date) -> float:
+        return float(self.latest("bid", (security,), on)[0][0])
+
+    def accrued_of(self, security: str, on: dt.date) -> float:
+        return float(self.accrued((security,), on)[0])
+
+    def coupons_due(self, securities: Codes, after: dt.date, until: dt.date) -> Floats:
+        """A bond in default by `until` pays none."""
+        due = self.schedules(securities).coupons_due(after, until)
+        return np.where(self.in_default(securities, until), 0.0, due)

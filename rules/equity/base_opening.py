@@ -1,0 +1,196 @@
+"""One day's open in the making: the events so far, and the state that they lead to."""
+
+import datetime as dt
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from indexcore.errors import RuleError
+from indexcore.market.view import MarketView
+from indexcore.model import events as e
+from indexcore.model.arrays import Floats, floats, round_half_up
+from indexcore.model.basket import Basket
+from indexcore.model.evolve import apply
+from indexcore.model.facts import Decision
+from indexcore.model.state import IndexState
+from rules.equity.days import DAY
+
+Codes: TypeAlias = tuple[str, ...]
+Column: TypeAlias = Floats | Sequence[float] | float
+Figures: TypeAlias = Mapping[str, Column]
+# A relative change this small is the rounding of binary arithmetic, as when a split is multiplied out.
+NOISE = 1e-14
+
+
+class BaseOpening(ABC):
+    """Everything is valued at the last close and its FX. The base date has none, and uses its own."""
+
+    def __init__(self, state: IndexState, market: MarketView, clause: Callable[[str], str]) -> None:
+        self.before = self.state = state
+        self.market, self.clause = market, clause
+        self.day = market.day
+        self.is_base = state.day is None
+        self.since = state.day or self.day - DAY  # today's news is dated after this
+        self.priced_on = state.day or self.day
+        self.decisions: list[Decision] = market.decisions(self.since)
+        self.events: list[e.Event] = []
+
+    def emit(self, event: e.Event) -> None:
+        self.events.append(event)
+        self.state = apply(self.state, event)
+
+    def warn(self, clause: str, reason: str, *securities: str) -> None:
+        self.emit(e.Warned(self.day, self.clause(clause), reason, securities))
+
+    def note(self, clause: str, reason: str, *securities: str) -> None:
+        self.emit(e.Noted(self.day, self.clause(clause), reason, securities))
+
+    def record_review(
+        self,
+        clause: str,
+        reason: str,
+        candidates: Iterable[e.Candidate],
+        dates: Mapping[str, dt.date] | None = None,
+        reserves: Codes = (),
+    ) -> None:
+        """Record why each candidate is in or out, for `review` to show. It changes no holding.
+
+        `dates` names the days whose data was used. `reserves` are those next in line, best first.
+        """
+        self.emit(
+            e.Reviewed(self.day, self.clause(clause), reason, dict(dates or {}), tuple(candidates), reserves)
+        )
+
+    def holds(self, security: str | None) -> bool:
+        return security in self.state.basket
+
+    @abstractmethod
+    def prices(self, securities: Codes) -> Floats:
+        """Opening prices, whether or not the index holds the securities."""
+
+    def rates(self, securities: Codes) -> Floats:
+        return self.market.rates(securities, self.state.basis.currency, self.priced_on)
+
+    def currency_of(self, security: str) -> str:
+        return self.market.security(security).currency
+
+    def entrants(
+        self,
+        securities: Codes,
+        shares: Column,
+        free_float: Column = 1.0,
+        factor: Column = 1.0,
+        prices: Column | None = None,
+    ) -> e.Entrants:
+        currencies = tuple(map(self.currency_of, securities))
+        basket = Basket(
+            securities, currencies, *(_column(c, securities) for c in (shares, free_float, factor))
+        )
+        rates = {
+            c: self.market.rate(c, self.state.basis.currency, self.priced_on) for c in basket.currencies_held
+        }
+        return e.Entrants(
+            basket, self.prices(securities) if prices is None else _column(prices, securities), rates
+        )
+
+    def add(self, clause: str, reason: str, entrants: e.Entrants, figures: Figures | None = None) -> None:
+        if securities := entrants.basket.securities:
+            self.emit(e.Added(self.day, self.clause(clause), reason, entrants, columns(figures, securities)))
+
+    def remove(self, clause: str, reason: str, *securities: str) -> None:
+        if held := tuple(filter(self.holds, securities)):
+            self.emit(e.Removed(self.day, self.clause(clause), reason, held))
+
+    def set_shares(
+        self, clause: str, reason: str, securities: Codes, shares: Column, free_float: Column
+    ) -> None:
+        """An event for those whose figures change. NaN leaves a figure as it is."""
+        basket, at = self.state.basket, self.state.basket.places(securities)
+        old = {"previous_shares": basket.shares[at], "previous_free_float": basket.free_float[at]}
+        pairs = zip((_column(c, securities) for c in (shares, free_float)), old.values(), strict=True)
+        new = [np.where(np.isnan(given), was, given) for given, was in pairs]
+        changed = np.flatnonzero((new[0] != old["previous_shares"]) | (new[1] != old["previous_free_float"]))
+        if len(changed):
+            codes, figures = (
+                tuple([securities[i] for i in changed.tolist()]),
+                {k: v[changed] for k, v in old.items()},
+            )
+            self.emit(
+                e.SharesUpdated(
+                    self.day, self.clause(clause), reason, codes, new[0][changed], new[1][changed], figures
+                )
+            )
+
+    def set_factors(
+        self, clause: str, reason: str, securities: Codes, factor: Column, figures: Figures | None = None
+    ) -> None:
+        """An event for those whose factors change."""
+        old, new = self.state.basket.factor[self.state.basket.places(securities)], _column(factor, securities)
+        changed = np.flatnonzero(~(np.abs(new - old) <= NOISE * old))
+        if len(changed):
+            codes = tuple([securities[i] for i in changed.tolist()])
+            shown = {k: v[changed] for k, v in {"previous": old, **columns(figures, securities)}.items()}
+            self.emit(e.FactorUpdated(self.day, self.clause(clause), reason, codes, new[changed], shown))
+
+    def rebalance(
+        self,
+        clause: str,
+        reason: str,
+        securities: Codes,
+        shares: Column,
+        free_float: Column = 1.0,
+        factor: Column = 1.0,
+    ) -> None:
+        """Make this the whole basket. A spun-off share that is still to be settled stays."""
+        wanted = {*securities, *self.state.spun_off}
+        self.remove(clause, reason, *(s for s in self.state.basket.securities if s not in wanted))
+        held = np.array([self.holds(s) for s in securities], bool)
+        kept, new = (
+            tuple(s for s, h in zip(securities, held, strict=True) if h == side) for side in (True, False)
+        )
+        counts, floated, factors = (_column(c, securities) for c in (shares, free_float, factor))
+        if retained := tuple(s for s in kept if s in self.state.spun_off):
+            self.emit(e.SpinOffRetained(self.day, self.clause(clause), reason, retained))
+        self.set_shares(clause, reason, kept, counts[held], floated[held])
+        self.set_factors(clause, reason, kept, factors[held])
+        self.add(clause, reason, self.entrants(new, counts[~held], floated[~held], factors[~held]))
+
+    def set_divisor(self, clause: str, value_before: float) -> None:
+        """So that the level is the same after today's changes as before them."""
+        state, value = self.state, self.state.value
+        if not value > 0 or not (self.is_base or value_before > 0):
+            raise RuleError(
+                f"On {self.day} the index holds nothing of any value. Give it members, or `end` it."
+            )
+        if self.is_base:
+            divisor, reason = (
+                value / state.basis.base_value * state.basis.scale,
+                "The first divisor gives the base value.",
+            )
+        elif abs(value - value_before) > NOISE * value:
+            divisor, reason = (
+                state.divisor * (value / value_before),
+                "Today's changes must not move the level.",
+            )
+        else:
+            return
+        divisor = round_half_up(divisor, state.basis.conventions.divisor_decimals)
+        if divisor == 0:
+            raise RuleError(
+                f"On {self.day} the divisor rounds to zero. Give more index shares, or a lower base value."
+            )
+        self.emit(
+            e.DivisorChanged(
+                self.day, self.clause(clause), reason, divisor, state.divisor, value_before, value
+            )
+        )
+
+
+def columns(figures: Figures | None, securities: Codes) -> dict[str, Floats]:
+    return {name: _column(values, securities) for name, values in (figures or {}).items()}
+
+
+def _column(values: Column, securities: Codes) -> Floats:
+    return np.full(len(securities), float(values)) if isinstance(values, float | int) else floats(values)

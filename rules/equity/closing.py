@@ -1,0 +1,149 @@
+"""The close: prices, carried where there are none, and the levels that they give."""
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from indexcore.errors import MissingDataError
+from indexcore.market.view import MarketView
+from indexcore.model import events as e
+from indexcore.model import valuation
+from indexcore.model.actions import DISTRIBUTIONS
+from indexcore.model.arrays import Floats, round_all_half_up, round_half_up
+from indexcore.model.schema import ACTIONS
+from indexcore.model.state import IndexState
+from rules.equity import committee
+from rules.equity.days import DAY
+
+
+def closed(
+    state: IndexState,
+    market: MarketView,
+    rule: str,
+    prices: Floats,
+    carried: tuple[str, ...],
+    indicators: Mapping[str, float],
+) -> e.Closed:
+    basis = state.basis
+    rates = {currency: market.rate(currency, basis.currency) for currency in state.basket.currencies_held}
+    conversions = {currency: market.rate(basis.currency, currency) for currency in basis.other_currencies}
+    levels = valuation.levels_at(state, prices, rates)
+    published = valuation.published(state, levels, conversions)
+    return e.Closed(
+        market.day,
+        rule,
+        "",
+        prices,
+        carried,
+        rates,
+        conversions,
+        state.divisor,
+        levels,
+        published,
+        dict(indicators),
+    )
+
+
+def equity_prices(
+    state: IndexState, market: MarketView, rule: str, committee_rule: str
+) -> tuple[Floats, tuple[str, ...], list[e.Event]]:
+    """The constituents' closes, which of them are carried, and what there is to say about them."""
+    securities, decimals = state.basket.securities, state.basis.conventions.price_decimals
+    prices = market.quoted("close", securities)
+    notes: list[e.Event] = []
+    for decision in market.decisions(state.day or market.day - DAY):
+        if decision.decision == "price" and decision.security and decision.value:
+            held = decision.security in state.basket
+            if held:
+                prices[state.basket.place[decision.security]] = float(decision.value)
+            effect = (
+                f"Its close is {decision.value}." if held else "It has no effect, as this is no constituent."
+            )
+            kind = e.Noted if held else e.Warned
+            notes.append(
+                kind(
+                    market.day,
+                    committee_rule,
+                    f"{committee.grounds(decision)} {effect}",
+                    (decision.security,),
+                )
+            )
+    prices = round_all_half_up(prices, decimals)
+    lacking = np.isnan(prices)
+    if not np.count_nonzero(lacking):
+        return prices, (), notes
+    carried = tuple(securities[i] for i in np.flatnonzero(lacking))
+    notes += _missing_markets(state, market, rule, carried)
+    prices[lacking] = _last_prices(state, market, carried)
+    return prices, carried, notes
+
+
+def _last_prices(state: IndexState, market: MarketView, securities: tuple[str, ...]) -> Floats:
+    """The opening price less today's dividend; or a close from a day on which the index was not calculated."""
+    prices = state.prices[state.basket.places(securities)]
+    for security in state.dividends.keys() & securities:
+        i = securities.index(security)
+        prices[i] = round_half_up(
+            prices[i] - state.dividends[security][0], state.basis.conventions.price_decimals
+        )
+    if state.day is not None:
+        own = ~np.isnan(market.latest("close", securities, after=state.day)[0])
+        if averaged := _averaged(state, market, state.day):
+            own |= np.isin(securities, averaged) & ~np.isnan(market.latest("close", securities)[0])
+        if len(at := np.flatnonzero(own)):
+            prices[at] = market.closes(tuple(securities[i] for i in at))
+    return prices
+
+
+def _averaged(state: IndexState, market: MarketView, since: dt.date) -> list[str]:
+    """Constituents that another one distributed today. Their opening price is an average, and no price to carry."""
+    return [
+        action.other_security
+        for action in market.rows(ACTIONS, since)
+        if action.action in DISTRIBUTIONS
+        and action.security in state.basket
+        and action.other_security
+        and action.other_security not in state.spun_off
+    ]
+
+
+def _missing_markets(
+    state: IndexState, market: MarketView, rule: str, carried: Sequence[str]
+) -> list[e.Event]:
+    """An open exchange with no closes at all is a missing file, not a flat market."""
+    silent = {market.security(code).exchange for code in carried}
+    unpriced = set(carried)
+    for code in state.basket.securities:
+        if code not in unpriced:
+            silent.discard(market.security(code).exchange)
+            if not silent:
+                break
+    notes: list[e.Event] = []
+    for exchange in sorted(silent):
+        expected = (
+            code
+            for code in carried
+            if market.security(code).exchange == exchange
+            and code not in state.spun_off
+            and market.attribute(code, "status") != "suspended"
+        )
+        if _is_open(market, exchange) and (example := next(expected, None)):
+            fault = f"{exchange} is open on {market.day}, but none of its constituents, such as {example}, has a close."
+            if not market.carry:
+                raise MissingDataError(
+                    f"{fault} Import that day's prices, or a `calendars` row if it was shut. "
+                    "`calc --carry` goes on with the last closes."
+                )
+            notes.append(e.MarketCarried(market.day, rule, f"{fault} The last ones are carried.", exchange))
+    return notes
+
+
+def _is_open(market: MarketView, exchange: str) -> bool:
+    """A user who lets markets be carried need not give a calendar just to be told so."""
+    try:
+        return market.is_open(exchange, market.day)
+    except MissingDataError:
+        if not market.carry:
+            raise
+        return True

@@ -1,0 +1,84 @@
+"""A committee's decisions, which outrank the rules. Each holds until the rules next decide the same thing.
+
+Every rulebook hears them through `hear`, at a review or between reviews, for shares or for bonds.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import TypeAlias
+
+from indexcore.model.facts import Decision
+from rules.equity import corporate_actions
+from rules.equity.base_opening import BaseOpening
+from rules.equity.opening import Opening
+
+# Carries out a decision about a security. It returns why the decision has no effect, or else `None`.
+Handler: TypeAlias = Callable[[str, Decision], str | None]
+NO_CONSTITUENT = "it is no constituent"
+
+
+def hear(opening: BaseOpening, clause: str, **handlers: Handler) -> None:
+    """Carry out today's decisions of the kinds named, and warn of each that has no effect."""
+    for security, decision in decided(opening, *handlers):
+        if why := handlers[decision.decision](security, decision):
+            ignore(opening, clause, decision, why)
+
+
+def decided(opening: BaseOpening, *kinds: str) -> Iterator[tuple[str, Decision]]:
+    """Today's decisions of these kinds, each with its security."""
+    return ((d.security, d) for d in opening.decisions if d.decision in kinds and d.security)
+
+
+def grounds(decision: Decision) -> str:
+    approval = f" (approved by {decision.approved_by})" if decision.approved_by else ""
+    return f"Committee: {decision.reason.rstrip('.')}{approval}."
+
+
+def ignore(opening: BaseOpening, clause: str, decision: Decision, why: str) -> None:
+    what = f"`{decision.decision}` of {decision.security}" if decision.security else f"`{decision.decision}`"
+    opening.warn(clause, f"The decision {what} has no effect: {why}.", *filter(None, [decision.security]))
+
+
+def revalue_at_removal_prices(opening: Opening) -> None:
+    for security, decision in decided(opening, "remove"):
+        if decision.value is not None and opening.holds(security):
+            clause, price = opening.clauses.committee, float(decision.value)
+            corporate_actions.revalue(opening, clause, grounds(decision), security, price)
+
+
+def change_members(opening: Opening) -> None:
+    """Removals and then additions, made in the basket itself."""
+    clause = opening.clauses.committee
+    hear(opening, clause, remove=partial(remove, opening, clause))
+    hear(opening, clause, add=partial(_add, opening))
+
+
+def remove(opening: BaseOpening, clause: str, security: str, decision: Decision) -> str | None:
+    """A security that the rules have just taken out needs no warning."""
+    if not opening.holds(security) and security not in opening.before.basket:
+        return NO_CONSTITUENT
+    opening.remove(clause, grounds(decision), security)
+    return None
+
+
+def _add(opening: Opening, security: str, decision: Decision) -> None:
+    if not opening.holds(security):
+        given = None if decision.value is None else float(decision.value)
+        entrants = opening.entrants((security,), *opening.holdings.entry(opening, security, given))
+        opening.add(opening.clauses.committee, grounds(decision), entrants)
+
+
+def set_factors(opening: BaseOpening, clause: str) -> None:
+    """An `add` with a value fixes the index shares, and does so through the factor."""
+
+    def set_factor(security: str, decision: Decision) -> str | None:
+        if decision.value is None:
+            return None
+        if not opening.holds(security):
+            return NO_CONSTITUENT
+        basket, at = opening.state.basket, opening.state.basket.place[security]
+        per = basket.shares[at] * basket.free_float[at] if decision.decision == "add" else 1.0
+        opening.set_factors(clause, grounds(decision), (security,), float(decision.value) / float(per))
+        return None
+
+    hear(opening, clause, add=set_factor, factor=set_factor)

@@ -1,0 +1,87 @@
+"""Exits and ex-prices of the constituents, once for every equity rulebook."""
+
+from indexcore.model import events as e
+from indexcore.model.actions import EXITS, REMOVALS
+from indexcore.model.arrays import floats, round_half_up
+from indexcore.model.facts import Action
+from rules.equity.base_opening import columns
+from rules.equity.opening import Opening
+
+
+def exits(opening: Opening) -> list[Action]:
+    """Today's delistings, takeovers and conversions of constituents: the first for each."""
+    found = [
+        action for action in opening.actions if action.action in EXITS and opening.holds(action.security)
+    ]
+    return sorted({action.security: action for action in reversed(found)}.values(), key=lambda a: a.security)
+
+
+def revalue_at_removal_prices(opening: Opening) -> None:
+    """A leaver with a stated price is first marked to it, and every variant takes the gain or loss."""
+    clause = opening.clauses.exits
+    for action in exits(opening):
+        if action.action in REMOVALS and action.amount is not None:
+            revalue(
+                opening,
+                clause,
+                f"It leaves at the stated price of its {action.action}.",
+                action.security,
+                opening.market.cash(action),
+            )
+
+
+def revalue(opening: Opening, clause: str, reason: str, security: str, price: float) -> None:
+    price, previous = (
+        round_half_up(price, opening.state.basis.conventions.price_decimals),
+        opening.state.price(security),
+    )
+    if price != previous:
+        figures = columns({"previous": previous}, (security,))
+        opening.emit(
+            e.Revalued(opening.day, opening.clause(clause), reason, (security,), floats([price]), figures)
+        )
+
+
+def describe(action: Action) -> str:
+    terms = [action.action.replace("_", " ")]
+    if action.ratio is not None:
+        terms.append(f"{action.ratio:.10g} a share")
+    if action.amount is not None:
+        terms.append(
+            f"{'at' if action.ratio else 'of'} {action.amount:.10g} {action.currency or ''}".rstrip()
+        )
+    if action.other_security:
+        terms.append(f"({action.other_security})")
+    return " ".join(terms)
+
+
+def remove_leavers(opening: Opening) -> None:
+    """Each leaves at its opening price. The holdings policy says what its heir gets, if it has one."""
+    for action in exits(opening):
+        price = opening.state.price(action.security)
+        opening.remove(opening.clauses.exits, f"Its {describe(action)}.", action.security)
+        if action.other_security:
+            opening.holdings.hand_over(opening, action, action.other_security, price)
+
+
+def adjust_prices(opening: Opening) -> None:
+    """Constituents go to their ex-prices, and their shares are multiplied by k."""
+    clause, multiply_shares = opening.clauses.actions, opening.holdings.multiplies_shares
+    for security in filter(opening.holds, opening.acting):
+        adjustment = opening.adjustment(security)
+        for action, why in adjustment.ignored:
+            opening.note(clause, f"Not applied, as {why}: {describe(action)}.", security)
+        if terms := [describe(action) for action in adjustment.applied if action.action != "dividend"]:
+            price, k = floats([adjustment.ex_price]), floats([adjustment.k if multiply_shares else 1.0])
+            figures = columns({"previous": adjustment.previous}, (security,))
+            opening.emit(
+                e.PriceAdjusted(
+                    opening.day,
+                    opening.clause(clause),
+                    f"Ex {'; '.join(terms)}.",
+                    (security,),
+                    price,
+                    k,
+                    figures,
+                )
+            )

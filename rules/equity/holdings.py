@@ -1,0 +1,211 @@
+"""Holdings policies: how many shares an index holds of each constituent between its reviews."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import partial
+from math import isnan, nan
+from typing import ClassVar
+
+from attrs import frozen
+
+from indexcore.errors import MissingDataError
+from indexcore.model.actions import CONVERSIONS, DISTRIBUTIONS
+from indexcore.model.arrays import Floats, floats, round_half_up, total
+from indexcore.model.facts import Action
+from indexcore.model.schema import ACTIONS, SHARES
+from indexcore.model.state import IndexState
+from rules.equity import days
+from rules.equity.base_opening import Codes
+from rules.equity.opening import Opening
+from rules.equity.ratios import ratio
+
+
+def constituents(state: IndexState) -> frozenset[str]:
+    """The securities held, less spun-off shares whose place is not settled yet."""
+    return frozenset(state.basket.securities).difference(state.spun_off)
+
+
+class Holdings(ABC):
+    """What the equity day asks of a holdings policy."""
+
+    multiplies_shares: ClassVar[bool] = True  # whether a split or a new issue changes the shares held
+
+    @abstractmethod
+    def entry(self, opening: Opening, security: str, index_shares: float | None) -> tuple[float, float]:
+        """The shares and free float of an entrant between reviews. A committee may have given `index_shares`."""
+
+    def follow_shares(self, opening: Opening) -> None:
+        """Apply today's rows of `shares`. By default they change nothing."""
+        return
+
+    def adopt(self, opening: Opening, child: str) -> None:
+        """Resize a spun-off share that stays. By default the index keeps what it received."""
+        return
+
+    def hand_over(self, opening: Opening, action: Action, heir: str, price: float) -> None:
+        """Give the heir its due of a constituent that has just left at `price`: a new class takes its place."""
+        if action.action in CONVERSIONS and not opening.holds(heir):
+            shares, free_float = self.entry(opening, heir, None)
+            _enter_converted(opening, f"Converted from {action.security}.", action, shares, price, free_float)
+
+
+@frozen(kw_only=True)
+class FloatCap(Holdings):
+    """Shares in issue x free float x a factor, followed daily.
+
+    `band` turns a free float into the one that the index uses. With `least_change`, a fraction, only a share count
+    that far from the index's applies between reviews, and free float waits. With `recount_on`, a calendar, a
+    constituent whose shares were distributed to the index goes back to its own count one session later.
+    """
+
+    band: Callable[[float], float] | None = None
+    least_change: float | None = None
+    recount_on: str | None = None
+    converts: bool = False
+
+    def counts(self, opening: Opening, securities: Codes) -> tuple[Floats, Floats]:
+        """Today's shares in issue, and the free float that the index uses."""
+        shares, free_float = opening.market.share_counts(securities)
+        return shares, floats(map(self.band, free_float.tolist())) if self.band else free_float
+
+    def entry(self, opening: Opening, security: str, index_shares: float | None) -> tuple[float, float]:
+        shares, free_float = self.counts(opening, (security,))
+        return float(shares[0]), float(free_float[0])
+
+    def follow_shares(self, opening: Opening) -> None:
+        if securities := _with_new_share_counts(opening):
+            if self.least_change is None:
+                self._recount(opening, opening.clauses.shares, "A new share count or free float.", securities)
+            else:
+                _follow_large_changes(opening, securities, self.least_change)
+        if self.recount_on:
+            self._drop_distributed_shares(opening, self.recount_on)
+
+    def adopt(self, opening: Opening, child: str) -> None:
+        self._recount(opening, opening.clauses.spin_offs, "Its own share count and free float.", (child,))
+
+    def hand_over(self, opening: Opening, action: Action, heir: str, price: float) -> None:
+        if self.converts:
+            super().hand_over(opening, action, heir, price)
+
+    def _recount(self, opening: Opening, clause: str, reason: str, securities: Codes) -> None:
+        """A figure that is not known yet stays as it is."""
+        shares, free_float = opening.market.share_counts(securities, required=False)
+        if band := self.band:
+            free_float = floats(nan if isnan(figure) else band(figure) for figure in free_float.tolist())
+        opening.set_shares(clause, reason, securities, shares, free_float)
+
+    def _drop_distributed_shares(self, opening: Opening, calendar: str) -> None:
+        eve = days.before(opening.since, 1, partial(opening.market.is_open, calendar))
+        actions = (a for a in opening.market.rows(ACTIONS, eve) if a.ex_date <= opening.since)
+        if received := {a.other_security for a in actions if a.action in DISTRIBUTIONS}:
+            securities = tuple(sorted(constituents(opening.state) & received))
+            reason = "The shares that were distributed leave after their first close."
+            opening.set_shares(
+                opening.clauses.spin_offs, reason, securities, *self.counts(opening, securities)
+            )
+
+
+@frozen(kw_only=True)
+class FixedShares(Holdings):
+    """Index shares that are given, and change only by corporate action.
+
+    With `average_entrants`, an entrant between reviews is worth as much as the average constituent. Without it, a
+    committee must give its index shares.
+    """
+
+    average_entrants: bool = False
+
+    def entry(self, opening: Opening, security: str, index_shares: float | None) -> tuple[float, float]:
+        if index_shares is not None:
+            return index_shares, 1.0
+        if not self.average_entrants:
+            raise MissingDataError(
+                f"The decision to add {security} on {opening.day} needs its index shares as `value`."
+            )
+        state = opening.state if constituents(opening.state) else opening.before
+        values = state.values[state.basket.places(sorted(constituents(state)))]
+        price = float(opening.prices((security,))[0] * opening.rates((security,))[0])
+        return total(values) / len(values) / price, 1.0
+
+    def hand_over(self, opening: Opening, action: Action, heir: str, price: float) -> None:
+        """A new class gets `ratio` shares for each one held. So does an acquirer, where the provider says so."""
+        converts = action.action in CONVERSIONS
+        if not converts and not (
+            opening.state.basis.conventions.acquirer_gains_shares and opening.holds(heir)
+        ):
+            return
+        if action.ratio is None:
+            if action.amount is None:
+                raise MissingDataError(
+                    f"The {action.action} of {action.security} on {action.ex_date} needs its terms: "
+                    f"a `ratio` of {heir} shares, or an `amount` of cash."
+                )
+            return
+        received = opening.before.index_shares(action.security) * action.ratio
+        reason = f"{action.ratio:.10g} for each share of {action.security}, by its {action.action}."
+        if opening.holds(heir):
+            # The acquirer's own k of today is still to be applied, and is only for shares held before today.
+            _gain_shares(opening, reason, heir, received / (1.0 if converts else opening.adjustment(heir).k))
+        else:
+            _enter_converted(opening, reason, action, received, price)
+
+
+@frozen
+class OneShare(Holdings):
+    """One share of each constituent, whatever happens to it: a price-weighted index."""
+
+    multiplies_shares: ClassVar[bool] = False
+
+    def entry(self, opening: Opening, security: str, index_shares: float | None) -> tuple[float, float]:
+        return 1.0, 1.0
+
+
+def _with_new_share_counts(opening: Opening) -> Codes:
+    """The constituents with a `shares` row today. A spun-off share keeps its parent's figures until it is settled."""
+    if rows := opening.market.rows(SHARES, opening.since):
+        named = {row.security for row in rows}.difference(opening.state.spun_off)
+        return tuple(filter(named.__contains__, opening.state.basket.securities))
+    return ()
+
+
+def _follow_large_changes(opening: Opening, securities: Codes, least: float) -> None:
+    basket = opening.state.basket
+    used, given = basket.shares[basket.places(securities)], opening.market.share_counts(securities)[0]
+    counts = (
+        new if not old or abs(ratio(new - old, old)) >= least else old
+        for old, new in zip(used.tolist(), given.tolist(), strict=True)
+    )
+    reason = f"Its share count is {least * 100:g}% or more away from the one that the index used."
+    opening.set_shares(opening.clauses.shares, reason, securities, floats(counts), nan)
+
+
+def _gain_shares(opening: Opening, reason: str, security: str, index_shares: float) -> None:
+    basket, at = opening.state.basket, opening.state.basket.place[security]
+    shares = basket.shares[at] + index_shares / (basket.free_float[at] * basket.factor[at])
+    opening.set_shares(opening.clauses.exits, reason, (security,), shares, basket.free_float[at])
+
+
+def _enter_converted(
+    opening: Opening,
+    reason: str,
+    action: Action,
+    shares: float,
+    old_price: float,
+    free_float: float = 1.0,
+) -> None:
+    """The new class enters at its last close; or, if it has never traded, at what the old one was worth.
+
+    Its own actions of today are still to be applied, so this is its price before them.
+    """
+    assert action.other_security is not None
+    new = (action.other_security,)
+    if opening.market.latest("close", new, opening.priced_on)[1][0]:
+        price = float(opening.market.closes(new, opening.priced_on)[0])
+    else:
+        old_rate, new_rate = opening.rates((action.security, *new)).tolist()
+        price = round_half_up(
+            old_price * old_rate / new_rate / (action.ratio or 1.0),
+            opening.state.basis.conventions.price_decimals,
+        )
+    opening.add(opening.clauses.exits, reason, opening.entrants(new, shares, free_float, prices=price))

@@ -1,0 +1,80 @@
+"""The open of an equity index, with the day's corporate actions and what its rulebook lays down."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+from attrs import frozen
+
+from indexcore.market.view import MarketView
+from indexcore.model.adjustment import Adjustment
+from indexcore.model.arrays import Floats, floats
+from indexcore.model.facts import Action
+from indexcore.model.schema import ACTIONS
+from indexcore.model.state import IndexState
+from rules.equity.base_opening import BaseOpening, Codes
+from rules.equity.parameters import EquityParameters
+
+if TYPE_CHECKING:
+    from rules.equity.holdings import Holdings
+
+
+@frozen
+class Clauses:
+    """Where a rulebook deals with each thing that all of them do."""
+
+    actions: str = "corporate actions"
+    exits: str = "corporate actions"
+    spin_offs: str = "spin-offs"
+    dividends: str = "dividends"
+    shares: str = "share changes"
+    divisor: str = "divisor"
+    prices: str = "prices"
+    committee: str = "committee"
+
+
+class Opening(BaseOpening):
+    """One day's open in the making. Each change emits an event, and `state` is what the events so far lead to."""
+
+    def __init__(
+        self,
+        state: IndexState,
+        market: MarketView,
+        clause: Callable[[str], str],
+        clauses: Clauses,
+        holdings: "Holdings",
+        parameters: EquityParameters,
+    ) -> None:
+        super().__init__(state, market, clause)
+        self.clauses, self.holdings, self.parameters = clauses, holdings, parameters
+        # Those of any security that go ex today. The base date's closes are ex already.
+        self.actions: Sequence[Action] = () if self.is_base else market.rows(ACTIONS, self.since)
+        self.acting: Codes = (
+            tuple(sorted({action.security for action in self.actions})) if self.actions else ()
+        )
+        self._adjustments: dict[str, Adjustment] = {}
+
+    def adjustment(self, security: str) -> Adjustment:
+        """From the security's last close to today's open."""
+        if security not in self._adjustments:
+            held = security in self.before.basket
+            close = (
+                self.before.price(security)
+                if held
+                else float(self.market.closes((security,), self.priced_on)[0])
+            )
+            self._adjustments[security] = self.market.adjustment(security, close, self.priced_on)
+        return self._adjustments[security]
+
+    def prices(self, securities: Codes) -> Floats:
+        """Opening prices, whether or not the index holds the securities."""
+        known = {s: self.state.price(s) for s in securities if self.holds(s)}
+        known |= {s: self.adjustment(s).ex_price for s in self.acting if s not in known and s in securities}
+        if self.is_base:
+            known |= {
+                d.security: float(d.value)
+                for d in self.decisions
+                if d.decision == "price" and d.security and d.value
+            }
+        rest = tuple(s for s in securities if s not in known)
+        known.update(zip(rest, self.market.closes(rest, self.priced_on).tolist(), strict=True))
+        return floats(map(known.__getitem__, securities))

@@ -1,0 +1,8 @@
+"""Comparing ratios with thresholds."""
+
+RATIO_DECIMALS = 10
+
+
+def ratio(figure: float, of: float = 1.0) -> float:
+    """Rounded for comparison with a threshold, so that an exact 80% is neither above nor below 80%."""
+    return round(figure / of, RATIO_DECIMALS)

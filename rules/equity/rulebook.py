@@ -1,0 +1,112 @@
+"""The day of an equity index. A rulebook says whom it holds and how; the order and the arithmetic are here."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import ClassVar, Protocol, TypeVar
+
+from indexcore.engine.rulebook import Rulebook
+from indexcore.market.view import MarketView
+from indexcore.model import events as e
+from indexcore.model.arrays import Floats
+from indexcore.model.state import IndexState
+from rules.equity import closing, committee, corporate_actions, dividends, spin_offs
+from rules.equity.holdings import FloatCap, Holdings
+from rules.equity.opening import Clauses, Opening
+from rules.equity.parameters import EquityParameters
+
+P = TypeVar("P", bound=EquityParameters)
+
+
+class Reviewer(Protocol):
+    """What the day asks of a scheduled review."""
+
+    @property
+    def holdings(self) -> Holdings:
+        """The policy that goes with its weighting."""
+
+    def maintain(self, opening: Opening) -> bool:
+        """Hold the review if one is due, and else make the changes between reviews. Returns whether it was due."""
+
+    def fill_places(self, opening: Opening) -> None:
+        """Replace the constituents that left today, between reviews."""
+
+
+class EquityRulebook(Rulebook[P]):
+    """Corporate actions, share changes, decisions, the divisor and the close, for any index of shares.
+
+    A subclass gives a `holdings_policy`, and says whom the index holds: by a `scheduled_review`, in `maintain`,
+    or both.
+    """
+
+    clauses: ClassVar[Clauses] = Clauses()
+
+    def holdings_policy(self) -> Holdings:
+        """How many shares of each constituent the index holds between reviews.
+
+        By default it is what the review's weighting goes with, and else shares in issue x free float.
+        """
+        return review.holdings if (review := self.scheduled_review()) else FloatCap()
+
+    def scheduled_review(self) -> Reviewer | None:
+        """The `Review` that selects and weights the constituents, if the rulebook has one."""
+        return None
+
+    def maintain(self, day: Opening) -> None:
+        """Change the members in the rulebook's own way, at every open. Constituents are at their ex-prices by now."""
+
+    def indicators(self, state: IndexState, market: MarketView, prices: Floats) -> Mapping[str, float]:
+        """Figures to record with the close, by name. `prices` are the constituents' closes, in the basket's order."""
+        return {}
+
+    def open(self, state: IndexState, market: MarketView) -> Sequence[e.Event]:
+        holdings, clauses = self._parts[0], self.clauses
+        opening = Opening(state, market, self.clause, clauses, holdings, self.parameters)
+        if opening.actions or opening.decisions:
+            corporate_actions.revalue_at_removal_prices(opening)
+            committee.revalue_at_removal_prices(opening)
+        revalued = opening.state
+        if opening.actions:
+            corporate_actions.remove_leavers(opening)
+            corporate_actions.adjust_prices(opening)
+        if not opening.is_base:
+            holdings.follow_shares(opening)
+        self._choose_members(opening)
+        if opening.decisions:
+            committee.set_factors(opening, clauses.committee)
+        if opening.actions:
+            spin_offs.receive(opening)
+            dividends.collect(opening)
+        if opening.events or opening.is_base:
+            opening.set_divisor(clauses.divisor, 0.0 if opening.is_base else revalued.value)
+        return opening.events
+
+    def close(self, state: IndexState, market: MarketView) -> tuple[Sequence[e.Event], e.Closed]:
+        rule = self.clause(self.clauses.prices)
+        prices, carried, notes = closing.equity_prices(
+            state, market, rule, self.clause(self.clauses.committee)
+        )
+        return notes, closing.closed(
+            state, market, rule, prices, carried, self.indicators(state, market, prices)
+        )
+
+    @cached_property
+    def _parts(self) -> tuple[Holdings, Reviewer | None]:
+        return self.holdings_policy(), self.scheduled_review()
+
+    def _choose_members(self, opening: Opening) -> None:
+        """Who is in the index today: by the rules, then by the committee, and last by replacement."""
+        review = self._parts[1]
+        for child in spin_offs.due(opening) if opening.state.spun_off else ():
+            self._settle_spin_off(opening, child)
+        reviewed = review is not None and review.maintain(opening)
+        self.maintain(opening)
+        if opening.decisions:
+            if not reviewed:  # a review hears the committee itself, before it sets weights
+                committee.change_members(opening)
+            no_classes = "this rulebook chooses no share classes"
+            committee.hear(opening, self.clauses.committee, share_class=lambda *_: no_classes)
+        if review and opening.events and not reviewed:
+            review.fill_places(opening)
+
+    def _settle_spin_off(self, opening: Opening, child: str) -> None:
+        spin_offs.settle(opening, child)

@@ -1,0 +1,77 @@
+"""Spun-off and distributed shares: how they come in, and when their place is settled."""
+
+import datetime as dt
+
+from indexcore.model import events as e
+from indexcore.model.adjustment import Distribution
+from indexcore.model.arrays import floats, round_half_up
+from rules.equity.base_opening import columns
+from rules.equity.opening import Opening
+
+
+def receive(opening: Opening) -> None:
+    """Spun-off and distributed shares enter with the parent's index shares x ratio, at their estimated price."""
+    for parent in [security for security in opening.acting if opening.holds(security)]:
+        for distribution in opening.adjustment(parent).distributions:
+            _receive(opening, opening.clauses.spin_offs, parent, distribution)
+
+
+def _receive(opening: Opening, clause: str, parent: str, distribution: Distribution) -> None:
+    basket, child = opening.state.basket, distribution.security
+    at = basket.place[parent]
+    to_index = opening.rates((parent, child))
+    price = distribution.price * float(to_index[0] / to_index[1])
+    reason = f"Distributed by {parent}, {distribution.ratio:.10g} for each of its shares."
+    if opening.holds(child):
+        # The new shares are worth what the parent lost, so they are averaged in at that price.
+        held, extra = (
+            opening.state.index_shares(child),
+            opening.state.index_shares(parent) * distribution.ratio,
+        )
+        average = (held * opening.state.price(child) + extra * price) / (held + extra)
+        figures = columns({"previous": opening.state.price(child)}, (child,))
+        opening.emit(
+            e.PriceAdjusted(
+                opening.day,
+                opening.clause(clause),
+                reason,
+                (child,),
+                floats([average]),
+                floats([1 + extra / held]),
+                figures,
+            )
+        )
+        return
+    price = round_half_up(price, opening.state.basis.conventions.price_decimals)
+    entrants = opening.entrants(
+        (child,), basket.shares[at] * distribution.ratio, basket.free_float[at], basket.factor[at], price
+    )
+    opening.emit(e.Added(opening.day, opening.clause(clause), reason, entrants, parent=parent))
+
+
+def days_closed(opening: Opening, child: str) -> list[dt.date]:
+    """The days on which a spun-off share has had a close so far."""
+    return opening.market.window("close", (child,), opening.state.spun_off[child].on, opening.since)[0]
+
+
+def due(opening: Opening) -> list[str]:
+    """The spun-off shares whose place is to be settled today: those that have had a close."""
+    return [child for child in opening.state.spun_off if days_closed(opening, child)]
+
+
+def stay(opening: Opening) -> bool:
+    """Whether the index keeps spun-off shares. A fraction of a share has no place among one share each."""
+    return opening.state.basis.conventions.spin_offs_stay and opening.holdings.multiplies_shares
+
+
+def settle(opening: Opening, child: str) -> None:
+    """The share leaves, or becomes a constituent like any other."""
+    if stay(opening):
+        retain(opening, child, "A spun-off share stays after its first close.")
+    else:
+        opening.remove(opening.clauses.spin_offs, "A spun-off share leaves after its first close.", child)
+
+
+def retain(opening: Opening, child: str, reason: str) -> None:
+    opening.emit(e.SpinOffRetained(opening.day, opening.clause(opening.clauses.spin_offs), reason, (child,)))
+    opening.holdings.adopt(opening, child)

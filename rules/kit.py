@@ -1,0 +1,45 @@
+"""What `rules` offers to the author of a rulebook. Every name here is a promise."""
+
+from indexcore.model.events import Candidate
+from rules.equity.holdings import FixedShares, FloatCap, OneShare
+from rules.equity.opening import Opening
+from rules.equity.parameters import EquityParameters
+from rules.equity.rulebook import EquityRulebook
+from rules.review.caps import Caps
+from rules.review.fields import Field
+from rules.review.longlist import Longlist
+from rules.review.ranking import Buffer
+from rules.review.replacements import Replacements
+from rules.review.review import Review
+from rules.review.schedule import DaysBeforeFriday, MonthEnd, Schedule, SessionsBefore
+from rules.review.screens import AttributeScreen, Screens, Threshold
+from rules.review.selection import Rank
+from rules.review.universe import Universe
+from rules.review.weighting import ByFloatCap, Equally
+
+__all__ = [
+    "AttributeScreen",
+    "Buffer",
+    "ByFloatCap",
+    "Candidate",
+    "Caps",
+    "DaysBeforeFriday",
+    "Equally",
+    "EquityParameters",
+    "EquityRulebook",
+    "Field",
+    "FixedShares",
+    "FloatCap",
+    "Longlist",
+    "MonthEnd",
+    "OneShare",
+    "Opening",
+    "Rank",
+    "Replacements",
+    "Review",
+    "Schedule",
+    "Screens",
+    "SessionsBefore",
+    "Threshold",
+    "Universe",
+]

@@ -1,0 +1,1 @@
+"""Scheduled reviews, and the blocks that they are made of."""

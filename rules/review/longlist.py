@@ -1,0 +1,94 @@
+"""A review's record: who is still in the running, each candidate's figures, and why it is in or out."""
+
+import datetime as dt
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from typing import Any, TypeAlias, TypeVar
+
+from indexcore.model.events import Candidate
+from indexcore.wording import NAMED, some
+from rules.equity.base_opening import Codes
+from rules.equity.holdings import constituents
+from rules.equity.opening import Opening
+from rules.review.schedule import Timing
+
+T = TypeVar("T")
+
+
+class Longlist:
+    """It starts with the current constituents, and a universe adds to them. The last verdict on a security stands."""
+
+    def __init__(self, opening: Opening, timing: Timing) -> None:
+        self.opening, self.market, self.timing = opening, opening.market, timing
+        self.current = constituents(opening.before)
+        self.dates: dict[str, dt.date] = {}
+        self.reserves: Codes = ()
+        self._figures: dict[str, dict[str, Any]] = {s: {} for s in sorted(self.current)}
+        self._verdicts: dict[str, tuple[bool, str, str]] = {}
+        self._remembered: dict[Hashable, Any] = {}
+
+    def enter(self, securities: Iterable[str]) -> None:
+        """Make these candidates too."""
+        self._figures = {s: self._figures.get(s, {}) for s in sorted({*self._figures, *securities})}
+
+    def remember(self, key: Hashable, make: Callable[[], T]) -> T:
+        """What `make` gives, worked out once for all the blocks that ask by the same key."""
+        if key not in self._remembered:
+            self._remembered[key] = make()
+        found: T = self._remembered[key]
+        return found
+
+    def noted(self, name: str) -> dict[str, Any]:
+        """The figures that earlier blocks noted under this name, by security."""
+        return {security: noted[name] for security, noted in self._figures.items() if name in noted}
+
+    @property
+    def standing(self) -> Codes:
+        """Those with no verdict yet, in order of code."""
+        return tuple(security for security in self._figures if security not in self._verdicts)
+
+    @property
+    def selected(self) -> Codes:
+        return tuple(sorted(security for security, verdict in self._verdicts.items() if verdict[0]))
+
+    def note(self, name: str, figures: Mapping[str, object]) -> None:
+        """Record a figure of these candidates, which `review` shows as the column `name`."""
+        for security, figure in figures.items():
+            self._figures[security][name] = figure
+
+    def screen(self, clause: str, passes: Callable[[str], object], otherwise: str) -> None:
+        """Refuse each standing security that does not pass, with `otherwise` as the reason."""
+        self.refuse(clause, otherwise, *(security for security in self.standing if not passes(security)))
+
+    def refuse(self, clause: str, reason: str, *securities: str) -> None:
+        """Keep these securities out."""
+        self._decide(securities, (False, self.opening.clause(clause), reason))
+
+    def admit(self, clause: str, reason: str, *securities: str) -> None:
+        """Select these securities."""
+        self._decide(securities, (True, self.opening.clause(clause), reason))
+
+    def warn(self, clause: str, securities: Sequence[str], fault: str) -> None:
+        """One warning for them all, if there are any."""
+        if securities:
+            self.opening.warn(clause, f"{fault}: {some(securities)}.", *securities)
+
+    def candidates(self, weights: Mapping[str, float]) -> tuple[Candidate, ...]:
+        return tuple(
+            Candidate(security, *self._verdicts[security], figures, weights.get(security))
+            for security, figures in sorted(self._figures.items())
+        )
+
+    def refusals(self) -> str:
+        """How many were kept out, for each of the commonest reasons."""
+        counts = Counter(reason for selected, _, reason in self._verdicts.values() if not selected)
+        return " ".join(f"{count:,} x {reason}" for reason, count in counts.most_common(NAMED))
+
+    def _decide(self, securities: Iterable[str], verdict: tuple[bool, str, str]) -> None:
+        for security in securities:
+            self._figures.setdefault(security, {})
+            self._verdicts[security] = verdict
+
+
+# One step of a review: it measures, refuses or admits candidates.
+Block: TypeAlias = Callable[[Longlist], None]

@@ -1,0 +1,91 @@
+"""Lists that an index draws on: at a review, and when its constituents leave them between reviews."""
+
+import datetime as dt
+from collections.abc import Collection, Sequence
+
+from attrs import field, frozen
+
+from indexcore.market.view import MarketView
+from indexcore.model.facts import Membership
+from indexcore.model.schema import MEMBERSHIPS
+from rules.equity.days import DAY
+from rules.equity.holdings import constituents
+from rules.equity.opening import Opening
+from rules.review import screens
+from rules.review.longlist import Longlist
+from rules.review.screens import AttributeScreen
+
+
+@frozen
+class Universe:
+    """A review's first step: the candidates are the listed members of any of `lists` in `memberships`.
+
+    They must be on one of `exchanges`, if any is named, and pass the `attribute_screens`.
+    """
+
+    lists: tuple[str, ...]
+    exchanges: tuple[str, ...] = field(default=(), kw_only=True)
+    attribute_screens: tuple[AttributeScreen, ...] = field(default=(), kw_only=True)
+    clause: str = field(default="universe", kw_only=True)
+
+    def __call__(self, longlist: Longlist) -> None:
+        opening, clause = longlist.opening, self.clause
+        members = screens.members(opening.market, self.lists, opening.day)
+        longlist.enter(members)
+        longlist.screen(clause, members.__contains__, f"It is not in {' or '.join(self.lists)}.")
+        screens.still_listed(longlist, clause)
+        if self.exchanges:
+            longlist.screen(
+                clause,
+                lambda code: opening.market.security(code).exchange in self.exchanges,
+                f"It is not listed on {' or '.join(self.exchanges)}.",
+            )
+        for screen in self.attribute_screens:
+            screen.apply(longlist, clause)
+
+    def still_admits(self, market: MarketView, security: str) -> bool:
+        """Whether the security is in a list, listed, and passes the attribute screens today."""
+        return (
+            self._has(market, security, market.day)
+            and not market.is_delisted(security)
+            and all(s.passes(market.attribute(security, s.name)) for s in self.attribute_screens)
+        )
+
+    def leavers(self, opening: Opening) -> dict[str, set[str]]:
+        """The constituents that have just left their last list, each with the reasons given for that."""
+        rows = [row for row in opening.market.rows(MEMBERSHIPS, opening.since) if row.list in self.lists]
+        found: dict[str, set[str]] = {}
+        for security in sorted(constituents(opening.state)) if rows else ():
+            if not self._has(opening.market, security, opening.day):
+                dates = [
+                    d for d in {row.date for row in rows} if self._has(opening.market, security, d - DAY)
+                ]
+                if dates:
+                    found[security] = _reasons(opening.market, rows, security, max(dates))
+        return found
+
+    def remove_leavers(
+        self, opening: Opening, *, staying: Collection[str] = (), staying_clause: str = ""
+    ) -> None:
+        """Remove the constituents that have left their last list today, unless for one of the `staying` reasons."""
+        clause = self.clause
+        left = f"It is no longer in {' or '.join(self.lists)}"
+        for security, reasons in self.leavers(opening).items():
+            if excuses := sorted(reasons.intersection(map(screens.folded, staying))):
+                reason = f"{left}, but stays until the next review: the reason is {excuses[0]}."
+                opening.note(staying_clause or clause, reason, security)
+            else:
+                opening.remove(clause, f"{left}.", security)
+
+    def _has(self, market: MarketView, security: str, on: dt.date) -> bool:
+        return any(security in market.members(name, on) for name in self.lists)
+
+
+def _reasons(market: MarketView, rows: Sequence[Membership], security: str, left_on: dt.date) -> set[str]:
+    """A removal from a list that it was not in took it out of nothing."""
+    return {
+        screens.folded(row.reason)
+        for row in rows
+        if (row.date, row.security, row.change) == (left_on, security, "remove")
+        if row.reason and security in market.members(row.list, left_on - DAY)
+    }

@@ -1,0 +1,1 @@
+"""The built-in rulebooks: a folder each, with its figures beside it."""

@@ -1,0 +1,138 @@
+"""An index whose members are given in `compositions`, as a committee or a provider decided them."""
+
+import datetime as dt
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Literal
+
+from attrs import frozen
+
+from indexcore.errors import MissingDataError
+from indexcore.market.view import MarketView
+from indexcore.model.actions import EXITS
+from indexcore.model.arrays import Floats, floats, total
+from indexcore.model.basis import Basis
+from indexcore.model.events import Candidate
+from indexcore.model.facts import Component
+from indexcore.model.schema import COMPOSITIONS
+from rules.equity import spin_offs
+from rules.equity.base_opening import Codes, Column
+from rules.equity.conventions import Treatment, conventions
+from rules.equity.days import DAY
+from rules.equity.holdings import FixedShares, FloatCap, Holdings, OneShare
+from rules.equity.opening import Opening
+from rules.equity.parameters import EquityParameters
+from rules.equity.rulebook import EquityRulebook
+from rules.review.weighting import value_to_invest
+
+WEIGHTS_TOLERANCE = 0.005
+BASKET = "basket"
+
+
+@frozen(kw_only=True)
+class CompositionParameters(EquityParameters):
+    treatment: Treatment
+    weighting: Literal["given", "price", "float_cap"]
+    currencies: tuple[str, ...]
+
+
+class Composition(EquityRulebook[CompositionParameters]):
+    profile_file = Path(__file__).with_name("figures.toml")
+    parameters_class = CompositionParameters
+
+    def basis(self) -> Basis:
+        definition, p = self.definition, self.parameters
+        return Basis(
+            definition.base_value,
+            definition.currency or "",
+            p.currencies,
+            conventions=conventions(p.treatment),
+        )
+
+    def is_calculation_day(self, market: MarketView, day: dt.date) -> bool:
+        return market.is_open(self.definition.calendar or "", day)
+
+    def holdings_policy(self) -> Holdings:
+        return _WEIGHTINGS[self.parameters.weighting].holdings
+
+    def maintain(self, opening: Opening) -> None:
+        news = opening.market.rows(COMPOSITIONS, opening.since)
+        if not opening.is_base and not (news and any(row.index == self.definition.id for row in news)):
+            return
+        given = opening.market.composition()
+        if not given:
+            raise MissingDataError(
+                f"`compositions` has no basket for {self.definition.id} on or before {opening.day}. "
+                "Import one, with that id in its column `index`."
+            )
+        rows = [row for row in given if not _has_left(opening, row)]
+        securities, reason = tuple(row.security for row in rows), f"The basket of {given[0].date}."
+        rule, listed = self.clause(BASKET), set(securities)
+        leaving = [code for code in opening.before.basket.securities if code not in listed]
+        candidates = [Candidate(code, True, rule, "In the basket.") for code in securities]
+        candidates += [Candidate(code, False, rule, "Not in the basket.") for code in leaving]
+        opening.record_review(BASKET, reason, candidates)
+        counts = _WEIGHTINGS[self.parameters.weighting].counts(opening, securities, rows)
+        opening.rebalance(BASKET, reason, securities, *counts)
+
+    def _settle_spin_off(self, opening: Opening, child: str) -> None:
+        """It does not stay if a basket that is newer than the spin-off leaves it out."""
+        given = opening.market.composition()
+        left_out = given[0].date > opening.state.spun_off[child].on and all(
+            row.security != child for row in given
+        )
+        if left_out and spin_offs.stay(opening):
+            opening.remove(BASKET, f"It has had a close, and is not in the basket of {given[0].date}.", child)
+        else:
+            spin_offs.settle(opening, child)
+
+
+def _has_left(opening: Opening, row: Component) -> bool:
+    gone = any(action.action in EXITS for action in opening.market.actions(row.security, row.date - DAY))
+    if gone:
+        opening.warn(
+            BASKET,
+            f"{row.security} is in the basket of {row.date}, but has left the market since.",
+            row.security,
+        )
+    return gone
+
+
+def _given_shares(opening: Opening, securities: Codes, rows: Sequence[Component]) -> Floats:
+    """Shares are as of the basket's date. Weights are set at the previous close."""
+    if all(row.shares is not None for row in rows):
+        return floats((row.shares or 0.0) * opening.market.k(row.security, row.date) for row in rows)
+    if lacking := next((row for row in rows if row.weight is None), None):
+        raise MissingDataError(
+            f"The basket of {lacking.date} needs `shares` for every security, or a `weight` for every one: "
+            f"{lacking.security} has no weight. Or set `weighting` to price or float_cap."
+        )
+    weights = floats(row.weight or 0.0 for row in rows)
+    whole = total(weights)
+    if abs(whole - 1) > WEIGHTS_TOLERANCE:
+        opening.warn(BASKET, f"The weights of {rows[0].date} add up to {whole:.2%}, and were scaled to 100%.")
+    prices = opening.prices(securities)
+    if not prices.all():
+        raise MissingDataError(
+            f"{securities[int(prices.argmin())]} has no price yet to set its weight of {rows[0].date} at."
+        )
+    return weights / (whole or 1.0) * value_to_invest(opening) / (prices * opening.rates(securities))
+
+
+@frozen
+class _BasketWeighting:
+    """`counts` gives the shares and free float of a new basket's securities; `holdings` keeps them from then on."""
+
+    holdings: Holdings
+    counts: Callable[[Opening, Codes, Sequence[Component]], tuple[Column, Column]]
+
+
+_WEIGHTINGS = {
+    "given": _BasketWeighting(
+        FixedShares(), lambda opening, codes, rows: (_given_shares(opening, codes, rows), 1.0)
+    ),
+    "price": _BasketWeighting(OneShare(), lambda *_: (1.0, 1.0)),
+    "float_cap": _BasketWeighting(
+        FloatCap(converts=True), lambda opening, codes, _: opening.market.share_counts(codes)
+    ),
+}

@@ -1,0 +1,50 @@
+"""The figures of the methodology. Their values and clauses are in the rulebook's data file."""
+
+from math import ceil
+
+from attrs import field, frozen
+
+from rules.equity.ratios import ratio
+from rules.review.parameters import ReviewParameters
+from rules.validators import fraction, list_name, list_names, not_empty, within
+
+
+@frozen
+class Band:
+    up_to: float = field(validator=fraction)
+    step: float = field(validator=within(1e-6, 1))
+
+
+@frozen(kw_only=True)
+class CsiParameters(ReviewParameters):
+    universe_list: str = field(converter=list_name)
+    window_months: int = field(validator=within(1, 36))
+    window_months_before: int = field(validator=within(1, 12))
+    liquid_share: float = field(validator=fraction)
+    esg_grades: tuple[str, ...] = field(converter=list_names)
+    esg_dropped_from: str = field(converter=list_name)
+    size_rank: int = field(validator=within(1, 100_000))
+    connect_list: str = field(converter=list_name)
+    count: int = field(validator=within(1, 100_000))
+    free_float_bands: tuple[Band, ...] = field(validator=not_empty)
+    cap: float = field(validator=fraction)
+    top_count: int = field(validator=within(1, 100_000))
+    top_cap: float = field(validator=fraction)
+    price_sessions_before: int = field(validator=within(1, 60))
+    buffer: float = field(validator=fraction)
+    turnover_limit: float = field(validator=fraction)
+    share_change: float = field(validator=fraction)
+
+    def __attrs_post_init__(self) -> None:
+        if not self.review_months:
+            raise ValueError("`review_months` cannot be empty")
+        if self.esg_dropped_from not in self.esg_grades:
+            raise ValueError(f"`esg_dropped_from` must be one of `esg_grades`: {', '.join(self.esg_grades)}")
+        limits = [band.up_to for band in self.free_float_bands]
+        if limits != sorted(set(limits)) or limits[-1] != 1:
+            raise ValueError("`free_float_bands` must rise, and the last must be `up_to` 1")
+
+    def banded(self, free_float: float) -> float:
+        """Section 4: the free float that the index uses."""
+        step = next(band.step for band in self.free_float_bands if ratio(free_float) <= band.up_to)
+        return min(ratio(ceil(ratio(ratio(free_float), step)) * step), 1.0)

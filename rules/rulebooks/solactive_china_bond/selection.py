@@ -1,0 +1,138 @@
+"""Section 2: which bonds are eligible, and their weights."""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+from attrs import frozen
+
+from indexcore.model.arrays import floats, total
+from indexcore.model.events import Candidate
+from indexcore.model.facts import Action, Bond
+from indexcore.model.schema import AMOUNTS
+from rules.bonds.coupons import PAR
+from rules.bonds.months import months_later
+from rules.bonds.opening import BondOpening
+from rules.bonds.payments import ALL, share_of, takes_out
+from rules.equity.base_opening import Codes
+from rules.equity.days import DAY
+from rules.rulebooks.solactive_china_bond.parameters import CURRENCY, ChinaBondParameters
+
+AMOUNT, PRICE = "2.1 amount", "2.1 price"
+
+
+@frozen
+class Failure:
+    clause: str
+    reason: str
+
+
+class BondSelection:
+    """The bonds of one selection day, for the rebalance at the last close."""
+
+    def __init__(self, opening: BondOpening, p: ChinaBondParameters, selection_day: dt.date) -> None:
+        self._day, self._p, self.on = opening, p, selection_day
+        self._bonds = opening.pricing.bonds
+        self._ended = _ended([a for a in opening.pricing.actions if a.ex_date <= opening.priced_on])
+        self._matures_after = dt.date.fromordinal(
+            int(months_later(opening.priced_on.toordinal(), p.minimum_months))
+        )
+        self.price_day, self._bids = self._last_bids()
+        self.amounts = {code: opening.market.amount(code, selection_day) for code in self._bonds}
+        self.failures = {code: self._failure(bond) for code, bond in self._bonds.items()}
+        self.selected: Codes = tuple(code for code, failure in self.failures.items() if failure is None)
+        self.index_shares = floats((self.amounts[code] or 0.0) / PAR for code in self.selected)
+
+    def candidates(self) -> tuple[Candidate, ...]:
+        """2.2: weights are shares of market value, at the selection day's bid and accrued interest."""
+        accrued = self._day.pricing.accrued(self.selected, self.on)
+        values = self.index_shares * (floats(map(self._bids.__getitem__, self.selected)) + accrued)
+        rows = zip(accrued.tolist(), values.tolist(), (values / (total(values) or 1.0)).tolist(), strict=True)
+        weighted = dict(zip(self.selected, rows, strict=True))
+        found = []
+        for code, failure in self.failures.items():
+            figures = {
+                "amount": self.amounts[code],
+                "maturity": self._bonds[code].maturity.isoformat(),
+                "bid": self._bids.get(code),
+            }
+            if failure:
+                found.append(
+                    Candidate(code, False, self._day.clause(failure.clause), failure.reason, figures)
+                )
+            else:
+                figures["accrued"], figures["market_value"], weight = weighted[code]
+                reason = "It meets every requirement."
+                found.append(Candidate(code, True, self._day.clause("2.1"), reason, figures, weight))
+        return tuple(found)
+
+    def warn_of_missing_data(self) -> None:
+        opening, codes = self._day, tuple(self._bonds)
+        clauses = [failure and failure.clause for failure in self.failures.values()]
+        unpriced = [c == PRICE and opening.holds(code) for code, c in zip(codes, clauses, strict=True)]
+        opening.warn_of(PRICE, f"Leaving only for want of a bid on {self.price_day}", codes, unpriced)
+        unsized = [
+            c == AMOUNT and self.amounts[code] is None and code in self._bids
+            for code, c in zip(codes, clauses, strict=True)
+        ]
+        opening.warn_of(AMOUNT, f"Left out only for want of a row in `amounts` by {self.on}", codes, unsized)
+        if (
+            self.price_day
+            and (opening.market.observed(self.on) - self.price_day).days > self._p.longest_holiday
+        ):
+            opening.warn(
+                PRICE, f"The selection of {self.on} rests on bids of {self.price_day}. Is a file missing?"
+            )
+        shrunk = {a.security for a in opening.pricing.actions if self._is_left_out_of_amount(a)}
+        what = "Selected with an amount that dates from before a partial redemption or exchange"
+        opening.warn_of(AMOUNT, what, self.selected, [code in shrunk for code in self.selected])
+
+    def _is_left_out_of_amount(self, action: Action) -> bool:
+        opening = self._day
+        if action.ex_date > opening.priced_on:
+            return False
+        since = (
+            row.security for row in opening.market.rows(AMOUNTS, action.ex_date - DAY) if row.date <= self.on
+        )
+        return action.security not in since
+
+    def _last_bids(self) -> tuple[dt.date | None, dict[str, float]]:
+        """Those of the selection day or, on a holiday in China, of the last day that has any."""
+        codes = tuple(self._bonds)
+        quoted = int(self._day.market.latest("bid", codes, self.on)[1].max(initial=0))
+        bids, days = self._day.pricing.latest("bid", codes, self.on)
+        current = {codes[i]: float(bids[i]) for i in np.flatnonzero(days >= max(quoted, 1))}
+        return dt.date.fromordinal(quoted) if quoted else None, current
+
+    def _failure(self, bond: Bond) -> Failure | None:
+        """2.1: the first requirement that the bond does not meet."""
+        p, amount = self._p, self.amounts[bond.security]
+        if bond.issuer_country != p.issuer_country or bond.sector.lower() not in map(str.lower, p.sectors):
+            return Failure("2.1 issuer", f"Its issuer is {bond.sector}, of {bond.issuer_country}.")
+        if bond.currency != CURRENCY:
+            return Failure("2.1 currency", f"It is in {bond.currency}.")
+        if bond.bond_type not in p.bond_types:
+            return Failure("2.1 type", f"Its type is {bond.bond_type}.")
+        if bond.maturity <= self._matures_after:
+            return Failure("2.1 maturity", f"It does not mature after {self._matures_after}.")
+        if ended := self._ended.get(bond.security):
+            return Failure("4", f"Its {ended.action} of {ended.ex_date}.")
+        if not amount:
+            return Failure(AMOUNT, "It has no amount outstanding.")
+        if amount < p.minimum_amount:
+            return Failure(AMOUNT, f"Its amount is below {p.minimum_amount:,.0f}.")
+        if bond.security not in self._bids:
+            return Failure(PRICE, f"It has no bid on {self.price_day or self.on}.")
+        return None
+
+
+def _ended(actions: Sequence[Action]) -> dict[str, Action]:
+    """The bonds that have defaulted, or been redeemed or exchanged in full."""
+    ended: dict[str, Action] = {}
+    taken: defaultdict[tuple[str, dt.date], float] = defaultdict(float)
+    for action in actions:
+        taken[action.security, action.ex_date] += share_of(action)
+        if not takes_out(action) or taken[action.security, action.ex_date] >= ALL:
+            ended.setdefault(action.security, action)
+    return ended

@@ -1,0 +1,1 @@
+"""Solactive GS China A/H H Line."""
