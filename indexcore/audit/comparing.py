@@ -14,13 +14,16 @@ _LONGEST = 120
 
 
 def between_days(recorded: RecordedDay, replayed: RecordedDay) -> str | None:
+    """The first difference between two days, in words; `None` if they are the same."""
+    if replayed.is_same_as(recorded.events):
+        return None
     for old, new in zip(recorded.events, replayed.events, strict=False):
         if type(old) is not type(new):
             return f"the ledger has {_named(old)} where the rules give {_named(new)}"
         if old != new:
             held = recorded.closed.basket.securities if isinstance(old, Closed) else ()
             return f"in {_named(old)}, {between(old, new, 'the rules give', codes=held)}"
-    return None
+    return "the ledger and the rules give different numbers of events"
 
 
 def between(recorded: Any, right: Any, source: str, path: str = "", codes: Sequence[str] = ()) -> str:

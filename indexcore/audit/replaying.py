@@ -98,12 +98,8 @@ class _Audit:
         """The first day that can differ between two calculations."""
         if run.rules != following.rules:
             return dt.date.min
-        imports = self._reader.entries(streams.INPUTS, run.inputs + 1, following.inputs)
-        changes = (change for entry in imports for change in entry.event.changes)
-        days = [change.reaches_back_to for change in changes if staleness.concerns(change, self._index, run)]
-        if run.definition != following.definition:
-            days += filter(None, [self._definition(following).first_difference(self._definition(run))])
-        return min([*days, following.restated_from or dt.date.max])
+        reach = staleness.reach(self._reader, self._index, run, following.inputs, following.definition)
+        return min(reach or dt.date.max, following.restated_from or dt.date.max)
 
     def _definition(self, run: Run) -> Definition:
         found: Definition = self._reader.entry(streams.definition(self._index), run.definition).event

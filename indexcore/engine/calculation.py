@@ -20,7 +20,7 @@ from indexcore.model.memory import collector_paused
 from indexcore.model.progress import Progress, silent
 from indexcore.model.runs import Run, Segment
 from indexcore.model.state import IndexState
-from indexcore.store import codec, streams
+from indexcore.store import streams
 from indexcore.store.reader import Reader
 
 
@@ -104,7 +104,7 @@ def _compare(
     fresh = _Fresh(state, [])
     try:
         for calculated in stepper.priced_days(state, until):
-            if fresh.days or not _is_recorded(calculated, next(recorded, None)):
+            if fresh.days or not calculated.is_same_as(next(recorded, ())):
                 fresh.days.append(calculated)
             else:
                 fresh.state = calculated.closed
@@ -114,15 +114,8 @@ def _compare(
     return fresh
 
 
-def _recorded_days(history: History, first: dt.date | None) -> Iterator[list[bytes]]:
-    for _, entries in groupby(history.entries(first), lambda entry: entry.event.day):
-        yield [entry.topic.encode() + bytes(entry.payload) for entry in entries]
-
-
-def _is_recorded(calculated: RecordedDay, recorded: list[bytes] | None) -> bool:
-    return recorded is not None and recorded == [
-        topic.name.encode() + payload for topic, payload in map(codec.encode, calculated.events)
-    ]
+def _recorded_days(history: History, first: dt.date | None) -> Iterator[tuple[Event, ...]]:
+    return (tuple(events) for _, events in groupby(history.events(first), lambda event: event.day))
 
 
 def _outcome(history: History, stepper: Stepper, fresh: _Fresh) -> Outcome:
@@ -147,7 +140,6 @@ def _outcome(history: History, stepper: Stepper, fresh: _Fresh) -> Outcome:
         joined = segments.pop() if segments and segments[-1].last + 1 == first else None
         first_day, first = (joined.first_day, joined.first) if joined else (fresh.days[0].close.day, first)
         segments.append(Segment(first_day, first, version + len(events)))
-    profile = stepper.rulebook(dt.date.min).profile()
     carried = {event.day for event in events if isinstance(event, MarketCarried)}
     run = Run(
         segments=tuple(segments),
@@ -159,7 +151,7 @@ def _outcome(history: History, stepper: Stepper, fresh: _Fresh) -> Outcome:
         inputs=reader.version(streams.INPUTS),
         definition=reader.version(streams.definition(index)),
         rules=stepper.rulebook(dt.date.min).version,
-        tables=(*profile.tables, *profile.optional_tables),
+        tables=tuple(sorted(stepper.tables.union(last_run.tables if last_run else ()))),
         priced=pack_codes(sorted(stepper.priced.union(unpack_codes(last_run.priced) if last_run else ()))),
         carried=tuple(sorted(carried.union(_still_carried(last_run, restated_from)))),
         stopped=str(fresh.stop) if fresh.stop else None,

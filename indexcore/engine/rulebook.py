@@ -35,8 +35,8 @@ class Profile:
     """A rulebook's data file: its figures, apart from its formulas."""
 
     title: str
-    tables: tuple[str, ...]  # those that it needs
-    optional_tables: tuple[str, ...] = ()  # a change to any other table restates nothing
+    tables: tuple[str, ...] = ()  # those that it needs, for `rulebooks` and `template` to show
+    optional_tables: tuple[str, ...] = ()
     calendars: tuple[str, ...] = ()
     definition: dict[str, Any] = Factory(dict)  # defaults for a definition's own keys, such as base_date
     takes: tuple[str, ...] = ()  # which of `currency` and `calendar` a definition may give

@@ -11,10 +11,12 @@ from indexcore.errors import MissingDataError, RuleError
 from indexcore.history.history import DAY, RecordedDay
 from indexcore.market.equities import Equities
 from indexcore.market.market import Market
+from indexcore.market.tracing import traced
 from indexcore.market.view import MarketView, ViewContext
 from indexcore.model.definition import Definition
 from indexcore.model.events import Event, Started
 from indexcore.model.evolve import apply, apply_all
+from indexcore.model.schema import PRICES
 from indexcore.model.state import IndexState
 
 
@@ -39,7 +41,9 @@ class Stepper:
         self._starts = [amendment.start for amendment in definition.amendments]
         self._rulebooks = [rulebook_on(definition, day) for day in (dt.date.min, *self._starts)]
         self.basis = self._rulebooks[0].basis()
-        self._context = ViewContext(market, Equities(market, self.basis.conventions), definition.id, horizon)
+        self.tables = {PRICES.name}  # those that the rules have read. Prices also decide how far the days go.
+        seen = traced(market, self.tables)
+        self._context = ViewContext(seen, Equities(seen, self.basis.conventions), definition.id, horizon)
         self._view: MarketView | None = None
 
     @property

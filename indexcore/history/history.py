@@ -35,6 +35,10 @@ class RecordedDay:
         assert isinstance(last, Closed)
         return last
 
+    def is_same_as(self, events: tuple[Event, ...]) -> bool:
+        """Whether `calc` and `audit` take these events for this day: all but their wording is equal, to the bit."""
+        return self.events == events
+
 
 class History:
     """The history that `run` left in force. With no run, the index has no days."""

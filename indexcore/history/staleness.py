@@ -10,6 +10,7 @@ from indexcore.model.arrays import unpack_codes
 from indexcore.model.inputs import TableChange
 from indexcore.model.runs import Run
 from indexcore.store import streams
+from indexcore.store.reader import Reader
 
 
 def stale_from(history: History) -> dt.date | None:
@@ -17,10 +18,21 @@ def stale_from(history: History) -> dt.date | None:
     reader, run = history.reader, history.run
     if run is None:
         return None
-    days = [change.reaches_back_to for _, change in changes_since(history)]
-    if reader.version(streams.definition(history.index)) != run.definition:
-        then = reader.entry(streams.definition(history.index), run.definition).event
-        days += filter(None, [definition_of(reader, history.index).first_difference(then)])
+    versions = reader.version(streams.INPUTS), reader.version(streams.definition(history.index))
+    return reach(reader, history.index, run, *versions)
+
+
+def reach(reader: Reader, index: str, run: Run, imports: int, definition: int) -> dt.date | None:
+    """The first day that can differ between a calculation and one on these later inputs; `None` if no day can.
+
+    `imports` counts the imports known to the later one, and `definition` is its definition's version.
+    """
+    entries = reader.entries(streams.INPUTS, run.inputs + 1, imports)
+    changes = (change for entry in entries for change in entry.event.changes)
+    days = [change.reaches_back_to for change in changes if concerns(change, index, run)]
+    if definition != run.definition:
+        then, now = (reader.entry(streams.definition(index), v).event for v in (run.definition, definition))
+        days += filter(None, [now.first_difference(then)])
     return min(days, default=None)
 
 
@@ -34,6 +46,7 @@ def changes_since(history: History) -> Iterator[tuple[int, TableChange]]:
 
 
 def concerns(change: TableChange, index: str, run: Run) -> bool:
+    """Whether the change is to something that the calculation read."""
     if change.table not in run.tables or (change.indices and index not in change.indices):
         return False
     return not change.securities or not set(unpack_codes(run.priced)).isdisjoint(

@@ -31,7 +31,7 @@ class Run:
     inputs: int  # how many imports it knew
     definition: int  # the version of the definition
     rules: int  # the version of the rulebook's code
-    tables: tuple[str, ...]  # those that the rulebook reads
+    tables: tuple[str, ...]  # those that the rules have read
     priced: bytes  # pack_codes of every security whose prices the rules have looked at
     carried: tuple[dt.date, ...]  # days on which the user let a missing market be carried
     stopped: str | None  # why it ended early

@@ -26,9 +26,9 @@ def day_of_month(days: Days) -> Integers:
     return np.asarray(days - _FIRSTS[month_of(days)] + 1)
 
 
-def day_in(months: Integers, day: Days) -> Integers:
+def day_in(months: Integers, number: Days) -> Integers:
     """That day of each month, or the last day of a month that is too short."""
-    return np.asarray(_FIRSTS[months] + np.minimum(day, _LENGTHS[months]) - 1)
+    return np.asarray(_FIRSTS[months] + np.minimum(number, _LENGTHS[months]) - 1)
 
 
 def is_month_end(days: Integers) -> Flags:

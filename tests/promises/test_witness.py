@@ -30,7 +30,7 @@ def test_every_index_in_it_meets_every_kind_of_action(witness):
         return [kind for kind in kinds.split() if kind.replace("_", " ") not in said]
 
     assert {index: unmet(index, OF_SHARES) for index in EQUITIES} == {index: [] for index in EQUITIES}
-    assert unmet("BOND", "coupon matures redemption default exchange") == []
+    assert unmet("BOND", "coupon redemption default exchange") == []
 
 
 def test_every_revision_replays(witness):

@@ -1,0 +1,52 @@
+"""Noting which tables an index's rules read, so that a change to any of them, and to no other, makes it stale."""
+
+import datetime as dt
+from collections.abc import Sequence
+from typing import Any, cast
+
+from indexcore.market.facts import Facts
+from indexcore.market.market import Market
+from indexcore.model.schema import F, Schema
+
+# The tables behind each member of `Market`. Reading a member that is not listed here is an error.
+_TABLES = {
+    "prices": ("prices",),
+    "calendars": ("calendars",),
+    "shares": ("shares",),
+    "attributes": ("attributes",),
+    "amounts": ("amounts",),
+    "compositions": ("compositions",),
+    "taxes": ("taxes",),
+    "bonds": ("bonds",),
+    "decisions": ("decisions",),
+    "rates": ("fx",),
+    "member_list": ("memberships",),
+    **dict.fromkeys(("security", "securities", "companies"), ("securities",)),
+    **dict.fromkeys(("actions", "bond_actions", "exits"), ("actions",)),
+}
+
+
+def traced(market: Market, read: set[str]) -> Market:
+    """The same market, but it adds the name of each table that is read through it to `read`."""
+    return cast(Market, _TracedMarket(market, read))
+
+
+class _TracedMarket:
+    def __init__(self, market: Market, read: set[str]) -> None:
+        self._market, self._read = market, read
+        self.facts = _TracedFacts(market.facts, read)
+
+    def __getattr__(self, name: str) -> Any:
+        """Python asks only once for each member, since the answer is then kept as an attribute."""
+        self._read.update(_TABLES[name])
+        setattr(self, name, found := getattr(self._market, name))
+        return found
+
+
+class _TracedFacts:
+    def __init__(self, facts: Facts, read: set[str]) -> None:
+        self._facts, self._read = facts, read
+
+    def between(self, schema: Schema[F], after: dt.date, until: dt.date) -> Sequence[F]:
+        self._read.add(schema.name)
+        return self._facts.between(schema, after, until)
