@@ -68,6 +68,8 @@ def _columns(event: e.Event) -> Mapping[str, Floats]:
             return {"price": event.prices, **event.figures, "k": event.k}
         case e.Revalued():
             return {"price": event.prices, **event.figures}
+        case e.Redenominated():
+            return {"rate": event.rate}
         case e.DividendsDue():
             return {"gross": event.gross, "net": event.net}
         case e.CashMoved():

@@ -7,17 +7,9 @@ from pathlib import Path
 
 import pytest
 
-CASES = [
-    "sse50-published",
-    "djia-published",
-    "ah50-real",
-    "ah50-events",
-    "h-line-real",
-    "h-line-events",
-    "csi-a50-events",
-    "shariah-events",
-    "bonds-real-curve",
-]
+FOLDER = Path(__file__).resolve().parents[2] / "shared" / "cases"
+NOT_BUILT = {"derived-indices"}  # indices on other indices
+CASES = sorted({path.name for path in FOLDER.glob("*")} - NOT_BUILT) or ["absent"]
 
 
 @pytest.mark.parametrize("case", CASES)

@@ -107,7 +107,7 @@ class _Audit:
 
     def _compare(self, entry: Entry, since: dt.date, until: dt.date, in_force: bool) -> None:
         run: Run = entry.event
-        installed = rulebook_class(self._definition(run).rulebook).version
+        installed = rulebook_class(self._definition(run).rulebook).rules_version()
         day, difference = next(self._differences(run, since, until), (None, None))
         if difference is None:
             return

@@ -6,7 +6,9 @@ from itertools import groupby
 
 from attrs import define, frozen
 
+from indexcore.engine.advice import on_newer_readings
 from indexcore.engine.stepping import EveryDay, Stepper
+from indexcore.engine.withdrawals import lost_constituents
 from indexcore.errors import MissingDataError, RuleError
 from indexcore.history.definitions import definition_of
 from indexcore.history.history import DAY, History, RecordedDay
@@ -34,6 +36,7 @@ class Outcome:
     snapshots: tuple[tuple[int, IndexState], ...]  # each with the version that it follows
     calendars: tuple[CalendarRecorded, ...]
     stop: MissingDataError | RuleError | None
+    advice: tuple[str, ...] = ()  # for the user, and not recorded
 
 
 @define
@@ -73,7 +76,9 @@ def calculate(
         market,
         EveryDay() if carry else frozenset(last_run.carried if last_run else ()),
     )
-    rules = stepper.rulebook(dt.date.min).version
+    rules = stepper.rulebook(dt.date.min).rules_version()
+    if lost := lost_constituents(history, market):
+        return Outcome(index, None, (), (), (), lost)
     since = dt.date.min if last_run and last_run.rules != rules else stale_from(history)
     until = max(to, history.last_day or to) if to else dt.date.max
     fresh = _compare(history, stepper, _standing(history, since), until, progress)
@@ -150,14 +155,17 @@ def _outcome(history: History, stepper: Stepper, fresh: _Fresh) -> Outcome:
         events=version + len(events),
         inputs=reader.version(streams.INPUTS),
         definition=reader.version(streams.definition(index)),
-        rules=stepper.rulebook(dt.date.min).version,
+        rules=stepper.rulebook(dt.date.min).rules_version(),
         tables=tuple(sorted(stepper.tables.union(last_run.tables if last_run else ()))),
         priced=pack_codes(sorted(stepper.priced.union(unpack_codes(last_run.priced) if last_run else ()))),
         carried=tuple(sorted(carried.union(_still_carried(last_run, restated_from)))),
         stopped=str(fresh.stop) if fresh.stop else None,
     )
     calendars = tuple(stepper.market.calendars.unrecorded)
-    return Outcome(index, run, tuple(events), tuple(snapshots), calendars, fresh.stop)
+    # New readings come with a new version of the rules, so the first calculation under it tells of them.
+    upgraded = last_run is None or last_run.rules != run.rules
+    advice = on_newer_readings(stepper.definition) if upgraded else ()
+    return Outcome(index, run, tuple(events), tuple(snapshots), calendars, fresh.stop, advice)
 
 
 def _still_carried(run: Run | None, restated_from: dt.date | None) -> list[dt.date]:

@@ -126,7 +126,7 @@ def _read(fields: Mapping[str, Any], source: str, known: Definition | None) -> D
         file.name or file.id,
         file.base_date,
         file.base_value,
-        _plain(kind.defaults()) | _parameters(name, file.parameters),
+        _with_defaults(name, _parameters(name, file.parameters), known),
         tuple(sorted(amendments, key=lambda amendment: amendment.start)),
         file.currency and file.currency.strip().upper(),
         file.calendar and file.calendar.strip().upper(),
@@ -135,6 +135,18 @@ def _read(fields: Mapping[str, Any], source: str, known: Definition | None) -> D
         file.end_date,
         (known.policy if known else {}) if file.policy is None else _policy(file.policy, source),
     )
+
+
+def _with_defaults(rulebook: str, given: dict[str, Any], known: Definition | None) -> dict[str, Any]:
+    """Defining a known index again adopts no newer reading, unless the file gives it a new value."""
+    kind = rulebook_class(rulebook)
+    whole = _plain(kind.defaults(given)) | given
+    former = _plain(kind.former_readings(known.parameters)) if known and known.rulebook == rulebook else {}
+    return {
+        name: value
+        for name, value in whole.items()
+        if name not in former or given.get(name, former[name]) != former[name]
+    }
 
 
 def _policy(given: Any, source: str) -> dict[str, Any]:

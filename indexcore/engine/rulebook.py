@@ -3,15 +3,17 @@
 import datetime as dt
 import tomllib
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any, ClassVar, Generic, TypeVar
 
-from attrs import Factory, frozen
+from attrs import Factory, evolve, fields_dict, frozen
 
 from indexcore import plugins
 from indexcore.engine.structuring import structure
+from indexcore.market.fx import ChainChoice
 from indexcore.market.view import MarketView
 from indexcore.model.basis import Basis
 from indexcore.model.definition import Definition
@@ -19,15 +21,23 @@ from indexcore.model.events import Closed, Event
 from indexcore.model.state import IndexState
 
 P = TypeVar("P")
+_NONE_GIVEN: Mapping[str, Any] = MappingProxyType({})
 
 
 @frozen
 class Parameter:
-    """With no `value`, the parameter is left to the default of its field."""
+    """With no `value`, the parameter is left to the default of its field.
+
+    `formerly` is its value for a definition that was recorded before the parameter existed, so that a new reading
+    rewrites no history. `values` has other defaults, by the value of the parameter that it `depends_on`.
+    """
 
     about: str
     value: Any = None
     amendable: bool = True
+    formerly: Any = None
+    depends_on: str | None = None
+    values: dict[str, Any] = Factory(dict)
 
 
 @frozen
@@ -49,6 +59,9 @@ class Rulebook(ABC, Generic[P]):
     profile_file: ClassVar[Path]
     parameters_class: ClassVar[type]  # an attrs class, whose validators raise ValueError
     version: ClassVar[int] = 1  # raised by any change that can alter a result
+    # For a base class that many rulebooks share: its own parameters, and how often its own results have changed.
+    shared_profile_file: ClassVar[Path | None] = None
+    shared_changes: ClassVar[int] = 0
 
     def __init__(self, definition: Definition, parameters: P) -> None:
         self.definition = definition
@@ -56,11 +69,31 @@ class Rulebook(ABC, Generic[P]):
 
     @classmethod
     def profile(cls) -> Profile:
-        return _read_profile(cls.profile_file)
+        return _read_profile(cls.profile_file, cls.shared_profile_file, cls.parameters_class)
 
     @classmethod
-    def defaults(cls) -> dict[str, Any]:
-        return {name: p.value for name, p in cls.profile().parameters.items() if p.value is not None}
+    def rules_version(cls) -> int:
+        """The version that a calculation records. It rises with the rulebook's own code, and with its base class's."""
+        return cls.version + cls.shared_changes
+
+    @classmethod
+    def defaults(cls, given: Mapping[str, Any] = _NONE_GIVEN) -> dict[str, Any]:
+        """What a new definition gets for the parameters that it leaves out, if it has these `given` ones."""
+        parameters, found = cls.profile().parameters, {}
+        for name, p in parameters.items():
+            other = p.depends_on and given.get(p.depends_on, parameters[p.depends_on].value)
+            found[name] = p.values.get(str(other).strip().lower(), p.value)
+        return {name: value for name, value in found.items() if value is not None}
+
+    @classmethod
+    def former_readings(cls, recorded: Mapping[str, Any]) -> dict[str, Any]:
+        """The values that stand for the readings which are newer than these recorded parameters."""
+        parameters = cls.profile().parameters.items()
+        return {name: p.formerly for name, p in parameters if p.formerly is not None and name not in recorded}
+
+    def chain_choice(self) -> ChainChoice:
+        """How the rules choose between chains of exchange rates."""
+        return ChainChoice()
 
     def clause(self, number: str) -> str:
         """How an event names the rule that caused it."""
@@ -84,8 +117,20 @@ class Rulebook(ABC, Generic[P]):
 
 
 @cache
-def _read_profile(path: Path) -> Profile:
-    return structure(tomllib.loads(path.read_text(encoding="utf-8")), Profile, path.name)
+def _read_profile(path: Path, shared: Path | None, parameters_class: type) -> Profile:
+    """A shared parameter comes after the rulebook's own, which may override any of its keys."""
+    fields = tomllib.loads(path.read_text(encoding="utf-8"))
+    own = fields.setdefault("parameters", {})
+    for name, common in tomllib.loads(shared.read_text(encoding="utf-8")).items() if shared else ():
+        if name in fields_dict(parameters_class):
+            own[name] = common | own.get(name, {})
+    profile = structure(fields, Profile, path.name)
+    independent = {
+        name: evolve(p, depends_on=None, values={})
+        for name, p in profile.parameters.items()
+        if p.depends_on not in profile.parameters
+    }
+    return evolve(profile, parameters=profile.parameters | independent)
 
 
 def rulebook_class(name: str) -> type[Rulebook[Any]]:
@@ -94,7 +139,16 @@ def rulebook_class(name: str) -> type[Rulebook[Any]]:
 
 
 def rulebook_on(definition: Definition, day: dt.date, source: str = "") -> Rulebook[Any]:
-    """The rules with the parameters in force on `day`. One that is newer than the definition has its default."""
-    kind = rulebook_class(definition.rulebook)
-    given = kind.defaults() | definition.parameters_on(day)
-    return kind(definition, structure(given, kind.parameters_class, source or definition.id, "parameters"))
+    """The rules with the parameters in force on `day`."""
+    kind, given = rulebook_class(definition.rulebook), definition.parameters_on(day)
+    whole = kind.defaults(given) | kind.former_readings(given) | given
+    return kind(definition, structure(whole, kind.parameters_class, source or definition.id, "parameters"))
+
+
+def newer_readings(definition: Definition) -> dict[str, Any]:
+    """The readings that a new definition would get, and that this one has neither adopted nor declined."""
+    kind, given = rulebook_class(definition.rulebook), definition.parameters_on(dt.date.max)
+    defaults = kind.defaults(given)
+    return {
+        name: defaults[name] for name, old in kind.former_readings(given).items() if defaults[name] != old
+    }

@@ -11,6 +11,7 @@ from indexcore.errors import MissingDataError, RuleError
 from indexcore.history.history import DAY, RecordedDay
 from indexcore.market.equities import Equities
 from indexcore.market.market import Market
+from indexcore.market.prices import Codes
 from indexcore.market.tracing import traced
 from indexcore.market.view import MarketView, ViewContext
 from indexcore.model.definition import Definition
@@ -43,13 +44,21 @@ class Stepper:
         self.basis = self._rulebooks[0].basis()
         self.tables = {PRICES.name}  # those that the rules have read. Prices also decide how far the days go.
         seen = traced(market, self.tables)
-        self._context = ViewContext(seen, Equities(seen, self.basis.conventions), definition.id, horizon)
+        self._priced: set[Codes] = set()
+        choices = [rulebook.chain_choice() for rulebook in self._rulebooks]
+        contexts = {
+            choice: ViewContext(
+                seen, Equities(seen, self.basis.conventions, choice), definition.id, horizon, self._priced
+            )
+            for choice in choices
+        }
+        self._contexts = [contexts[choice] for choice in choices]
         self._view: MarketView | None = None
 
     @property
     def priced(self) -> set[str]:
         """The securities whose prices the rules have looked at."""
-        return {security for securities in self._context.priced for security in securities}
+        return {security for securities in self._priced for security in securities}
 
     def rulebook(self, day: dt.date) -> Rulebook[Any]:
         return self._rulebooks[bisect_right(self._starts, day)]
@@ -57,7 +66,8 @@ class Stepper:
     def view(self, day: dt.date) -> MarketView:
         view = self._view  # a day asks for its view three times
         if view is None or view.day != day:
-            view = self._view = MarketView(self._context, day, day in self._carry)
+            context = self._contexts[bisect_right(self._starts, day)]
+            view = self._view = MarketView(context, day, day in self._carry)
         return view
 
     def next_day(self, state: IndexState | None, until: dt.date) -> dt.date | None:
@@ -82,12 +92,18 @@ class Stepper:
             start = f"The index starts at {self.basis.base_value:g} {self.basis.currency}."
             events.append(Started(day, rulebook.clause("base date"), start, self.basis))
             state = IndexState(self.basis)
-        decided = rulebook.open(state, self.view(day))
+        try:
+            decided = rulebook.open(state, self.view(day))
+        except ArithmeticError as error:
+            raise _no_result(day, error) from error
         return [*events, *decided], apply_all(state, decided)
 
     def step(self, state: IndexState | None, day: dt.date) -> RecordedDay:
         events, opened = self.open(state, day)
-        notes, close = self.rulebook(day).close(opened, self.view(day))
+        try:
+            notes, close = self.rulebook(day).close(opened, self.view(day))
+        except ArithmeticError as error:
+            raise _no_result(day, error) from error
         if not isfinite(sum(close.published) + sum(close.indicators.values())):
             raise RuleError(f"The rules gave no finite level or indicator on {day}. Check that day's inputs.")
         return RecordedDay(state, (*events, *notes, close), opened, apply(opened, close))
@@ -145,3 +161,11 @@ class Stepper:
 
     def _has_prices_from(self, state: IndexState, day: dt.date) -> bool:
         return self.market.prices.any_from(self.basis.priced_by, state.basket.securities, day)
+
+
+def _no_result(day: dt.date, error: ArithmeticError) -> RuleError:
+    """Stops the one index, where a traceback would stop them all."""
+    return RuleError(
+        f"The rules have no result on {day} ({error}). Check that day's inputs for a price, share count, free float "
+        "or factor of 0."
+    )

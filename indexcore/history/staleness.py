@@ -5,10 +5,14 @@ from collections.abc import Iterator
 
 from indexcore.history.definitions import definition_of
 from indexcore.history.history import History
+from indexcore.market.provenance import Provenance
 from indexcore.market.sessions import AMBIGUOUS
+from indexcore.market.tracing import ANNOUNCEMENTS, LONGEST_WAIT_FOR_A_BASKET, NEXT_BASKET
+from indexcore.model.actions import EXITS
 from indexcore.model.arrays import unpack_codes
 from indexcore.model.inputs import TableChange
 from indexcore.model.runs import Run
+from indexcore.model.schema import ACTIONS, COMPOSITIONS
 from indexcore.store import streams
 from indexcore.store.reader import Reader
 
@@ -28,12 +32,31 @@ def reach(reader: Reader, index: str, run: Run, imports: int, definition: int) -
     `imports` counts the imports known to the later one, and `definition` is its definition's version.
     """
     entries = reader.entries(streams.INPUTS, run.inputs + 1, imports)
-    changes = (change for entry in entries for change in entry.event.changes)
-    days = [change.reaches_back_to for change in changes if concerns(change, index, run)]
+    days = [
+        _first_day(reader, index, run, change, entry.position)
+        for entry in entries
+        for change in entry.event.changes
+        if concerns(change, index, run)
+    ]
     if definition != run.definition:
         then, now = (reader.entry(streams.definition(index), v).event for v in (run.definition, definition))
         days += filter(None, [now.first_difference(then)])
     return min(days, default=None)
+
+
+def _first_day(reader: Reader, index: str, run: Run, change: TableChange, position: int) -> dt.date:
+    """Where the rules have read ahead, a change reaches back past its own date."""
+    day = change.reaches_back_to
+    if change.table == ACTIONS.name and ANNOUNCEMENTS in run.tables:
+        changed = Provenance(reader).changes(position - 1, position, tables=[ACTIONS.name])
+        rows = (
+            row for found in changed for row in (found.before, found.after) if row and row.action in EXITS
+        )
+        return min([day, *(row.announced_on for row in rows if row.announced_on)])
+    if change.table == COMPOSITIONS.name and NEXT_BASKET in run.tables:
+        base_date: dt.date = reader.entry(streams.definition(index), run.definition).event.base_date
+        return min(day, base_date) if day <= base_date + LONGEST_WAIT_FOR_A_BASKET else day
+    return day
 
 
 def changes_since(history: History) -> Iterator[tuple[int, TableChange]]:

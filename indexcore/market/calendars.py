@@ -68,6 +68,10 @@ class Calendars:
             self._read_library(name, year)
         return year in years or (name, year) in self._years_with_rows
 
+    def has_rows(self, name: str, year: int) -> bool:
+        """Whether the user has given any row for that year."""
+        return (name.upper(), year) in self._years_with_rows
+
     def _covers_followed(self, name: str, year: int) -> bool:
         return all(self.covers(other, year) for other in FOLLOWS.get(name, ()))
 

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import groupby
 from math import inf, isnan, nan, prod
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from indexcore.errors import MissingDataError
+from indexcore.market.fx import MINOR_UNITS, ChainChoice, FixedRate, along
 from indexcore.market.market import Market
 from indexcore.market.prices import NEVER, Codes
 from indexcore.model.actions import FREE_SHARES, OFFERS, PRICE_ACTIONS, Offer
@@ -26,32 +28,53 @@ _COUNT_CHANGES = (*FREE_SHARES, *OFFERS)
 class Equities:
     """Answers for any day. Rules reach it through a view that keeps them from looking ahead."""
 
-    def __init__(self, market: Market, conventions: Conventions) -> None:
-        self._market, self._conventions = market, conventions
+    def __init__(self, market: Market, conventions: Conventions, choice: ChainChoice | None = None) -> None:
+        self._market, self._conventions, self._choice = market, conventions, choice or ChainChoice()
         self._k: dict[tuple[str, dt.date], float] = {}
         self._counted: tuple[Codes, dt.date, Floats, Floats] = ((), dt.date.max, np.empty(0), np.empty(0))
 
     def rate(self, base: str, quote: str, day: dt.date) -> float:
+        """How much of `quote` one `base` buys, rounded as the provider does."""
         if base == quote:
             return 1.0
-        rate = self._market.rates(self._conventions.fix).rate(base, quote, day)
-        return round_half_up(rate, self._conventions.fx_decimals)
+        legs = self._market.rates(self._conventions.fix).legs(base, quote, day, self._choice)
+        decimals = self._conventions.fx_decimals
+        if decimals is not None and isinstance(legs[0], FixedRate) and base in MINOR_UNITS:
+            decimals += 2  # it is the whole currency's rate that is rounded
+        return round_half_up(along(base, legs), decimals)
 
-    def cash(self, action: Action) -> float:
-        """The action's amount in its security's currency, at the last rate before the ex-date."""
-        if not action.amount or action.currency is None:
+    def cash(self, action: Action, quoted_on: dt.date | None = None) -> float:
+        """The action's amount, at the last rate before the ex-date, in the currency of its security's closes.
+
+        That is the currency of the day `quoted_on`, by default the ex-date.
+        """
+        if not action.amount or (
+            action.currency is None and action.security not in self._market.redenominated
+        ):
             return action.amount or 0.0
-        own = self._market.security(action.security).currency
-        return action.amount * self.rate(action.currency, own, action.ex_date - DAY)
+        paid_in = action.currency or self._market.currency(action.security, action.ex_date)
+        wanted = self._market.currency(action.security, quoted_on or action.ex_date)
+        return action.amount * self.rate(paid_in, wanted, action.ex_date - DAY)
 
     def closes(self, securities: Codes, day: dt.date) -> Floats:
         """The day's closes, or else the last ones carried across any ex-dates. NaN if there is none yet."""
         found, ordinals = self._market.prices.latest("close", securities, day)
         closes = round_all_half_up(found, self._conventions.price_decimals)
         for i in np.flatnonzero((ordinals != day.toordinal()) & (ordinals != NEVER)):
-            for actions in self._ex_dates(securities[i], dt.date.fromordinal(int(ordinals[i])), day):
-                closes[i] = self.carried(adjust(float(closes[i]), actions, self.cash, self._conventions))
+            closes[i] = self.carry(
+                securities[i], float(closes[i]), dt.date.fromordinal(int(ordinals[i])), day
+            )
         return closes
+
+    def carry(self, security: str, close: float, closed_on: dt.date, day: dt.date) -> float:
+        """A close, brought to a later day across ex-dates and any change of its currency."""
+        for actions in self._ex_dates(security, closed_on, day):
+            close = self.carried(self._adjust(close, actions, closed_on))
+        for change in self._market.redenominated.get(security, ()):
+            if closed_on < change.date <= day:
+                eve = change.date - DAY
+                close *= self.rate(self._market.currency(security, eve), change.currency, eve)
+        return close
 
     def carried(self, adjustment: Adjustment) -> float:
         return round_half_up(adjustment.ex_price - adjustment.dividend, self._conventions.price_decimals)
@@ -60,13 +83,18 @@ class Equities:
         """What the ex-dates in (`after`, `day`] make of a price from before them."""
         whole = Adjustment(price, price)
         for actions in self._ex_dates(security, after, day):
-            whole = whole.then(adjust(whole.ex_price, actions, self.cash, self._conventions))
+            whole = whole.then(self._adjust(whole.ex_price, actions, after))
         return whole
 
-    def price_factor(self, security: str, after: dt.date, day: dt.date) -> float:
-        """The product of ex-price / previous close over the ex-dates in (`after`, `day`]."""
+    def price_factor(self, security: str, after: dt.date, day: dt.date, ex_dividend: bool = False) -> float:
+        """The product of ex-price / previous close over the ex-dates in (`after`, `day`].
+
+        With `ex_dividend`, ordinary dividends come off each ex-price too.
+        """
         steps = (self._on_ex_date(actions) for actions in self._ex_dates(security, after, day))
-        return prod((step.ex_price / step.previous for step in steps), start=1.0)
+        return prod(
+            ((step.ex_price - step.dividend * ex_dividend) / step.previous for step in steps), start=1.0
+        )
 
     def k(self, security: str, after: dt.date, day: dt.date) -> float:
         """What the ex-dates in (`after`, `day`] multiply a holding by."""
@@ -135,7 +163,10 @@ class Equities:
                 f"{security} has no close before its {actions[0].action} of {ex_date}. "
                 "Import one, or a `shares` row from that day or later."
             )
-        return adjust(close, actions, self.cash, self._conventions)
+        return self._adjust(close, actions, ex_date - DAY)
+
+    def _adjust(self, price: float, actions: list[Action], quoted_on: dt.date) -> Adjustment:
+        return adjust(price, actions, partial(self.cash, quoted_on=quoted_on), self._conventions)
 
     def _ex_dates(self, security: str, after: dt.date, day: dt.date) -> Iterator[list[Action]]:
         actions = (a for a in self._market.actions.between(security, after, day) if a.action in PRICE_ACTIONS)

@@ -1,10 +1,12 @@
-"""Exchange rates of one fix: a pair, its inverse, or the shortest chain of pairs."""
+"""Exchange rates of one fix: a pair, its inverse, or a chain of pairs."""
 
 import datetime as dt
 from bisect import bisect_right
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from itertools import pairwise
 
+from attrs import frozen
 from sortedcontainers import SortedDict
 
 from indexcore.errors import MissingDataError
@@ -12,6 +14,28 @@ from indexcore.model.facts import FxRate
 
 Pair = tuple[str, str]
 HUB = "USD"
+# Pence, South African cents and agorot, each with the currency that it is a hundredth of.
+MINOR_UNITS = {"GBX": "GBP", "ZAC": "ZAR", "ILA": "ILS"}
+
+
+@frozen
+class FixedRate(FxRate):
+    """The rate between a currency and its minor unit, which comes from no row."""
+
+
+@frozen(cache_hash=True)
+class ChainChoice:
+    """Which chain of pairs gives a rate, before the shortest is taken.
+
+    With `own_fix_first`, one that is wholly of the index's fix comes before any that needs a blank one. Among those,
+    a chain with a rate more than `stale_days` old gives way to one with none; with 0, age does not count.
+    """
+
+    own_fix_first: bool = True
+    stale_days: int = 7
+
+
+_USUAL = ChainChoice()
 
 
 class Rates:
@@ -27,27 +51,51 @@ class Rates:
             for a, b in (pair, pair[::-1]):
                 days = quoted.get((name, (b, a)), {}) | quoted.get((name, (a, b)), {})
                 self._timelines[name, (a, b)] = SortedDict(days)
-        self._begins = sorted((days.peekitem(0)[0], pair) for (_, pair), days in self._timelines.items())
-        self._dates = [day for day, _ in self._begins]
-        self._chains: dict[tuple[str, str, int], list[Pair] | None] = {}
+        # When each pair begins, and whether it is of the index's own fix.
+        self._begins = sorted(
+            (d.peekitem(0)[0], pair, name == fix) for (name, pair), d in self._timelines.items()
+        )
+        self._dates = [day for day, _, _ in self._begins]
+        self._begun = lru_cache(maxsize=256)(self._pairs_begun)
+        self._fresh = lru_cache(maxsize=8)(self._pairs_fresh)
 
-    def rate(self, base: str, quote: str, day: dt.date) -> float:
+    def rate(self, base: str, quote: str, day: dt.date, choice: ChainChoice = _USUAL) -> float:
         """How much of `quote` one `base` buys."""
-        return 1.0 if base == quote else along(base, self.legs(base, quote, day))
+        return 1.0 if base == quote else along(base, self.legs(base, quote, day, choice))
 
-    def legs(self, base: str, quote: str, day: dt.date) -> list[FxRate]:
-        """The rows that the rate rests on."""
-        key = (base, quote, bisect_right(self._dates, day))
-        if key not in self._chains:
-            self._chains[key] = shortest_chain(base, quote, [pair for _, pair in self._begins[: key[2]]])
-        chain = self._chains[key]
-        if chain is None:
-            fix = f"the fix {self._fix} or a blank one" if self._fix else "a blank fix"
-            raise MissingDataError(
-                f"There is no {base}/{quote} rate on or before {day}, directly or through other "
-                f"currencies. Import it in `fx`, with {fix}."
-            )
-        return [self._latest(pair, day) for pair in chain]
+    def legs(self, base: str, quote: str, day: dt.date, choice: ChainChoice = _USUAL) -> list[FxRate]:
+        """The rows that the rate rests on. A minor unit that has no rates of its own goes through its currency."""
+        if (legs := self._quoted(base, quote, day, choice)) is not None:
+            return legs
+        major_base, major_quote = MINOR_UNITS.get(base, base), MINOR_UNITS.get(quote, quote)
+        if (legs := self._quoted(major_base, major_quote, day, choice)) is not None:
+            first = [FixedRate(day, major_base, base, 100.0)] if base != major_base else []
+            last = [FixedRate(day, major_quote, quote, 100.0)] if quote != major_quote else []
+            return [*first, *legs, *last]
+        fix = f"the fix {self._fix} or a blank one" if self._fix else "a blank fix"
+        raise MissingDataError(
+            f"There is no {major_base}/{major_quote} rate on or before {day}, directly or through other "
+            f"currencies. Import it in `fx`, with {fix}."
+        )
+
+    def _quoted(self, base: str, quote: str, day: dt.date, choice: ChainChoice) -> list[FxRate] | None:
+        begun = bisect_right(self._dates, day)
+        for own_only in (True, False) if choice.own_fix_first else (False,):
+            pairs = self._begun(begun, own_only)
+            if (chain := _chain_among(base, quote, pairs)) is None:
+                continue
+            legs = [self._latest(pair, day) for pair in chain]
+            if choice.stale_days and any((day - leg.date).days > choice.stale_days for leg in legs):
+                fresh = _chain_among(base, quote, self._fresh(pairs, day, choice.stale_days))
+                legs = [self._latest(pair, day) for pair in fresh or chain]
+            return legs
+        return None
+
+    def _pairs_begun(self, count: int, own_only: bool) -> frozenset[Pair]:
+        return frozenset(pair for _, pair, own in self._begins[:count] if own or not own_only)
+
+    def _pairs_fresh(self, pairs: frozenset[Pair], day: dt.date, stale_days: int) -> frozenset[Pair]:
+        return frozenset(pair for pair in pairs if (day - self._latest(pair, day).date).days <= stale_days)
 
     def _latest(self, pair: Pair, day: dt.date) -> FxRate:
         days = self._timelines.get((self._fix, pair))
@@ -76,3 +124,6 @@ def shortest_chain(base: str, quote: str, pairs: Iterable[Pair]) -> list[Pair] |
         paths = {path[-1]: path for path in sorted(longer, key=lambda p: (HUB not in p, p), reverse=True)}
         seen.update(paths)
     return list(pairwise(paths[quote])) if paths else None
+
+
+_chain_among = lru_cache(maxsize=4096)(shortest_chain)

@@ -10,8 +10,8 @@ from indexcore.market.fx import Rates
 from indexcore.market.prices import Prices
 from indexcore.market.timelines import MemberList, Timelines
 from indexcore.model import schema
-from indexcore.model.actions import BOND_ACTIONS, EXITS
-from indexcore.model.facts import Action, Bond, Decision, Security
+from indexcore.model.actions import BOND_ACTIONS, CONVERSIONS, EXITS
+from indexcore.model.facts import Action, Bond, Decision, QuoteCurrency, Security
 from indexcore.store.reader import Reader
 
 
@@ -27,6 +27,7 @@ class Market:
         self.attributes = Timelines(facts, schema.ATTRIBUTES, "security", "attribute")
         self.amounts = Timelines(facts, schema.AMOUNTS, "security")
         self.compositions = Timelines(facts, schema.COMPOSITIONS, "index")
+        self.coming_compositions = self.compositions  # the same rows, for a rule that reads ahead
         self.taxes = Timelines(facts, schema.TAXES, "country")
         self._rates: dict[str | None, Rates] = {}
         self._lists: dict[str, MemberList] = {}
@@ -67,6 +68,33 @@ class Market:
         """The first day on which each security is delisted, taken over or converted."""
         found = [row for row in self.facts.all(schema.ACTIONS) if row.action in EXITS]
         return {row.security: row.ex_date for row in reversed(found)}
+
+    @cached_property
+    def announced_exits(self) -> dict[str, list[Action]]:
+        """By security, the delistings, takeovers and conversions that were announced before their dates."""
+        found: dict[str, list[Action]] = {}
+        for row in self.facts.all(schema.ACTIONS):
+            if row.action in EXITS and row.announced_on and row.announced_on < row.ex_date:
+                found.setdefault(row.security, []).append(row)
+        return found
+
+    @cached_property
+    def conversions(self) -> tuple[Action, ...]:
+        """In order of date."""
+        return tuple(row for row in self.facts.all(schema.ACTIONS) if row.action in CONVERSIONS)
+
+    @cached_property
+    def redenominated(self) -> dict[str, list[QuoteCurrency]]:
+        """By security, the changes of the currency that it is quoted in, in order of date."""
+        found: dict[str, list[QuoteCurrency]] = {}
+        for row in self.facts.all(schema.CURRENCIES):
+            found.setdefault(row.security, []).append(row)
+        return found
+
+    def currency(self, code: str, day: dt.date) -> str:
+        """The currency of a security's close on a day."""
+        changes = [row.currency for row in self.redenominated.get(code, ()) if row.date <= day]
+        return changes[-1] if changes else self.security(code).currency
 
     def security(self, code: str) -> Security:
         if (found := self.securities.get(code)) is None:

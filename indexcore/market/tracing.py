@@ -8,6 +8,10 @@ from indexcore.market.facts import Facts
 from indexcore.market.market import Market
 from indexcore.model.schema import F, Schema
 
+# Two things can be read ahead of their dates. They are noted beside the tables, since a change to them reaches further.
+ANNOUNCEMENTS, NEXT_BASKET = "actions ahead", "compositions ahead"
+LONGEST_WAIT_FOR_A_BASKET = dt.timedelta(days=31)
+
 # The tables behind each member of `Market`. Reading a member that is not listed here is an error.
 _TABLES = {
     "prices": ("prices",),
@@ -22,7 +26,11 @@ _TABLES = {
     "rates": ("fx",),
     "member_list": ("memberships",),
     **dict.fromkeys(("security", "securities", "companies"), ("securities",)),
-    **dict.fromkeys(("actions", "bond_actions", "exits"), ("actions",)),
+    **dict.fromkeys(("actions", "bond_actions", "exits", "conversions"), ("actions",)),
+    "announced_exits": ("actions", ANNOUNCEMENTS),
+    "coming_compositions": ("compositions", NEXT_BASKET),
+    "redenominated": ("currencies",),
+    "currency": ("securities", "currencies"),
 }
 
 

@@ -1,17 +1,19 @@
 """The market as a rule sees it: read-only, and blind to facts dated after its day."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import takewhile
+from math import isnan, nan
 from typing import TypeVar
 
 import numpy as np
 from attrs import Factory, define
 
 from indexcore.errors import MissingDataError, RuleError
-from indexcore.market.equities import Equities
+from indexcore.market.equities import DAY, Equities
 from indexcore.market.market import Market
 from indexcore.market.prices import Codes
+from indexcore.market.tracing import LONGEST_WAIT_FOR_A_BASKET
 from indexcore.model import facts, schema
 from indexcore.model.adjustment import Adjustment
 from indexcore.model.arrays import Floats, Integers, floats
@@ -33,7 +35,7 @@ class ViewContext:
 
 
 class MarketView:
-    """Days that are left out mean `day`. Only calendars and a committee's schedule can be seen ahead."""
+    """Days that are left out mean `day`. Only schedules, announcements and a first basket can be seen ahead."""
 
     def __init__(self, context: ViewContext, day: dt.date, carry: bool = False) -> None:
         self._context, self._market, self._equities = context, context.market, context.equities
@@ -52,7 +54,16 @@ class MarketView:
         return self._market.facts.between(table, after, self.day)
 
     def security(self, code: str) -> facts.Security:
+        """Its row of `securities`. `currency` is the first that it was quoted in; see `currency` for a day's."""
         return self._market.security(code)
+
+    def currency(self, security: str, on: dt.date | None = None) -> str:
+        """The currency of the security's close on a day."""
+        return self._market.currency(security, self._past(on))
+
+    def redenominated(self) -> Collection[str]:
+        """The securities whose quote currency changes at some time."""
+        return self._market.redenominated.keys()
 
     def securities(self) -> Sequence[facts.Security]:
         return list(self._market.securities.values())
@@ -91,6 +102,29 @@ class MarketView:
         """Whether it has been delisted, taken over or converted by today."""
         return self._market.exits.get(security, dt.date.max) <= self.day
 
+    def announced_exits(self, security: str) -> list[facts.Action]:
+        """Its delistings, takeovers and conversions that were announced before today, whenever they take place."""
+        announced = self._market.announced_exits.get(security, ())
+        return [action for action in announced if action.announced_on and action.announced_on < self.day]
+
+    def with_announced_exits(self, securities: Collection[str]) -> list[str]:
+        """Those of them that have any `announced_exits`."""
+        return [s for s in self._market.announced_exits.keys() & securities if self.announced_exits(s)]
+
+    def conversions(self) -> list[facts.Action]:
+        """Every conversion up to today, earliest first."""
+        return [action for action in self._market.conversions if action.ex_date <= self.day]
+
+    def has_calendar_rows(self, calendar: str, year: int) -> bool:
+        """Whether the table `calendars` says anything about that year."""
+        return self._market.calendars.has_rows(calendar, year)
+
+    def next_composition(self, until: dt.date) -> list[facts.Component]:
+        """The index's first basket after today, up to `until` and a month ahead at most. Only a base date may ask."""
+        until = min(until, self.day + LONGEST_WAIT_FOR_A_BASKET)
+        rows = self._market.coming_compositions.between(self._context.index, self.day, until)
+        return [row for row in rows if row.date == rows[0].date]
+
     def composition(self) -> list[facts.Component]:
         """The index's latest basket in `compositions`."""
         rows = self._market.compositions.back_from(self._context.index, self.day)
@@ -116,7 +150,7 @@ class MarketView:
 
     def rates(self, securities: Codes, quote: str, on: dt.date | None = None) -> Floats:
         """Each security's currency in `quote`."""
-        currencies = [self.security(code).currency for code in securities]
+        currencies = [self.currency(code, on) for code in securities]
         rates = {currency: self.rate(currency, quote, on) for currency in sorted(set(currencies))}
         return floats(map(rates.__getitem__, currencies))
 
@@ -137,23 +171,35 @@ class MarketView:
         return self._market.prices.window(column, self._priced(securities), first, self._past(last))
 
     def closes(self, securities: Codes, on: dt.date | None = None) -> Floats:
-        """Closes, or else the last ones carried across any ex-dates. Each security must have had one."""
+        """Closes, or else the last ones carried across any ex-dates. Each security must have had one.
+
+        A new class that has had none yet takes the converted close of the class that it succeeds.
+        """
         day = self._past(on)
         closes = self._equities.closes(self._priced(securities), day)
+        for i in np.flatnonzero(np.isnan(closes)):
+            closes[i] = self._converted_close(securities[i], day, self.day)
         return _required(closes, securities, f"close on or before {day}", "prices")
 
-    def fixing_prices(self, securities: Codes, on: dt.date) -> Floats:
-        """An earlier day's closes, brought through the ex-dates since then to match today's share counts."""
-        factors = floats(self._equities.price_factor(code, on, self.day) for code in securities)
+    def fixing_prices(self, securities: Codes, on: dt.date, *, ex_dividend: bool = False) -> Floats:
+        """An earlier day's closes, brought through the ex-dates since then to match today's share counts.
+
+        With `ex_dividend`, the ordinary dividends since then come off too.
+        """
+        factors = floats(self._equities.price_factor(code, on, self.day, ex_dividend) for code in securities)
         return self.closes(securities, on) * factors
 
     def adjustment(self, security: str, price: float, after: dt.date) -> Adjustment:
         """What the ex-dates since `after` make of a price of that day."""
         return self._equities.adjustment(security, price, after, self.day)
 
-    def cash(self, action: facts.Action) -> float:
-        """The action's amount in its security's currency."""
-        return self._equities.cash(action)
+    def carried(self, security: str, close: float, closed_on: dt.date) -> float:
+        """A close of an earlier day, brought to today across ex-dates and any change of its currency."""
+        return self._equities.carry(security, close, closed_on, self.day)
+
+    def cash(self, action: facts.Action, on: dt.date | None = None) -> float:
+        """The action's amount in the currency of its security's close on a day, by default its ex-date."""
+        return self._equities.cash(action, on)
 
     def k(self, security: str, after: dt.date) -> float:
         """What the ex-dates since `after` multiply a holding by."""
@@ -162,13 +208,53 @@ class MarketView:
     def share_counts(
         self, securities: Codes, on: dt.date | None = None, *, required: bool = True
     ) -> tuple[Floats, Floats]:
-        """Shares in issue and free float. Unless they are `required`, unknown ones are NaN."""
+        """Shares in issue and free float. Unless they are `required`, unknown ones are NaN.
+
+        Where they are required, a new class with none of its own has the converted ones of the class that it succeeds.
+        """
         day = self._past(on)
         shares, free_float = self._equities.share_counts(self._priced(securities), day)
         if required:
+            if np.isnan(shares + free_float).any():
+                shares, free_float = self._with_converted_counts(securities, shares, free_float, day)
             _required(shares, securities, f"share count on {day}", "shares")
             _required(free_float, securities, f"free float on {day}", "shares")
         return shares, free_float
+
+    def _conversion_into(self, security: str, until: dt.date) -> facts.Action | None:
+        found = (a for a in self._market.conversions if a.other_security == security and a.ex_date <= until)
+        return next(found, None)
+
+    def _converted_close(self, security: str, day: dt.date, until: dt.date) -> float:
+        """What one of its shares was worth on `day` as the class converted into it by `until`; NaN if there is none."""
+        if (action := self._conversion_into(security, until)) is None:
+            return nan
+        old, eve = action.security, action.ex_date - DAY
+        last = min(day, eve)
+        close = float(self._equities.closes(self._priced((old,)), last)[0])
+        if isnan(close):
+            close = self._converted_close(old, last, eve)
+        rate = self.rate(self.currency(old, last), self.currency(security, day), last)
+        converted = close * self._equities.price_factor(old, last, eve) * rate / (action.ratio or 1.0)
+        return (
+            self._equities.carry(security, converted, eve, day)
+            if day > eve and not isnan(close)
+            else converted
+        )
+
+    def _with_converted_counts(
+        self, securities: Codes, shares: Floats, free_float: Floats, day: dt.date
+    ) -> tuple[Floats, Floats]:
+        counts = np.array([shares, free_float])
+        for i in np.flatnonzero(np.isnan(shares + free_float)):
+            code, until, times = securities[i], self.day, 1.0
+            while np.isnan(counts[:, i]).any() and (action := self._conversion_into(code, until)):
+                eve = action.ex_date - DAY
+                times *= (action.ratio or 1.0) * self._equities.k(code, eve, min(day, until))
+                code, until = self._priced((action.security,))[0], eve
+                old_shares, old_float = self._equities.share_count(code, eve)
+                counts[:, i] = np.where(np.isnan(counts[:, i]), [old_shares * times, old_float], counts[:, i])
+        return counts[0], counts[1]
 
     def _priced(self, securities: Codes) -> Codes:
         if securities is not self._context.last_priced:  # a basket is slow to hash, and comes every day

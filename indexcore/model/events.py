@@ -110,6 +110,17 @@ class Revalued(Event):
     figures: dict[str, Floats] = field(factory=dict, eq=named_bits)
 
 
+@topic("index.redenominated")
+@frozen
+class Redenominated(Event):
+    """The securities are quoted in other currencies from today. Their prices and dividends are multiplied by `rate`."""
+
+    securities: tuple[str, ...]
+    currencies: tuple[str, ...]
+    rate: Floats = field(eq=bits)
+    rates: dict[str, float]  # each new currency in the index's, at the last close
+
+
 @topic("index.dividend")
 @frozen
 class DividendsDue(Event):

@@ -58,6 +58,8 @@ def apply(state: IndexState, event: e.Event) -> IndexState:
             after = replace(state, prices=_put(state.prices, basket.places(event.securities), event.prices))
             ratio = after.value / state.value
             return replace(after, levels={variant: level * ratio for variant, level in state.levels.items()})
+        case e.Redenominated():
+            return _redenominate(state, event)
         case e.DividendsDue():
             amounts = zip(event.gross.tolist(), event.net.tolist(), strict=True)
             return replace(state, dividends=dict(zip(event.securities, amounts, strict=True)))
@@ -87,6 +89,19 @@ def _close(state: IndexState, event: e.Closed) -> IndexState:
         spun_off=state.spun_off,
         reviewed=state.reviewed,
         reserves=state.reserves,
+    )
+
+
+def _redenominate(state: IndexState, event: e.Redenominated) -> IndexState:
+    basket, at = state.basket, state.basket.places(event.securities)
+    new = dict(zip(event.securities, event.currencies, strict=True))
+    rate = dict(zip(event.securities, event.rate.tolist(), strict=True))
+    return replace(
+        state,
+        basket=replace(basket, currencies=tuple(map(new.get, basket.securities, basket.currencies))),
+        prices=_put(state.prices, at, state.prices[at] * event.rate),
+        rates=event.rates | state.rates,
+        dividends={s: (g * rate.get(s, 1.0), n * rate.get(s, 1.0)) for s, (g, n) in state.dividends.items()},
     )
 
 

@@ -9,9 +9,12 @@ from typing import Any
 from indexcore.audit.restating.causes import in_words
 from indexcore.audit.restating.revisions import restatements_of
 from indexcore.engine.projection import IndexView
+from indexcore.engine.rulebook import rulebook_on
 from indexcore.errors import MissingDataError
+from indexcore.history.definitions import definition_of
 from indexcore.history.differences import recorded_levels
 from indexcore.history.history import DAY, RecordedDay
+from indexcore.market.fx import FixedRate
 from indexcore.market.market import Market
 from indexcore.market.provenance import Origin, Provenance, RowChange
 from indexcore.model import events as e
@@ -30,6 +33,7 @@ class Sources:
         assert entry is not None
         then = now if entry.position == now.position else now.at(entry.position)
         self.market, self._past = Market.of(then), Provenance(then)
+        self._definition = definition_of(then, self._index)
         self._read: dict[tuple[str, str], dict[schema.Key, RowChange]] = {}
         self._prices: dict[dt.date, dict[str, RowChange]] = {}
         self.tables: list[schema.Schema[Any]] = [
@@ -86,10 +90,11 @@ class Sources:
             (basis.currency, c) for c in basis.other_currencies
         ]
         legs: list[FxRate] = []
+        choice = rulebook_on(self._definition, self._day.close.day).chain_choice()
         for base, quote in pairs:
             with suppress(MissingDataError):
-                legs += self.market.rates(basis.conventions.fix).legs(base, quote, day)
-        return list(dict.fromkeys(legs))
+                legs += self.market.rates(basis.conventions.fix).legs(base, quote, day, choice)
+        return [leg for leg in dict.fromkeys(legs) if not isinstance(leg, FixedRate)]
 
     def concerns(self, row: Any, securities: Collection[str]) -> bool:
         """A row that names no security, such as a tax rate, concerns them all."""

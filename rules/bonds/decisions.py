@@ -10,6 +10,7 @@ from indexcore.model.facts import Decision
 from indexcore.model.state import IndexState
 from rules.bonds.coupons import PAR
 from rules.bonds.opening import BondOpening
+from rules.bonds.payments import ended, takes_out
 from rules.equity import committee
 
 COMMITTEE = "committee"
@@ -56,6 +57,8 @@ def _obstacle(opening: BondOpening, code: str, decision: Decision) -> str | None
         return f"it is not a bond in {opening.state.basis.currency}"
     if bond.maturity <= opening.day:
         return "it has matured"
+    if code in ended(a for a in opening.pricing.actions if takes_out(a) and a.ex_date <= opening.priced_on):
+        return "it has been redeemed or exchanged in full"
     if isnan(opening.pricing.bid_of(code, opening.priced_on)):
         return f"it has no bid by {opening.priced_on}"
     if decision.value is None and not opening.market.amount(code):

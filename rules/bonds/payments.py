@@ -1,7 +1,8 @@
 """Coupons, principal and the corporate actions of section 4. What they pay is held as cash until the rebalance."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from itertools import groupby
 from math import fsum, isnan
 
@@ -28,6 +29,25 @@ def share_of(action: Action) -> float:
 def takes_out(action: Action) -> bool:
     """Whether the action takes some of the bond out of issue, rather than stopping its payments."""
     return BOND_ACTIONS[action.action].takes_out
+
+
+def ended(actions: Iterable[Action]) -> dict[str, Action]:
+    """The bonds that have defaulted, or been redeemed or exchanged in full, each with the first such action."""
+    found: dict[str, Action] = {}
+    taken: defaultdict[tuple[str, dt.date], float] = defaultdict(float)
+    for action in actions:
+        taken[action.security, action.ex_date] += share_of(action)
+        if not takes_out(action) or taken[action.security, action.ex_date] >= ALL:
+            found.setdefault(action.security, action)
+    return found
+
+
+def left_after(actions: Iterable[Action]) -> dict[str, float]:
+    """The share of each bond that these redemptions and exchanges leave. They come by date, and then by bond."""
+    left: dict[str, float] = {}
+    for (_, code), same_day in groupby(filter(takes_out, actions), lambda a: (a.ex_date, a.security)):
+        left[code] = left.get(code, 1.0) * (1 - fsum(map(share_of, same_day)))
+    return left
 
 
 def settle(opening: BondOpening) -> None:

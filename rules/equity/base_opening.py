@@ -74,7 +74,7 @@ class BaseOpening(ABC):
         return self.market.rates(securities, self.state.basis.currency, self.priced_on)
 
     def currency_of(self, security: str) -> str:
-        return self.market.security(security).currency
+        return self.market.currency(security, self.priced_on)
 
     def entrants(
         self,

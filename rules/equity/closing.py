@@ -51,32 +51,45 @@ def equity_prices(
     """The constituents' closes, which of them are carried, and what there is to say about them."""
     securities, decimals = state.basket.securities, state.basis.conventions.price_decimals
     prices = market.quoted("close", securities)
-    notes: list[e.Event] = []
-    for decision in market.decisions(state.day or market.day - DAY):
-        if decision.decision == "price" and decision.security and decision.value:
-            held = decision.security in state.basket
-            if held:
-                prices[state.basket.place[decision.security]] = float(decision.value)
-            effect = (
-                f"Its close is {decision.value}." if held else "It has no effect, as this is no constituent."
-            )
-            kind = e.Noted if held else e.Warned
-            notes.append(
-                kind(
-                    market.day,
-                    committee_rule,
-                    f"{committee.grounds(decision)} {effect}",
-                    (decision.security,),
-                )
-            )
+    decided, notes = _decided_prices(state, market, committee_rule)
+    for security, (day, price) in decided.items():
+        if day == market.day:
+            prices[state.basket.place[security]] = price
     prices = round_all_half_up(prices, decimals)
     lacking = np.isnan(prices)
     if not np.count_nonzero(lacking):
         return prices, (), notes
     carried = tuple(securities[i] for i in np.flatnonzero(lacking))
-    notes += _missing_markets(state, market, rule, carried)
+    notes += _missing_markets(state, market, rule, [code for code in carried if code not in decided])
     prices[lacking] = _last_prices(state, market, carried)
+    for security in decided.keys() & carried:
+        day, price = decided[security]
+        prices[state.basket.place[security]] = market.carried(security, round_half_up(price, decimals), day)
     return prices, carried, notes
+
+
+def _decided_prices(
+    state: IndexState, market: MarketView, rule: str
+) -> tuple[dict[str, tuple[dt.date, float]], list[e.Event]]:
+    """The committee's prices since the last close that stand, each with its date; and a remark on every one.
+
+    A decided price is the close of its own date, so it never outranks a later close.
+    """
+    decided: dict[str, tuple[dt.date, float]] = {}
+    notes: list[e.Event] = []
+    for decision in market.decisions(state.day or market.day - DAY):
+        if decision.decision != "price" or not (code := decision.security) or not decision.value:
+            continue
+        kind: type[e.Noted | e.Warned] = e.Warned
+        if code not in state.basket:
+            effect = "It has no effect, as this is no constituent."
+        elif decision.date < market.day and market.latest("close", (code,), after=decision.date)[1][0]:
+            effect = f"It has no effect, as it is the close of {decision.date} and there is a later one."
+        else:
+            kind, effect = e.Noted, f"Its close is {decision.value}."
+            decided[code] = decision.date, float(decision.value)
+        notes.append(kind(market.day, rule, f"{committee.grounds(decision)} {effect}", (code,)))
+    return decided, notes
 
 
 def _last_prices(state: IndexState, market: MarketView, securities: tuple[str, ...]) -> Floats:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TypeAlias
 
+from indexcore.errors import RuleError
 from indexcore.model.facts import Decision
 from rules.equity import corporate_actions
 from rules.equity.base_opening import BaseOpening
@@ -15,6 +16,7 @@ from rules.equity.opening import Opening
 # Carries out a decision about a security. It returns why the decision has no effect, or else `None`.
 Handler: TypeAlias = Callable[[str, Decision], str | None]
 NO_CONSTITUENT = "it is no constituent"
+NOT_LISTED = "it has left the market, and is no longer listed"
 
 
 def hear(opening: BaseOpening, clause: str, **handlers: Handler) -> None:
@@ -61,11 +63,14 @@ def remove(opening: BaseOpening, clause: str, security: str, decision: Decision)
     return None
 
 
-def _add(opening: Opening, security: str, decision: Decision) -> None:
+def _add(opening: Opening, security: str, decision: Decision) -> str | None:
+    if opening.market.is_delisted(security):
+        return NOT_LISTED
     if not opening.holds(security):
         given = None if decision.value is None else float(decision.value)
         entrants = opening.entrants((security,), *opening.holdings.entry(opening, security, given))
         opening.add(opening.clauses.committee, grounds(decision), entrants)
+    return None
 
 
 def set_factors(opening: BaseOpening, clause: str) -> None:
@@ -78,6 +83,11 @@ def set_factors(opening: BaseOpening, clause: str) -> None:
             return NO_CONSTITUENT
         basket, at = opening.state.basket, opening.state.basket.place[security]
         per = basket.shares[at] * basket.free_float[at] if decision.decision == "add" else 1.0
+        if not per:
+            raise RuleError(
+                f"The decision of {decision.date} gives {security} {decision.value} index shares, but its free float "
+                "or its share count is 0. Correct that in `shares`, or withdraw the decision."
+            )
         opening.set_factors(clause, grounds(decision), (security,), float(decision.value) / float(per))
         return None
 

@@ -1,7 +1,8 @@
 """Exits and ex-prices of the constituents, once for every equity rulebook."""
 
+from indexcore.errors import MissingDataError
 from indexcore.model import events as e
-from indexcore.model.actions import EXITS, REMOVALS
+from indexcore.model.actions import EXITS, REMOVALS, TAKEOVERS
 from indexcore.model.arrays import floats, round_half_up
 from indexcore.model.facts import Action
 from rules.equity.base_opening import columns
@@ -21,13 +22,30 @@ def revalue_at_removal_prices(opening: Opening) -> None:
     clause = opening.clauses.exits
     for action in exits(opening):
         if action.action in REMOVALS and action.amount is not None:
-            revalue(
-                opening,
-                clause,
-                f"It leaves at the stated price of its {action.action}.",
-                action.security,
-                opening.market.cash(action),
-            )
+            reason = f"It leaves at the stated price of its {action.action}."
+            revalue(opening, clause, reason, action.security, opening.market.cash(action, opening.priced_on))
+        elif action.action in TAKEOVERS and opening.parameters.deal_terms and _is_suspended(opening, action):
+            reason = f"It is suspended, so it leaves at the terms of its {action.action}."
+            revalue(opening, clause, reason, action.security, _deal_price(opening, action))
+
+
+def _is_suspended(opening: Opening, action: Action) -> bool:
+    return opening.market.attribute(action.security, "status", opening.priced_on) == "suspended"
+
+
+def _deal_price(opening: Opening, action: Action) -> float:
+    """The cash and the acquirer's shares that one of the target's shares gets, in the target's currency."""
+    target, acquirer = action.security, action.other_security
+    if (action.ratio is None and action.amount is None) or (action.ratio and acquirer is None):
+        raise MissingDataError(
+            f"{target} is suspended, so its {action.action} of {action.ex_date} needs its terms: an `amount` of "
+            "cash, or a `ratio` of the shares in `other_security`, or both."
+        )
+    price = opening.market.cash(action, opening.priced_on)
+    if action.ratio and acquirer:
+        acquirer_rate, target_rate = opening.rates((acquirer, target)).tolist()
+        price += action.ratio * opening.adjustment(acquirer).ex_price * acquirer_rate / target_rate
+    return price
 
 
 def revalue(opening: Opening, clause: str, reason: str, security: str, price: float) -> None:
@@ -85,3 +103,18 @@ def adjust_prices(opening: Opening) -> None:
                     figures,
                 )
             )
+
+
+def redenominate(opening: Opening) -> None:
+    """Constituents whose closes are in another currency from today are converted at the last close's rates."""
+    market, state = opening.market, opening.state
+    for security in sorted(filter(opening.holds, market.redenominated())):
+        old, new = state.basket.currencies[state.basket.place[security]], market.currency(security)
+        if new != old:
+            worth = state.rates.get(new) or market.rate(new, state.basis.currency, opening.priced_on)
+            rule, reason = (
+                opening.clause(opening.clauses.prices),
+                f"It is quoted in {new}, and no longer in {old}.",
+            )
+            rate = floats([state.rates[old] / worth])
+            opening.emit(e.Redenominated(opening.day, rule, reason, (security,), (new,), rate, {new: worth}))

@@ -45,8 +45,10 @@ class Holdings(ABC):
     def hand_over(self, opening: Opening, action: Action, heir: str, price: float) -> None:
         """Give the heir its due of a constituent that has just left at `price`: a new class takes its place."""
         if action.action in CONVERSIONS and not opening.holds(heir):
-            shares, free_float = self.entry(opening, heir, None)
-            _enter_converted(opening, f"Converted from {action.security}.", action, shares, price, free_float)
+            factor = opening.before.basket.factor[opening.before.basket.place[action.security]]
+            counts, price = self.entry(opening, heir, None), _heir_price(opening, action, heir, price)
+            entrants = opening.entrants((heir,), *counts, factor, price)
+            opening.add(opening.clauses.exits, f"Converted from {action.security}.", entrants)
 
 
 @frozen(kw_only=True)
@@ -61,7 +63,6 @@ class FloatCap(Holdings):
     band: Callable[[float], float] | None = None
     least_change: float | None = None
     recount_on: str | None = None
-    converts: bool = False
 
     def counts(self, opening: Opening, securities: Codes) -> tuple[Floats, Floats]:
         """Today's shares in issue, and the free float that the index uses."""
@@ -85,7 +86,7 @@ class FloatCap(Holdings):
         self._recount(opening, opening.clauses.spin_offs, "Its own share count and free float.", (child,))
 
     def hand_over(self, opening: Opening, action: Action, heir: str, price: float) -> None:
-        if self.converts:
+        if opening.parameters.follow_conversions:
             super().hand_over(opening, action, heir, price)
 
     def _recount(self, opening: Opening, clause: str, reason: str, securities: Codes) -> None:
@@ -148,7 +149,8 @@ class FixedShares(Holdings):
             # The acquirer's own k of today is still to be applied, and is only for shares held before today.
             _gain_shares(opening, reason, heir, received / (1.0 if converts else opening.adjustment(heir).k))
         else:
-            _enter_converted(opening, reason, action, received, price)
+            entrants = opening.entrants((heir,), received, prices=_heir_price(opening, action, heir, price))
+            opening.add(opening.clauses.exits, reason, entrants)
 
 
 @frozen
@@ -186,26 +188,15 @@ def _gain_shares(opening: Opening, reason: str, security: str, index_shares: flo
     opening.set_shares(opening.clauses.exits, reason, (security,), shares, basket.free_float[at])
 
 
-def _enter_converted(
-    opening: Opening,
-    reason: str,
-    action: Action,
-    shares: float,
-    old_price: float,
-    free_float: float = 1.0,
-) -> None:
-    """The new class enters at its last close; or, if it has never traded, at what the old one was worth.
+def _heir_price(opening: Opening, action: Action, heir: str, old_price: float) -> float:
+    """A new class enters at its last close, before its own actions of today; or else at the converted price."""
+    if opening.market.latest("close", (heir,), opening.priced_on)[1][0]:
+        return float(opening.market.closes((heir,), opening.priced_on)[0])
+    return converted_price(opening, action, heir, old_price)
 
-    Its own actions of today are still to be applied, so this is its price before them.
-    """
-    assert action.other_security is not None
-    new = (action.other_security,)
-    if opening.market.latest("close", new, opening.priced_on)[1][0]:
-        price = float(opening.market.closes(new, opening.priced_on)[0])
-    else:
-        old_rate, new_rate = opening.rates((action.security, *new)).tolist()
-        price = round_half_up(
-            old_price * old_rate / new_rate / (action.ratio or 1.0),
-            opening.state.basis.conventions.price_decimals,
-        )
-    opening.add(opening.clauses.exits, reason, opening.entrants(new, shares, free_float, prices=price))
+
+def converted_price(opening: Opening, action: Action, heir: str, old_price: float) -> float:
+    """What one share of the new class is worth, if one of the old was worth `old_price`."""
+    old_rate, new_rate = opening.rates((action.security, heir)).tolist()
+    price = old_price * old_rate / new_rate / (action.ratio or 1.0)
+    return round_half_up(price, opening.state.basis.conventions.price_decimals)

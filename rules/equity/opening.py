@@ -8,10 +8,11 @@ from attrs import frozen
 from indexcore.market.view import MarketView
 from indexcore.model.adjustment import Adjustment
 from indexcore.model.arrays import Floats, floats
+from indexcore.model.events import Entrants
 from indexcore.model.facts import Action
 from indexcore.model.schema import ACTIONS
 from indexcore.model.state import IndexState
-from rules.equity.base_opening import BaseOpening, Codes
+from rules.equity.base_opening import BaseOpening, Codes, Figures, columns
 from rules.equity.parameters import EquityParameters
 
 if TYPE_CHECKING:
@@ -78,3 +79,19 @@ class Opening(BaseOpening):
         rest = tuple(s for s in securities if s not in known)
         known.update(zip(rest, self.market.closes(rest, self.priced_on).tolist(), strict=True))
         return floats(map(known.__getitem__, securities))
+
+    def still_listed(self, clause: str, securities: Codes) -> Codes:
+        """Those that have not been delisted, taken over or converted. Each of the others gets a warning."""
+        gone = [security for security in securities if self.market.is_delisted(security)]
+        for security in gone:
+            self.warn(clause, f"{security} has left the market, so the index cannot hold it.", security)
+        return tuple(security for security in securities if security not in gone) if gone else securities
+
+    def add(self, clause: str, reason: str, entrants: Entrants, figures: Figures | None = None) -> None:
+        """Nothing that has left the market comes in: it would stay at its last price for ever."""
+        offered = entrants.basket.securities
+        if (listed := self.still_listed(clause, offered)) != offered:
+            at = entrants.basket.places(listed)
+            entrants = Entrants(entrants.basket.take(at), entrants.prices[at], entrants.rates)
+            figures = {name: column[at] for name, column in columns(figures, offered).items()}
+        super().add(clause, reason, entrants, figures)

@@ -5,7 +5,7 @@ from typing import Any
 
 from attrs import Attribute, field, frozen
 
-from rules.validators import by_code, fraction
+from rules.validators import by_code, fraction, within
 
 
 def _countries(_: object, attribute: "Attribute[Any]", table: Mapping[str, Any]) -> None:
@@ -15,4 +15,11 @@ def _countries(_: object, attribute: "Attribute[Any]", table: Mapping[str, Any])
 
 @frozen(kw_only=True)
 class EquityParameters:
+    """The base of an equity rulebook's parameters. Their defaults and meanings are in figures.toml."""
+
     withholding: dict[str, float] = field(converter=by_code, validator=[fraction, _countries])
+    own_fix_first: bool = True
+    stale_fx_days: int = field(default=7, validator=within(0, 3660))
+    follow_conversions: bool = True
+    deal_terms: bool = False
+    spin_offs_must_trade: bool = False

@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from pathlib import Path
 from typing import ClassVar, Protocol, TypeVar
 
 from indexcore.engine.rulebook import Rulebook
+from indexcore.market.fx import ChainChoice
 from indexcore.market.view import MarketView
 from indexcore.model import events as e
 from indexcore.model.arrays import Floats
@@ -39,6 +41,8 @@ class EquityRulebook(Rulebook[P]):
     """
 
     clauses: ClassVar[Clauses] = Clauses()
+    shared_profile_file = Path(__file__).with_name("figures.toml")
+    shared_changes = 1
 
     def holdings_policy(self) -> Holdings:
         """How many shares of each constituent the index holds between reviews.
@@ -58,6 +62,9 @@ class EquityRulebook(Rulebook[P]):
         """Figures to record with the close, by name. `prices` are the constituents' closes, in the basket's order."""
         return {}
 
+    def chain_choice(self) -> ChainChoice:
+        return ChainChoice(self.parameters.own_fix_first, self.parameters.stale_fx_days)
+
     def open(self, state: IndexState, market: MarketView) -> Sequence[e.Event]:
         holdings, clauses = self._parts[0], self.clauses
         opening = Opening(state, market, self.clause, clauses, holdings, self.parameters)
@@ -76,6 +83,7 @@ class EquityRulebook(Rulebook[P]):
         if opening.actions:
             spin_offs.receive(opening)
             dividends.collect(opening)
+        corporate_actions.redenominate(opening)
         if opening.events or opening.is_base:
             opening.set_divisor(clauses.divisor, 0.0 if opening.is_base else revalued.value)
         return opening.events

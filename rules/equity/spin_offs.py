@@ -7,6 +7,7 @@ from indexcore.model.adjustment import Distribution
 from indexcore.model.arrays import floats, round_half_up
 from rules.equity.base_opening import columns
 from rules.equity.opening import Opening
+from rules.equity.trading import Trading, trading
 
 
 def receive(opening: Opening) -> None:
@@ -18,6 +19,8 @@ def receive(opening: Opening) -> None:
 
 def _receive(opening: Opening, clause: str, parent: str, distribution: Distribution) -> None:
     basket, child = opening.state.basket, distribution.security
+    if not opening.still_listed(clause, (child,)):
+        return
     at = basket.place[parent]
     to_index = opening.rates((parent, child))
     price = distribution.price * float(to_index[0] / to_index[1])
@@ -54,9 +57,17 @@ def days_closed(opening: Opening, child: str) -> list[dt.date]:
     return opening.market.window("close", (child,), opening.state.spun_off[child].on, opening.since)[0]
 
 
+def days_traded(opening: Opening, child: str) -> list[dt.date]:
+    """Those of them on which it was not suspended, and had no traded value of 0."""
+    return [
+        day for day in days_closed(opening, child) if trading(opening.market, child, day) is Trading.TRADED
+    ]
+
+
 def due(opening: Opening) -> list[str]:
-    """The spun-off shares whose place is to be settled today: those that have had a close."""
-    return [child for child in opening.state.spun_off if days_closed(opening, child)]
+    """The spun-off shares whose place is to be settled today: those that have had a close, or have traded."""
+    counted = days_traded if opening.parameters.spin_offs_must_trade else days_closed
+    return [child for child in opening.state.spun_off if counted(opening, child)]
 
 
 def stay(opening: Opening) -> bool:
@@ -66,10 +77,11 @@ def stay(opening: Opening) -> bool:
 
 def settle(opening: Opening, child: str) -> None:
     """The share leaves, or becomes a constituent like any other."""
+    first = "first day of trading" if opening.parameters.spin_offs_must_trade else "first close"
     if stay(opening):
-        retain(opening, child, "A spun-off share stays after its first close.")
+        retain(opening, child, f"A spun-off share stays after its {first}.")
     else:
-        opening.remove(opening.clauses.spin_offs, "A spun-off share leaves after its first close.", child)
+        opening.remove(opening.clauses.spin_offs, f"A spun-off share leaves after its {first}.", child)
 
 
 def retain(opening: Opening, child: str, reason: str) -> None:

@@ -131,13 +131,19 @@ class Measures:
     def _rates(self) -> Floats:
         """A rate is needed only on a day with a close or a traded value in that currency."""
         quote = self._longlist.opening.state.basis.currency
-        currencies = np.array([listing.currency for listing in self._listings], str)
-        rates = np.ones(self._closes.shape)
-        for currency in sorted(set(currencies.tolist()) - {quote}):
-            quoted = self._closed | ~np.isnan(self._prices("traded_value"))
+        changing = self._market.redenominated()
+        steady = [quote if listing.security in changing else listing.currency for listing in self._listings]
+        currencies, rates = np.array(steady, str), np.ones(self._closes.shape)
+        others = sorted(set(steady) - {quote})
+        changed = [code for code in self._securities if code in changing]
+        quoted = self._closed | ~np.isnan(self._prices("traded_value")) if others or changed else self._closed
+        for currency in others:
             places = np.flatnonzero(currencies == currency)
             for row in np.flatnonzero(quoted[:, places].any(axis=1)):
                 rates[row, places] = self._market.rate(currency, quote, self._days[row])
+        for code in changed:
+            for row in np.flatnonzero(quoted[:, self._place[code]]):
+                rates[row, self._place[code]] = self._market.rates((code,), quote, self._days[row])[0]
         return rates
 
     @cached_property

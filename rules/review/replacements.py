@@ -41,7 +41,7 @@ class Replacements:
         entrants = self._best(opening, waiting, empty, eve)
         for security in entrants:
             rank = state.reserves.index(security) + 1
-            reason = f"A replacement: it ranked {rank} at the review of {state.reviewed}."
+            reason = f"A replacement: it ranked {rank} among the reserves of the review of {state.reviewed}."
             holding = opening.holdings.entry(opening, security, None)
             opening.add(self.clause, reason, opening.entrants((security,), *holding), {"rank": rank})
         if len(entrants) < empty:

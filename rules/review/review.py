@@ -80,7 +80,7 @@ class Review:
 
         def add(security: str, decision: Decision) -> str | None:
             if opening.market.is_delisted(security):
-                return "it is no longer listed"
+                return committee.NOT_LISTED
             longlist.admit(clause, committee.grounds(decision), security)
             return None
 

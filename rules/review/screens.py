@@ -144,6 +144,18 @@ class Screens:
         warn_of_gaps(longlist, self.clause, sorted(faults.keys() - certain))
 
 
+def entrants_not_suspended(longlist: Longlist, clause: str = "screens") -> None:
+    """Refuse those that are no constituents and are suspended on the price date: nobody could buy them."""
+    day = longlist.timing.price_date
+    longlist.screen(
+        clause,
+        lambda code: (
+            code in longlist.current or longlist.market.attribute(code, "status", day) != "suspended"
+        ),
+        f"It is no constituent, and is suspended on {day}.",
+    )
+
+
 def priced(longlist: Longlist, clause: str = "screens") -> None:
     """Refuse those with no close by the reference date, and warn of any that was listed by then."""
     standing, reference = longlist.standing, reference_date(longlist)

@@ -51,6 +51,10 @@ class Universe:
             and all(s.passes(market.attribute(security, s.name)) for s in self.attribute_screens)
         )
 
+    def can_be_bought(self, market: MarketView, security: str) -> bool:
+        """Whether the universe still admits the security, and it is not suspended today."""
+        return self.still_admits(market, security) and market.attribute(security, "status") != "suspended"
+
     def leavers(self, opening: Opening) -> dict[str, set[str]]:
         """The constituents that have just left their last list, each with the reasons given for that."""
         rows = [row for row in opening.market.rows(MEMBERSHIPS, opening.since) if row.list in self.lists]

@@ -35,10 +35,14 @@ class Weighted:
 
 @frozen(kw_only=True)
 class Weighting(ABC):
-    """Weights on the price date's closes, under `caps`. `group_by` is the attribute that names the capped groups."""
+    """Weights on the price date's closes, under `caps`. `group_by` is the attribute that names the capped groups.
+
+    With `ex_dividend`, ordinary dividends between the price date and the effective day come off those closes.
+    """
 
     caps: Caps = Factory(Caps)
     group_by: str | None = None
+    ex_dividend: bool = False
     clause: str = "weighting"
 
     holdings: ClassVar[Holdings]  # the policy that keeps such weights between reviews
@@ -73,7 +77,7 @@ class ByFloatCap(Weighting):
 
     def __call__(self, longlist: Longlist) -> Weighted:
         opening, securities, groups = longlist.opening, longlist.selected, self._groups(longlist)
-        values = share_values(longlist, self.clause)
+        values = share_values(longlist, self.clause, self.ex_dividend)
         policy = opening.holdings if isinstance(opening.holdings, FloatCap) else FloatCap()
         shares, free_float = policy.counts(opening, securities)
         if policy.band:
@@ -93,7 +97,7 @@ class Equally(Weighting):
     holdings: ClassVar[Holdings] = FixedShares(average_entrants=True)
 
     def __call__(self, longlist: Longlist) -> Weighted:
-        groups, values = self._groups(longlist), share_values(longlist, self.clause)
+        groups, values = self._groups(longlist), share_values(longlist, self.clause, self.ex_dividend)
         ones = np.ones(len(values))
         weights = capped(longlist.opening, self.caps, ones, groups)
         shares = weights * value_to_invest(longlist.opening) / values
@@ -105,11 +109,15 @@ SchemeName: TypeAlias = Literal["float_cap", "equal"]
 SCHEMES: dict[SchemeName, type[Weighting]] = {"float_cap": ByFloatCap, "equal": Equally}
 
 
-def share_values(longlist: Longlist, clause: str) -> Floats:
+def share_values(longlist: Longlist, clause: str, ex_dividend: bool) -> Floats:
     """What one of today's shares was worth on the price date, in the index's currency."""
     opening, market, securities = longlist.opening, longlist.market, longlist.selected
     price_date = longlist.timing.price_date
-    prices = opening.prices(securities) if opening.is_base else market.fixing_prices(securities, price_date)
+    prices = (
+        opening.prices(securities)
+        if opening.is_base
+        else market.fixing_prices(securities, price_date, ex_dividend=ex_dividend)
+    )
     decided = {
         d.security: float(d.value)
         for d in market.decisions(price_date - DAY)

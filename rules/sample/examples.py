@@ -103,9 +103,10 @@ def _written_out(codes: list[str], only_bonds: bool) -> dict[str, pl.DataFrame]:
             }
         ],
         "aliases": [{"date": FIRST, "alias": "EXAMPLE", "security": first}],
+        "currencies": [{"date": LAST, "security": codes[-1], "currency": "HKD"}] if not only_bonds else [],
         "taxes": [{"date": FIRST, "country": "CN", "rate": 0.1}],
     }
-    return {name: pl.DataFrame(table) for name, table in rows.items()}
+    return {name: pl.DataFrame(table) for name, table in rows.items() if table}
 
 
 def _ordered(name: str, frame: pl.DataFrame) -> pl.DataFrame:

@@ -55,7 +55,7 @@ def test_an_unknown_rulebook_gets_a_suggestion(tmp_path):
 
 @pytest.mark.parametrize(
     "tables",
-    [tuple(name for name in SCHEMAS if name != "currencies"), ("prices",), ("bonds", "prices", "actions")],
+    [tuple(SCHEMAS), ("prices",), ("bonds", "prices", "actions")],
 )
 def test_a_third_partys_rulebook_gets_its_tables_and_parameters(tmp_path, monkeypatch, tables):
     class Theirs:

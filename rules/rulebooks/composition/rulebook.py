@@ -2,6 +2,8 @@
 
 import datetime as dt
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
@@ -9,16 +11,14 @@ from attrs import frozen
 
 from indexcore.errors import MissingDataError
 from indexcore.market.view import MarketView
-from indexcore.model.actions import EXITS
 from indexcore.model.arrays import Floats, floats, total
 from indexcore.model.basis import Basis
 from indexcore.model.events import Candidate
 from indexcore.model.facts import Component
 from indexcore.model.schema import COMPOSITIONS
-from rules.equity import spin_offs
+from rules.equity import days, spin_offs
 from rules.equity.base_opening import Codes, Column
 from rules.equity.conventions import Treatment, conventions
-from rules.equity.days import DAY
 from rules.equity.holdings import FixedShares, FloatCap, Holdings, OneShare
 from rules.equity.opening import Opening
 from rules.equity.parameters import EquityParameters
@@ -34,6 +34,7 @@ class CompositionParameters(EquityParameters):
     treatment: Treatment
     weighting: Literal["given", "price", "float_cap"]
     currencies: tuple[str, ...]
+    closing_weights: bool
 
 
 class Composition(EquityRulebook[CompositionParameters]):
@@ -59,21 +60,44 @@ class Composition(EquityRulebook[CompositionParameters]):
         news = opening.market.rows(COMPOSITIONS, opening.since)
         if not opening.is_base and not (news and any(row.index == self.definition.id for row in news)):
             return
-        given = opening.market.composition()
+        given = self._first_basket(opening) if opening.is_base else opening.market.composition()
         if not given:
             raise MissingDataError(
                 f"`compositions` has no basket for {self.definition.id} on or before {opening.day}. "
                 "Import one, with that id in its column `index`."
             )
-        rows = [row for row in given if not _has_left(opening, row)]
-        securities, reason = tuple(row.security for row in rows), f"The basket of {given[0].date}."
-        rule, listed = self.clause(BASKET), set(securities)
+        securities = opening.still_listed(BASKET, tuple(row.security for row in given))
+        rule, listed, reason = self.clause(BASKET), set(securities), f"The basket of {given[0].date}."
+        rows = [row for row in given if row.security in listed]
         leaving = [code for code in opening.before.basket.securities if code not in listed]
         candidates = [Candidate(code, True, rule, "In the basket.") for code in securities]
         candidates += [Candidate(code, False, rule, "Not in the basket.") for code in leaving]
         opening.record_review(BASKET, reason, candidates)
         counts = _WEIGHTINGS[self.parameters.weighting].counts(opening, securities, rows)
         opening.rebalance(BASKET, reason, securities, *counts)
+
+    def _first_basket(self, opening: Opening) -> list[Component]:
+        """The basket in force on the base date; or else the next session's, whose weights are those of this close.
+
+        A provider's closing weights are recorded from the next open, so an index can start on the day that they show.
+        """
+        market = opening.market
+        given = market.composition()
+        by_weight = (
+            self.parameters.closing_weights and self.parameters.weighting == "given" and _has_weights(given)
+        )
+        if not given or (by_weight and given[0].date < opening.day):
+            with suppress(MissingDataError):  # the calendar may end with the base date
+                following = days.after(opening.day, partial(self.is_calculation_day, market))
+                if coming := market.next_composition(following):
+                    return coming
+        if by_weight and _belong_to_other_closes(opening, given):
+            opening.warn(
+                BASKET,
+                f"The weights of {given[0].date} are set at the closes of the base date, {opening.day}. If they "
+                "are those of an earlier close, make that day the base date.",
+            )
+        return given
 
     def _settle_spin_off(self, opening: Opening, child: str) -> None:
         """It does not stay if a basket that is newer than the spin-off leaves it out."""
@@ -87,15 +111,14 @@ class Composition(EquityRulebook[CompositionParameters]):
             spin_offs.settle(opening, child)
 
 
-def _has_left(opening: Opening, row: Component) -> bool:
-    gone = any(action.action in EXITS for action in opening.market.actions(row.security, row.date - DAY))
-    if gone:
-        opening.warn(
-            BASKET,
-            f"{row.security} is in the basket of {row.date}, but has left the market since.",
-            row.security,
-        )
-    return gone
+def _has_weights(rows: Sequence[Component]) -> bool:
+    return any(row.shares is None for row in rows)
+
+
+def _belong_to_other_closes(opening: Opening, rows: Sequence[Component]) -> bool:
+    """Weights are those of the close before their date. The base date's own are taken as meant, if there is none."""
+    earlier = opening.market.latest("close", tuple(row.security for row in rows), opening.since)[1]
+    return rows[0].date < opening.day or bool(earlier.any())
 
 
 def _given_shares(opening: Opening, securities: Codes, rows: Sequence[Component]) -> Floats:
@@ -132,7 +155,5 @@ _WEIGHTINGS = {
         FixedShares(), lambda opening, codes, rows: (_given_shares(opening, codes, rows), 1.0)
     ),
     "price": _BasketWeighting(OneShare(), lambda *_: (1.0, 1.0)),
-    "float_cap": _BasketWeighting(
-        FloatCap(converts=True), lambda opening, codes, _: opening.market.share_counts(codes)
-    ),
+    "float_cap": _BasketWeighting(FloatCap(), lambda opening, codes, _: opening.market.share_counts(codes)),
 }

@@ -16,7 +16,8 @@ SHANGHAI = "XSHG"
 
 def universe(p: CsiParameters, longlist: Longlist) -> None:
     """3.1."""
-    window, listed_on = _window(p, longlist), _window_end(p, longlist)
+    window = _window(p, longlist)
+    listed_on = longlist.opening.day if p.universe_on == "effective_day" else _window_end(p, longlist)
     members = screens.members(longlist.market, (p.universe_list,), listed_on)
     longlist.enter(members)
     longlist.dates |= {"window from": window.first, "window to": window.last}
@@ -115,7 +116,9 @@ def _choose_in_industry(
     if others and (second := others[0]) in longlist.current:
         share = ratio(float_caps[second], float_caps[leader]) if float_caps[leader] else 1.0
         longlist.note("share_of_leader", {second: share})
-        if share < p.buffer:
+        if p.leader_keeps_place and leader in longlist.current and leader not in faults:
+            longlist.refuse("5.1", f"It is second to {leader}, which is a constituent too.", second)
+        elif share < p.buffer:
             longlist.refuse(
                 "5.1", f"It is second to {leader}, with under {p.buffer * 100:g}% of its size.", second
             )

@@ -1,6 +1,7 @@
 """The figures of the methodology. Their values and clauses are in the rulebook's data file."""
 
 from math import ceil
+from typing import Literal
 
 from attrs import field, frozen
 
@@ -34,6 +35,11 @@ class CsiParameters(ReviewParameters):
     buffer: float = field(validator=fraction)
     turnover_limit: float = field(validator=fraction)
     share_change: float = field(validator=fraction)
+    universe_on: Literal["effective_day", "window_end"]
+    drop_suspended_entrants: bool
+    weigh_ex_dividend: bool
+    leader_keeps_place: bool
+    replace: bool
 
     def __attrs_post_init__(self) -> None:
         if not self.review_months:

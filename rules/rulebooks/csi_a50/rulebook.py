@@ -10,7 +10,9 @@ from rules.equity.conventions import conventions
 from rules.equity.holdings import FloatCap, Holdings
 from rules.equity.opening import Clauses
 from rules.equity.rulebook import EquityRulebook
+from rules.review import screens
 from rules.review.caps import Caps
+from rules.review.replacements import Replacements
 from rules.review.review import Review
 from rules.review.schedule import Schedule, SessionsBefore
 from rules.review.universe import Universe
@@ -41,6 +43,7 @@ class CsiA50(EquityRulebook[CsiParameters]):
         p = self.parameters
         connect = Universe((p.connect_list,), clause="5.2")
         caps = Caps(single=p.cap, top_count=p.top_count, top=p.top_cap)
+        reserves = Replacements(count=p.count, qualifies=connect.can_be_bought, clause="5.2")
         return Review(
             clause="5.1",
             schedule=Schedule(
@@ -53,9 +56,17 @@ class CsiA50(EquityRulebook[CsiParameters]):
                 partial(candidates.universe, p),
                 partial(candidates.screen_liquidity, p),
                 partial(candidates.screen_esg, p),
+                *(
+                    [partial(screens.entrants_not_suspended, clause="3.3")]
+                    if p.drop_suspended_entrants
+                    else []
+                ),
                 partial(candidates.one_for_each_industry, p),
                 partial(selection.decide, p),
             ),
-            weighting=ByFloatCap(caps=caps, largest_factor_is_one=True, clause="4"),
+            weighting=ByFloatCap(
+                caps=caps, largest_factor_is_one=True, ex_dividend=p.weigh_ex_dividend, clause="4"
+            ),
             between=[connect.remove_leavers],
+            replacements=reserves if p.replace else None,
         )

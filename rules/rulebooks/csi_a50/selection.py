@@ -71,5 +71,7 @@ def decide(p: CsiParameters, longlist: Longlist) -> None:
         else:
             clause, reason = "3.3 (3)", f"It is among the {p.count} largest candidates."
         (longlist.admit if selected else longlist.refuse)(clause, reason, security)
+    if p.replace:
+        longlist.reserves = tuple(s for s in candidates if s not in chosen.kept and s not in chosen.admitted)
     if 0 < len(candidates) < p.count:
         longlist.opening.warn("3.3 (3)", f"There are only {len(candidates)} candidates for {p.count} places.")

@@ -65,6 +65,8 @@ class CustomParameters(ReviewParameters):
     follow_lists: bool
     stay_reasons: tuple[str, ...]
     replace: bool
+    drop_suspended_entrants: bool
+    weigh_ex_dividend: bool
 
     def __attrs_post_init__(self) -> None:
         buffered = self.select_within is not None or self.keep_within is not None

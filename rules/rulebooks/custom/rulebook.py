@@ -34,11 +34,15 @@ class Custom(EquityRulebook[CustomParameters]):
 
     def scheduled_review(self) -> Review:
         p, universe = self.parameters, self.parameters.universe()
-        replacements = Replacements(count=p.count or 0, qualifies=universe.still_admits)
+        admits = universe.can_be_bought if p.drop_suspended_entrants else universe.still_admits
+        replacements = Replacements(count=p.count or 0, qualifies=admits)
+        buyable = [screens.entrants_not_suspended] if p.drop_suspended_entrants else []
         return Review(
             schedule=self._schedule(),
-            steps=(self._require_lists, universe, screens.priced, *self._selection()),
-            weighting=SCHEMES[p.weighting](caps=p.caps(), group_by=p.group_by),
+            steps=(self._require_lists, universe, screens.priced, *buyable, *self._selection()),
+            weighting=SCHEMES[p.weighting](
+                caps=p.caps(), group_by=p.group_by, ex_dividend=p.weigh_ex_dividend
+            ),
             between=[partial(universe.remove_leavers, staying=p.stay_reasons)] if p.follow_lists else (),
             replacements=replacements if p.replace else None,
         )

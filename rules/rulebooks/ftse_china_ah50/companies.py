@@ -17,11 +17,37 @@ def is_h(market: MarketView, security: str) -> bool:
     return market.security(security).share_class == "H"
 
 
+def successor(market: MarketView, line: str) -> str:
+    """The line that this one has been converted into by today, within its company and class; or else itself."""
+    for action in market.conversions():
+        if action.security == line and action.other_security:
+            old, new = market.security(line), market.security(action.other_security)
+            if (old.company, is_h(market, line)) == (new.company, is_h(market, new.security)):
+                line = new.security
+    return line
+
+
+def current(market: MarketView, line: str, p: AH50Parameters) -> str:
+    """The line that stands in this one's place today."""
+    return successor(market, line) if p.follow_conversions else line
+
+
+def parent_members(market: MarketView, p: AH50Parameters, on: dt.date | None = None) -> frozenset[str]:
+    """The parent's list on a day, with each converted line under the code that it has today."""
+    members = market.members(p.parent_list, on)
+    converted = members.intersection(action.security for action in market.conversions())
+    return (members - converted).union(current(market, line, p) for line in converted)
+
+
 def a_share(market: MarketView, security: str) -> str:
     """The company of a line. An H share with no A share stands for itself."""
     if not is_h(market, security):
         return security
     lines = [line.security for line in market.share_classes(security) if line.share_class == "A"]
+    if len(lines) > 1:  # around a conversion, the old line has gone or the new one has not traded yet
+        lines = [line for line in lines if successor(market, line) == line]
+    if len(lines) > 1:
+        lines = [line for line in lines if market.latest("close", (line,))[1][0]] or lines
     if len(lines) > 1:
         raise RuleError(
             f"The company of {security} has several A shares in `securities`: {', '.join(lines)}."

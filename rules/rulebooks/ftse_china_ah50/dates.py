@@ -6,8 +6,10 @@ from functools import partial
 from indexcore.market.view import MarketView
 from rules.equity import days
 from rules.equity.days import DAY
+from rules.equity.opening import Opening
 
 EXCHANGES = ("XSHG", "XSHE", "XHKG")
+CONNECT = ("CONNECT-NORTH", "CONNECT-SOUTH")
 
 
 def is_calculation_day(market: MarketView, day: dt.date) -> bool:
@@ -21,9 +23,19 @@ def review_cutoff(market: MarketView, friday: dt.date, connect_days: int) -> dt.
     """5.1.1: the last day with all exchanges open that leaves enough days of Stock Connect up to the Friday."""
 
     def connect_is_open(day: dt.date) -> bool:
-        return market.is_open("CONNECT-NORTH", day) and market.is_open("CONNECT-SOUTH", day)
+        return all(market.is_open(direction, day) for direction in CONNECT)
 
     return all_open_by(market, days.before(friday + DAY, connect_days, connect_is_open) - DAY)
+
+
+def warn_of_unknown_connect_days(opening: Opening, friday: dt.date) -> None:
+    """Stock Connect used to close ahead of either market's holidays, on days when both exchanges were open."""
+    if not any(opening.market.has_calendar_rows(direction, friday.year) for direction in CONNECT):
+        opening.warn(
+            "5.1.1",
+            f"The cut-off takes Stock Connect to be open whenever both exchanges are, but in {friday.year} it also "
+            f"closed on other days. Import that year's closures of {' and '.join(CONNECT)} in `calendars`.",
+        )
 
 
 def replacement_cutoff(market: MarketView, implemented: dt.date, weekdays: int) -> dt.date:
@@ -36,7 +48,7 @@ def all_open_by(market: MarketView, day: dt.date) -> dt.date:
 
 
 def known(market: MarketView, cutoff: dt.date) -> dt.date:
-    """A pro forma stands the latest day that could be a cut-off in for one that is still to come."""
+    """Return the cut-off date. In a pro forma it may lie in the future; then use the latest valid day with prices."""
     observed = market.observed(cutoff)
     return cutoff if observed == cutoff else all_open_by(market, observed)
 

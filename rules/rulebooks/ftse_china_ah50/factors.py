@@ -45,7 +45,7 @@ def follow_a_shares(opening: Opening) -> None:
     )
     for h in _h_constituents(opening) if news else ():
         a = a_share(opening.market, h)
-        if a in news or h in news:
+        if (a in news or h in news) and h in opening.before.basket:  # else it was converted today
             _follow(opening, a, h)
 
 

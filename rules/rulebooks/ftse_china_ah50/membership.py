@@ -23,10 +23,8 @@ def review(opening: Opening, cutoff: dt.date, p: AH50Parameters) -> None:
         raise MissingDataError(
             f"The list {p.parent_list} has no members on {opening.day}. Import it in `memberships`."
         )
-    held = _held(opening)
-    choices = {
-        a: share_classes.choose(opening.market, a, held.get(a), cutoff, p) for a in _members(opening, p)
-    }
+    held = _held(opening, p)
+    choices = {a: share_classes.choose(opening, a, held.get(a), cutoff, p) for a in _members(opening, p)}
     choices |= {a: choice for a, choice in _decided(opening).items() if a in choices}
     leaving = [line for a, line in held.items() if a not in choices]
     reason = f"Its company is not in {p.parent_list}."
@@ -37,7 +35,7 @@ def review(opening: Opening, cutoff: dt.date, p: AH50Parameters) -> None:
         opening.warn("4.4", f"`memberships` has no list {p.h_list}, so no H share is eligible.")
     opening.remove("5.2.5", reason, *leaving)
     for a, choice in choices.items():
-        _hold(opening, a, held.get(a), choice, p)
+        hold(opening, a, held.get(a), choice, p)
 
 
 def between_reviews(opening: Opening, p: AH50Parameters) -> bool:
@@ -47,28 +45,28 @@ def between_reviews(opening: Opening, p: AH50Parameters) -> bool:
     """
     market = opening.market
     listed, attributes = market.rows(MEMBERSHIPS, opening.since), market.rows(ATTRIBUTES, opening.since)
-    if not (opening.actions or listed or attributes):
-        return False
-    held, before, now = (
-        _held(opening),
-        market.members(p.parent_list, opening.since),
-        market.members(p.parent_list),
+    announced = (
+        market.with_announced_exits(opening.state.basket.place.keys()) if p.act_on_announcements else []
     )
+    if not (opening.actions or listed or attributes or announced):
+        return False
+    held = _held(opening, p)
+    before, now = (companies.parent_members(market, p, day) for day in (opening.since, opening.day))
     gone = {action.security: action for action in opening.actions if action.action in EXITS}
-    news = {*gone, *(row.security for row in attributes)}
+    news = {*gone, *announced, *(row.security for row in attributes)}
     for a, line in held.items():
         if a in before and a not in now:
             opening.remove("6.4.1", f"Its company left {p.parent_list}.", line)
         elif a in gone:
             opening.remove("6.5.2", f"Its company is gone, by the {gone[a].action} of {a}.", line)
-        elif line != a and line in news and (lost := share_classes.lost_quotation(market, line)):
-            _hold(opening, a, line, Choice(a, "6.4.3", lost), p)
+        elif line != a and line in news and (lost := share_classes.lost_quotation(market, a, line, p)):
+            hold(opening, a, line, lost, p)
     for a in _members(opening, p) if now - before else ():
         if a not in before and a not in held:
             choice = _decided(opening).get(a) or share_classes.choose(
-                market, a, None, replacement_cutoff(opening, p), p
+                opening, a, None, replacement_cutoff(opening, p), p
             )
-            _hold(opening, a, None, choice, p, f"It joins {p.parent_list} between reviews (6.4.2). ")
+            hold(opening, a, None, choice, p, f"It joins {p.parent_list} between reviews (6.4.2). ")
     return not before <= now
 
 
@@ -83,12 +81,12 @@ def follow_committee(opening: Opening, p: AH50Parameters) -> None:
     lines = {companies.a_share(opening.market, line): line for line in opening.state.basket.securities}
     for a, choice in _decided(opening).items():
         if a in lines:
-            _hold(opening, a, lines[a], choice, p)
+            hold(opening, a, lines[a], choice, p)
 
     def check(security: str, _: Decision) -> str | None:
         a = companies.a_share(opening.market, security)
         applied = a in lines and a in _decided(opening)
-        return None if applied else "the index holds no such company with a line of that class"
+        return None if applied else "the index holds no such company with a listed line of that class"
 
     committee.hear(opening, COMMITTEE, share_class=check)
 
@@ -100,13 +98,13 @@ def _decided(opening: Opening) -> dict[str, Choice]:
         lines = opening.market.share_classes(security)
         named = opening.market.security(security)
         fitting = [line for line in (named, *lines) if wanted in (None, line.share_class or "A")]
-        if fitting:
+        if fitting := [line for line in fitting if not opening.market.is_delisted(line.security)]:
             choice = Choice(fitting[0].security, COMMITTEE, committee.grounds(decision))
             found[companies.a_share(opening.market, security)] = choice
     return found
 
 
-def _hold(
+def hold(
     opening: Opening, a: str, held: str | None, choice: Choice, p: AH50Parameters, preface: str = ""
 ) -> None:
     chosen = (choice.security,)
@@ -128,15 +126,21 @@ def _hold(
         )
 
 
-def _held(opening: Opening) -> dict[str, str]:
-    """Each company's line at the last close, spun-off ones aside."""
-    waiting = opening.before.spun_off
-    lines = (
-        s
-        for s in opening.before.basket.securities
-        if s not in waiting or (opening.holds(s) and s not in opening.state.spun_off)
-    )
-    return {companies.a_share(opening.market, line): line for line in lines}
+def _held(opening: Opening, p: AH50Parameters) -> dict[str, str]:
+    """Each company's line at the last close, or the one that has taken its place today. Spun-off ones wait."""
+    market, waiting = opening.market, opening.before.spun_off
+    switched = {
+        event.leaves: event.securities[0]
+        for event in opening.events
+        if isinstance(event, e.ShareClassSwitched)
+    }
+    lines = []
+    for line in opening.before.basket.securities:
+        if line not in waiting:
+            lines.append(companies.current(market, line, p))
+        elif opening.holds(line := switched.get(line, line)) and line not in opening.state.spun_off:
+            lines.append(line)
+    return {companies.a_share(market, line): line for line in lines}
 
 
 def _members(opening: Opening, p: AH50Parameters) -> list[str]:
@@ -147,12 +151,12 @@ def _members(opening: Opening, p: AH50Parameters) -> list[str]:
     children = [
         child
         for child in (*opening.state.spun_off, *arriving)
-        if child and child not in _held(opening).values()
+        if child and child not in _held(opening, p).values()
     ]
-    unsettled = {companies.a_share(opening.market, child) for child in children} - _held(opening).keys()
+    unsettled = {companies.a_share(opening.market, child) for child in children} - _held(opening, p).keys()
     members = []
     for a in sorted(
-        {companies.a_share(opening.market, code) for code in opening.market.members(p.parent_list)}
+        {companies.a_share(opening.market, code) for code in companies.parent_members(opening.market, p)}
         - unsettled
     ):
         if opening.market.is_delisted(a):

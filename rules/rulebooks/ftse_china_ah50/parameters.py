@@ -1,5 +1,7 @@
 """The figures of the ground rules. Their values and clauses are in the rulebook's data file."""
 
+import datetime as dt
+
 from attrs import field, frozen
 
 from rules.equity.parameters import EquityParameters
@@ -19,6 +21,10 @@ class AH50Parameters(EquityParameters):
     spin_off_days: int = field(validator=within(1, 20))
     boards: dict[str, tuple[str, ...]] = field(converter=by_code)
     currencies: tuple[str, ...]
+    suspension_at_implementation: bool
+    act_on_announcements: bool
+    spin_offs_must_qualify: bool
+    connect_assumed_from: dt.date
 
     def __attrs_post_init__(self) -> None:
         if self.switch_to_a > self.switch_to_h:

@@ -12,11 +12,12 @@ from indexcore.model.basis import Basis, Hours
 from indexcore.model.state import IndexState
 from rules.equity import committee, spin_offs
 from rules.equity.conventions import conventions
+from rules.equity.holdings import Holdings
 from rules.equity.opening import Clauses, Opening
 from rules.equity.rulebook import EquityRulebook
-from rules.equity.trading import Trading, trading
 from rules.review import schedule
-from rules.rulebooks.ftse_china_ah50 import companies, dates, factors, membership
+from rules.rulebooks.ftse_china_ah50 import companies, dates, factors, membership, share_classes
+from rules.rulebooks.ftse_china_ah50.holdings import CompanyHoldings
 from rules.rulebooks.ftse_china_ah50.parameters import AH50Parameters
 
 THIRD = 3
@@ -36,6 +37,9 @@ class FtseChinaAH50(EquityRulebook[AH50Parameters]):
     def is_calculation_day(self, market: MarketView, day: dt.date) -> bool:
         return dates.is_calculation_day(market, day)
 
+    def holdings_policy(self) -> Holdings:
+        return CompanyHoldings()
+
     def _choose_members(self, opening: Opening) -> None:
         """Sections 5 to 7. Factors are set last, once the committee has had its word on the members."""
         p = self.parameters
@@ -50,15 +54,18 @@ class FtseChinaAH50(EquityRulebook[AH50Parameters]):
         if cutoff:
             self._reset_a_factors(opening)
             factors.set_afresh(opening, "5.2.6", cutoff)
-        elif (
-            list_changed
-            or first_traded
-            or opening.state.basket.securities != opening.before.basket.securities
-        ):
+        elif list_changed or first_traded or self._has_other_lines(opening):
             factors.set_afresh(opening, "6.6.1", first_traded or membership.replacement_cutoff(opening, p))
         else:
             factors.follow_a_shares(opening)
         self._warn_of_one_sided_actions(opening)
+
+    def _has_other_lines(self, opening: Opening) -> bool:
+        """Whether a line has come or gone today, other than by a conversion."""
+        before, now = opening.before.basket.securities, opening.state.basket.securities
+        return now != before and list(now) != sorted(
+            companies.current(opening.market, s, self.parameters) for s in before
+        )
 
     def indicators(self, state: IndexState, market: MarketView, prices: Floats) -> Mapping[str, float]:
         """Section 9. A spun-off company counts as soon as its A share has the figures."""
@@ -84,6 +91,8 @@ class FtseChinaAH50(EquityRulebook[AH50Parameters]):
         )
         if review is None:
             return None
+        if review.cutoff is None and review.friday < p.connect_assumed_from:
+            dates.warn_of_unknown_connect_days(opening, review.friday)
         # A review that a committee brought forward cannot wait for the usual Friday.
         friday = min(review.friday, opening.since)
         return dates.known(market, review.cutoff or dates.review_cutoff(market, friday, p.connect_days))
@@ -98,11 +107,7 @@ class FtseChinaAH50(EquityRulebook[AH50Parameters]):
         """6.5.3 and 6.5.4. Returns the first day of trading of a company that stays or leaves today."""
         p, first_days = self.parameters, []
         for child in list(opening.state.spun_off):
-            traded = [
-                d
-                for d in spin_offs.days_closed(opening, child)
-                if trading(opening.market, child, d) is Trading.TRADED
-            ]
+            traded = spin_offs.days_traded(opening, child)
             if len(traded) < p.spin_off_days:
                 continue
             first_days.append(traded[0])
@@ -117,6 +122,10 @@ class FtseChinaAH50(EquityRulebook[AH50Parameters]):
                 spin_offs.retain(opening, child, f"The spun-off company is in {p.parent_list}.")
                 if company == child:
                     opening.set_factors("6.5.4", "An A share's factor is 1.", (child,), 1.0)
+                elif p.spin_offs_must_qualify and (
+                    choice := share_classes.unqualified(opening.market, company, child, p)
+                ):
+                    membership.hold(opening, company, child, choice, p)
         return max(first_days, default=None)
 
     def _warn_of_one_sided_actions(self, opening: Opening) -> None:

@@ -6,6 +6,8 @@ from attrs import Factory, frozen
 
 from indexcore.market.view import MarketView
 from indexcore.model.arrays import round_half_up
+from rules.equity.days import DAY
+from rules.equity.opening import Opening
 from rules.equity.ratios import RATIO_DECIMALS
 from rules.equity.trading import Trading, trading
 from rules.rulebooks.ftse_china_ah50 import companies
@@ -21,8 +23,9 @@ class Choice:
     doubt: str | None = None  # what a person should look at
 
 
-def choose(market: MarketView, a: str, held: str | None, cutoff: dt.date, p: AH50Parameters) -> Choice:
+def choose(opening: Opening, a: str, held: str | None, cutoff: dt.date, p: AH50Parameters) -> Choice:
     """`held` is the line that the index has, and `None` for a new company."""
+    market = opening.market
     h = companies.h_share(market, a, p)
     if h is None:
         return Choice(a, "4.3" if held else "5.2.3 B", "The company has no H share.")
@@ -32,6 +35,12 @@ def choose(market: MarketView, a: str, held: str | None, cutoff: dt.date, p: AH5
     idle: dict[str, Trading] = {line: state for line, state in traded.items() if state is not Trading.TRADED}
     if held and idle:
         return _untraded(held, "5.2.4 B", idle, cutoff, "the class stays")
+    if held and p.suspension_at_implementation:
+        statuses = {line: market.attribute(line, "status", opening.since) for line in (a, h)}
+        if suspended := [line for line, status in statuses.items() if status == "suspended"]:
+            return _untraded(
+                held, "5.2.4 B", dict.fromkeys(suspended, Trading.SUSPENDED), opening.since, "the class stays"
+            )
     if h not in market.members(p.h_list):
         return Choice(a, "4.4", f"{h} is not in {p.h_list}.")
     if h in idle:
@@ -87,8 +96,8 @@ def _of_existing(a: str, h: str, held: str, ahpr: float, p: AH50Parameters) -> t
 
 
 def _barred(market: MarketView, a: str, h: str, cutoff: dt.date, p: AH50Parameters) -> Choice | None:
-    if lost := lost_quotation(market, h):
-        return Choice(a, "6.4.3", lost)
+    if lost := lost_quotation(market, a, h, p):
+        return lost
     if not market.latest("close", (h,), cutoff)[1][0]:
         listed_on = market.security(h).listed_on
         expected = h in market.members(p.h_list, cutoff) and (listed_on is None or listed_on <= cutoff)
@@ -99,11 +108,23 @@ def _barred(market: MarketView, a: str, h: str, cutoff: dt.date, p: AH50Paramete
     return None
 
 
-def lost_quotation(market: MarketView, h: str) -> str | None:
-    """6.4.3: why an H share can no longer be held, if it cannot."""
+def lost_quotation(market: MarketView, a: str, h: str, p: AH50Parameters) -> Choice | None:
+    """6.4.3 and 6.4.4: the A share, if the H share can no longer be held."""
     if market.is_delisted(h):
-        return f"{h} is no longer listed."
-    return f"{h} has no firm quotation." if market.attribute(h, "status") == "no_firm_quote" else None
+        return Choice(a, "6.4.3", f"{h} is no longer listed.")
+    if market.attribute(h, "status") == "no_firm_quote":
+        return Choice(a, "6.4.3", f"{h} has no firm quotation.")
+    for action in market.announced_exits(h) if p.act_on_announcements else ():
+        if action.action == "delisting":
+            return Choice(a, "6.4.4", f"On {action.announced_on} it was announced that {h} will be delisted.")
+    return None
+
+
+def unqualified(market: MarketView, a: str, h: str, p: AH50Parameters) -> Choice | None:
+    """6.5.3: the A share, if a spun-off H share does not qualify in its own right."""
+    if h not in market.members(p.h_list):
+        return Choice(a, "4.4", f"{h} is not in {p.h_list}.")
+    return _barred(market, a, h, market.day - DAY, p)
 
 
 def _untraded(security: str, clause: str, idle: dict[str, Trading], cutoff: dt.date, outcome: str) -> Choice:

@@ -24,6 +24,8 @@ class ChinaBondParameters:
     closed_days: tuple[str, ...]
     day_count: DayCount
     longest_holiday: int = field(validator=within(1, 366))
+    gap_stops_calc: bool
+    deduct_redemptions: bool
 
     def __attrs_post_init__(self) -> None:
         for text in self.closed_days:

@@ -26,6 +26,7 @@ from rules.rulebooks.solactive_china_bond.selection import BondSelection
 class SolactiveChinaBond(Rulebook[ChinaBondParameters]):
     profile_file = Path(__file__).with_name("figures.toml")
     parameters_class = ChinaBondParameters
+    version = 2
     _universe: BondUniverse | None = None
 
     def basis(self) -> Basis:
@@ -99,7 +100,7 @@ class SolactiveChinaBond(Rulebook[ChinaBondParameters]):
         for code in opening.state.basket.securities:
             if failure := selection.failures[code]:
                 opening.remove(failure.clause, failure.reason, code)
-        opening.rebalance("3", f"Selected on {selection.on}.", selection.selected, selection.index_shares)
+        opening.rebalance("3", f"Selected on {selection.on}.", selection.selected, selection.to_buy())
         opening.move_cash("3", "The cash is reinvested.", -opening.state.cash)
 
     def _keep_level(self, opening: BondOpening, clause: str, value: float) -> None:
@@ -109,16 +110,26 @@ class SolactiveChinaBond(Rulebook[ChinaBondParameters]):
         opening.set_divisor(clause, value)
 
     def _long_silence(self, market: MarketView, since: dt.date, bid_days: Integers) -> list[e.Event]:
-        """China's holidays are business days with no bids. One warning, when a gap has outlasted any of them."""
-        last, today = int(bid_days.max(initial=0)), market.day
-        outlasted = since.toordinal() <= last + self.parameters.longest_holiday < today.toordinal()
-        if not outlasted or market.observed(today) < today:
+        """China's holidays are business days with no bids. A gap that outlasts any of them is a missing file."""
+        last, today, rule = int(bid_days.max(initial=0)), market.day, self.clause("1.4")
+        longest = last + self.parameters.longest_holiday
+        if not last or today.toordinal() <= longest or market.observed(today) < today:
             return []
-        reason = (
-            f"No constituent has had a bid since {dt.date.fromordinal(last)}, which is longer than a holiday. "
-            "The last bids are carried. Is a file of prices missing?"
+        fault = (
+            f"No constituent has had a bid since {dt.date.fromordinal(last)}, which is longer than a holiday."
         )
-        return [e.Warned(today, self.clause("1.4"), reason)]
+        notes: list[e.Event] = []
+        if self.parameters.gap_stops_calc:
+            if not market.carry:
+                raise MissingDataError(
+                    f"{fault} Import the missing prices. `calc --carry` goes on with the last bids."
+                )
+            notes.append(e.MarketCarried(today, rule, f"{fault} The last ones are carried.", "bonds"))
+        if since.toordinal() <= longest:
+            notes.append(
+                e.Warned(today, rule, f"{fault} The last bids are carried. Is a file of prices missing?")
+            )
+        return notes
 
 
 def _nothing_to_start_with(selection: BondSelection) -> MissingDataError:

@@ -1,20 +1,18 @@
 """Section 2: which bonds are eligible, and their weights."""
 
 import datetime as dt
-from collections import defaultdict
-from collections.abc import Sequence
 
 import numpy as np
 from attrs import frozen
 
-from indexcore.model.arrays import floats, total
+from indexcore.model.arrays import Floats, floats, total
 from indexcore.model.events import Candidate
 from indexcore.model.facts import Action, Bond
 from indexcore.model.schema import AMOUNTS
 from rules.bonds.coupons import PAR
 from rules.bonds.months import months_later
 from rules.bonds.opening import BondOpening
-from rules.bonds.payments import ALL, share_of, takes_out
+from rules.bonds.payments import ended, left_after
 from rules.equity.base_opening import Codes
 from rules.equity.days import DAY
 from rules.rulebooks.solactive_china_bond.parameters import CURRENCY, ChinaBondParameters
@@ -32,9 +30,9 @@ class BondSelection:
     """The bonds of one selection day, for the rebalance at the last close."""
 
     def __init__(self, opening: BondOpening, p: ChinaBondParameters, selection_day: dt.date) -> None:
-        self._day, self._p, self.on = opening, p, selection_day
+        self._opening, self._p, self.on = opening, p, selection_day
         self._bonds = opening.pricing.bonds
-        self._ended = _ended([a for a in opening.pricing.actions if a.ex_date <= opening.priced_on])
+        self._ended = ended([a for a in opening.pricing.actions if a.ex_date <= opening.priced_on])
         self._matures_after = dt.date.fromordinal(
             int(months_later(opening.priced_on.toordinal(), p.minimum_months))
         )
@@ -44,9 +42,18 @@ class BondSelection:
         self.selected: Codes = tuple(code for code, failure in self.failures.items() if failure is None)
         self.index_shares = floats((self.amounts[code] or 0.0) / PAR for code in self.selected)
 
+    def to_buy(self) -> Floats:
+        """The index shares at the rebalance: those of the selection day, less what has been taken out since."""
+        since = (a for a in self._opening.pricing.actions if self._is_deducted(a))
+        left = left_after(since)
+        return self.index_shares * floats(left.get(code, 1.0) for code in self.selected)
+
+    def _is_deducted(self, action: Action) -> bool:
+        return self._p.deduct_redemptions and self.on < action.ex_date <= self._opening.priced_on
+
     def candidates(self) -> tuple[Candidate, ...]:
         """2.2: weights are shares of market value, at the selection day's bid and accrued interest."""
-        accrued = self._day.pricing.accrued(self.selected, self.on)
+        accrued = self._opening.pricing.accrued(self.selected, self.on)
         values = self.index_shares * (floats(map(self._bids.__getitem__, self.selected)) + accrued)
         rows = zip(accrued.tolist(), values.tolist(), (values / (total(values) or 1.0)).tolist(), strict=True)
         weighted = dict(zip(self.selected, rows, strict=True))
@@ -59,16 +66,16 @@ class BondSelection:
             }
             if failure:
                 found.append(
-                    Candidate(code, False, self._day.clause(failure.clause), failure.reason, figures)
+                    Candidate(code, False, self._opening.clause(failure.clause), failure.reason, figures)
                 )
             else:
                 figures["accrued"], figures["market_value"], weight = weighted[code]
                 reason = "It meets every requirement."
-                found.append(Candidate(code, True, self._day.clause("2.1"), reason, figures, weight))
+                found.append(Candidate(code, True, self._opening.clause("2.1"), reason, figures, weight))
         return tuple(found)
 
     def warn_of_missing_data(self) -> None:
-        opening, codes = self._day, tuple(self._bonds)
+        opening, codes = self._opening, tuple(self._bonds)
         clauses = [failure and failure.clause for failure in self.failures.values()]
         unpriced = [c == PRICE and opening.holds(code) for code, c in zip(codes, clauses, strict=True)]
         opening.warn_of(PRICE, f"Leaving only for want of a bid on {self.price_day}", codes, unpriced)
@@ -89,8 +96,8 @@ class BondSelection:
         opening.warn_of(AMOUNT, what, self.selected, [code in shrunk for code in self.selected])
 
     def _is_left_out_of_amount(self, action: Action) -> bool:
-        opening = self._day
-        if action.ex_date > opening.priced_on:
+        opening = self._opening
+        if action.ex_date > opening.priced_on or self._is_deducted(action):
             return False
         since = (
             row.security for row in opening.market.rows(AMOUNTS, action.ex_date - DAY) if row.date <= self.on
@@ -100,8 +107,8 @@ class BondSelection:
     def _last_bids(self) -> tuple[dt.date | None, dict[str, float]]:
         """Those of the selection day or, on a holiday in China, of the last day that has any."""
         codes = tuple(self._bonds)
-        quoted = int(self._day.market.latest("bid", codes, self.on)[1].max(initial=0))
-        bids, days = self._day.pricing.latest("bid", codes, self.on)
+        quoted = int(self._opening.market.latest("bid", codes, self.on)[1].max(initial=0))
+        bids, days = self._opening.pricing.latest("bid", codes, self.on)
         current = {codes[i]: float(bids[i]) for i in np.flatnonzero(days >= max(quoted, 1))}
         return dt.date.fromordinal(quoted) if quoted else None, current
 
@@ -116,8 +123,8 @@ class BondSelection:
             return Failure("2.1 type", f"Its type is {bond.bond_type}.")
         if bond.maturity <= self._matures_after:
             return Failure("2.1 maturity", f"It does not mature after {self._matures_after}.")
-        if ended := self._ended.get(bond.security):
-            return Failure("4", f"Its {ended.action} of {ended.ex_date}.")
+        if action := self._ended.get(bond.security):
+            return Failure("4", f"Its {action.action} of {action.ex_date}.")
         if not amount:
             return Failure(AMOUNT, "It has no amount outstanding.")
         if amount < p.minimum_amount:
@@ -125,14 +132,3 @@ class BondSelection:
         if bond.security not in self._bids:
             return Failure(PRICE, f"It has no bid on {self.price_day or self.on}.")
         return None
-
-
-def _ended(actions: Sequence[Action]) -> dict[str, Action]:
-    """The bonds that have defaulted, or been redeemed or exchanged in full."""
-    ended: dict[str, Action] = {}
-    taken: defaultdict[tuple[str, dt.date], float] = defaultdict(float)
-    for action in actions:
-        taken[action.security, action.ex_date] += share_of(action)
-        if not takes_out(action) or taken[action.security, action.ex_date] >= ALL:
-            ended.setdefault(action.security, action)
-    return ended

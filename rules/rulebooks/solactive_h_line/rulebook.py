@@ -42,7 +42,8 @@ class SolactiveHLine(EquityRulebook[HLineParameters]):
     def maintain(self, opening: Opening) -> None:
         """2.2 gives the basket, and by section 3 it is never rebalanced."""
         if opening.is_base:
-            basket, reason = dict(sorted(self.parameters.basket.items())), "In the static basket."
-            candidates = tuple(Candidate(code, True, self.clause("2.2"), reason) for code in basket)
+            basket, reason = self.parameters.basket, "In the static basket."
+            codes = opening.still_listed("2.2", tuple(sorted(basket)))
+            candidates = tuple(Candidate(code, True, self.clause("2.2"), reason) for code in codes)
             opening.record_review("2.2", "The first and only selection.", candidates)
-            opening.add("2.2", reason, opening.entrants(tuple(basket), list(basket.values())))
+            opening.add("2.2", reason, opening.entrants(codes, [basket[code] for code in codes]))

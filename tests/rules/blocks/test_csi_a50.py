@@ -32,10 +32,10 @@ def test_1_and_2_the_rulebook_brings_its_code_base_date_and_base_value():
     }
 
 
-def test_3_1_the_universe_is_the_list_at_the_windows_end_with_a_close_and_still_listed():
+def test_3_1_the_universe_is_the_list_on_the_effective_day_with_a_close_and_still_listed():
     market = Shanghai().stocks(A=1, B=1, C=1, D=1, E=1)
-    market.member("2024-04-30", "CSI-ALL-SHARE", "B", change="remove")
-    market.member("2024-05-01", "CSI-ALL-SHARE", "C", change="remove")
+    market.member("2024-05-01", "CSI-ALL-SHARE", "B", change="remove")
+    market.member("2024-06-18", "CSI-ALL-SHARE", "C", change="remove")
     market.closes("2024-04-30", {"D": None}).action(JUNE, "E", "delisting")
     index = market.index()
     assert verdicts(index.review(JUNE)) == {
@@ -234,12 +234,12 @@ def test_5_2_a_share_count_applies_from_5_percent_and_the_rest_waits_for_the_rev
     assert index.held(JUNE, "index_shares") == pytest.approx({"A": 525, "B": 950, "C": 951, "D": 1150})
 
 
-def test_5_2_one_that_is_delisted_taken_over_or_leaves_stock_connect_leaves_an_empty_place():
+def test_5_2_one_that_is_delisted_taken_over_or_leaves_stock_connect_is_replaced_while_reserves_last():
     market = Shanghai().stocks(A=9, B=8, C=7, D=6, E=5).action("2024-06-04", "A", "delisting")
     market.action("2024-06-05", "B", "merger").member("2024-06-08", "STOCK-CONNECT", "C", change="remove")
     index = market.member("2024-06-04", "CSI-ALL-SHARE", "D", change="remove").index(count=4)
     held = ["".join(sorted(index.held(day))) for day in ("2024-06-04", "2024-06-07", "2024-06-11", JUNE)]
-    assert held == ["BCD", "CD", "D", "DE"]
+    assert held == ["BCDE", "CDE", "DE", "E"]
     assert list(index.levels().values()) == pytest.approx([1000] * 11)
 
 
@@ -296,7 +296,7 @@ def test_a_full_window_gives_no_warning_and_a_missing_day_gives_one():
 @pytest.mark.parametrize(
     ("table", "column", "value", "words"),
     [
-        ("memberships", "list", "CSI-ALL-SHARE", "no member of CSI-ALL-SHARE on 2024-04-30"),
+        ("memberships", "list", "CSI-ALL-SHARE", "no member of CSI-ALL-SHARE on 2024-06-03"),
         ("memberships", "list", "STOCK-CONNECT", "no member of STOCK-CONNECT on 2024-06-03"),
         ("attributes", "attribute", "industry", "no `industry` on 2024-06-03 for A, B"),
         ("attributes", "attribute", "industry_group", "no `industry_group` on 2024-06-03 for A, B"),

@@ -20,7 +20,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from indexcore import Ledger
+from indexcore import Ledger, MissingDataError
 
 FEBRUARY_8 = {"accrual_start": "2024-02-08", "maturity": "2030-02-08", "coupon": 3.66}  # a Saturday
 
@@ -47,9 +47,17 @@ def test_a_working_weekends_bid_is_carried_and_interest_runs_on():
     assert [index.held(day, "carried")["A"] for day in ("2025-02-03", "2025-02-04")] == [True, False]
 
 
-def test_a_gap_longer_than_a_holiday_is_warned_of():
+def test_a_gap_longer_than_a_holiday_stops_calc_unless_it_is_carried():
     assert two_zeros("2025-02-11").calc(RULEBOOK, BASE).warnings() == []
-    gap, selection = two_zeros(EFFECTIVE).calc(RULEBOOK, BASE).events("warning")
+    index = two_zeros(EFFECTIVE).define(RULEBOOK, BASE)
+    with pytest.raises(
+        MissingDataError, match=f"up to 2025-02-10 are kept. No constituent has had a bid since {BASE}"
+    ):
+        index.ledger.calc()
+    index.ledger.calc(carry=True)
+    assert str(index.events("carried")[0]["date"]) == "2025-02-11"
+    assert index.ledger.audit().passed
+    gap, selection = index.events("warning")
     assert (str(gap["date"]), str(selection["date"])) == ("2025-02-11", EFFECTIVE)
     assert f"since {BASE}" in gap["detail"]
     assert f"rests on bids of {BASE}" in selection["detail"]
