@@ -25,7 +25,7 @@ _PASSWORD = re.compile(
 _SECTIONS = {
     "Starting": ("demo", "template", "rulebooks"),
     "Recording": ("import", "revert", "define", "end"),
-    "Calculating": ("calc", "check", "stream"),
+    "Calculating": ("calc", "check", "accept", "stream"),
     "Asking": ("indices", "inputs", "levels", "constituents", "events", "review", "reviews"),
     "Auditing": ("audit", "log", "explain", "restatements", "reconcile", "export", "restore"),
     "Publishing": ("publish", "report", "serve"),

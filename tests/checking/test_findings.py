@@ -146,8 +146,9 @@ def test_closes_that_are_missing():
 def test_closes_that_end_matter_only_in_a_constituent():
     situation = history(H, [10], history(OTHER, moving(8))).basket(DAYS[0], {H: 1, OTHER: 1})
     assert found(situation) == []
-    assert situation.calc("composition", DAYS[0], currency="HKD").ledger.check().column("security") == [H]
-    situation.action(DAYS[2], H, "delisting")
+    checked = situation.calc("composition", DAYS[0], currency="HKD").ledger.check()
+    assert [row["security"] for row in checked if row["kind"] == "stale_price"] == [H]
+    situation.action(DAYS[1], H, "delisting")
     assert situation.calc("composition", DAYS[0], currency="HKD").ledger.check().rows == []
 
 

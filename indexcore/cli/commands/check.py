@@ -13,7 +13,7 @@ from indexcore.inputs.checks.findings import SEVERITIES, Severity, any_as_grave
 @click.option(
     "--fail-on",
     type=click.Choice(SEVERITIES, case_sensitive=False),
-    help="Exit with status 1 if a finding is this grave, or graver.",
+    help="Exit with status 1 if a finding that is not accepted is this grave, or graver.",
 )
 @options.as_of_options
 @options.output_options
@@ -27,8 +27,8 @@ def command(
 ) -> None:
     """Find what makes an index wrong although each row is valid.
 
-    Jumps with no action, actions with no jump, adjusted or stale prices, stale or inverted FX, closes on closed
-    days, doubled actions, A and H lines on different share bases, short parent lists, calendars about to end.
+    In the rows: prices, rates and share counts that jump, stand still or stop, and actions that disagree with
+    them. In the calculated days: carried weight, missing rates, moves that are out of line, and weights that jump.
     It looks at every input, or only at those that the named indices have used, and records nothing.
     """
     with output.progress() as progress:

@@ -1,18 +1,43 @@
 """The findings that keep an index's day from being published."""
 
 import datetime as dt
+from itertools import chain
 
-from indexcore.engine.defining import policy_of
-from indexcore.inputs.checks.acceptors import acceptors
-from indexcore.inputs.checks.findings import CheckFinding
-from indexcore.inputs.checks.run import find
-from indexcore.inputs.checks.scope import Scope
+from attrs import evolve
+
+from indexcore.inputs.checks.acceptors import acceptors, users_needed
+from indexcore.inputs.checks.findings import CheckFinding, gravest_first
+from indexcore.inputs.checks.results.examination import Examination
+from indexcore.inputs.checks.rows.survey import Survey
+from indexcore.inputs.checks.rows.window import Window
+from indexcore.inputs.checks.scope import CheckedIndex
+from indexcore.inputs.checks.suspicions import LASTING
 from indexcore.market.market import Market
 from indexcore.store.reader import Reader
 
 
 def holding(reader: Reader, index: str, day: dt.date, since: dt.date | None = None) -> list[CheckFinding]:
-    """The unaccepted warnings and errors that bear on a calculated day, or on any day from `since` to it."""
-    scope = Scope.of(reader, Market.of(reader), [index], since or day, day)
-    needed, users = 1 + policy_of(scope.definitions[0]).four_eyes, acceptors(reader)
-    return [f for f in find(scope) if f.severity != "notice" and len(users.get(f.id, ())) < needed]
+    """The unaccepted warnings and errors that bear on a calculated day, or on any day from `since` to it.
+
+    They are the gravest first. Earlier findings are among them only if their effect is still in the index.
+    Prices and rates after `day` play no part. The rows are searched once for all indices of a reader.
+    """
+    first, checked = min(since or day, day), CheckedIndex.of(reader, Market.of(reader), index)
+    examination = Examination(checked, _survey(reader, first, day))
+    bearings = chain(
+        examination.of_days(checked.history.days(first, day)), examination.lasting(first - LASTING, first)
+    )
+    users, needed = acceptors(reader), users_needed(checked.policy)
+    found: dict[str, CheckFinding] = {}
+    for finding in (bearing.finding for bearing in bearings if bearing.holds):
+        if len(users.get(finding.id, ())) < needed and finding.id not in found:
+            found[finding.id] = evolve(finding, indices=(index,))
+    return sorted(found.values(), key=gravest_first)
+
+
+def _survey(reader: Reader, first: dt.date, last: dt.date) -> Survey:
+    """It starts with a month, so that indices that are asked about from different days can share it."""
+    start = first.replace(day=1)
+    return reader.remember(
+        ("survey", start, last), lambda: Survey(Window(Market.of(reader), start - LASTING, last, start))
+    )

@@ -1,80 +1,116 @@
-"""Running every check over a scope."""
+"""Running every check over a scope, and making one row of each finding however many indices it bears on."""
 
 import datetime as dt
 from collections.abc import Iterator, Mapping, Sequence
 
-import numpy as np
+from attrs import Factory, define, evolve
 
 from indexcore.engine.calculation import Outcome
-from indexcore.inputs.checks import actions, adjusted, calendars, findings, fx, jumps, lists, stale
-from indexcore.inputs.checks.acceptors import acceptors
+from indexcore.history.history import History
+from indexcore.inputs.checks import findings
+from indexcore.inputs.checks.acceptors import acceptors, users_needed
 from indexcore.inputs.checks.findings import CheckFinding
+from indexcore.inputs.checks.results.days import Bearing
+from indexcore.inputs.checks.results.examination import Examination
+from indexcore.inputs.checks.rows import calendars
+from indexcore.inputs.checks.rows.survey import Survey
+from indexcore.inputs.checks.rows.window import Window
 from indexcore.inputs.checks.scope import Scope
-from indexcore.inputs.checks.series import blocks
 from indexcore.market.market import Market
-from indexcore.model.facts import Action
+from indexcore.model.events import Event, Restated
+from indexcore.model.memory import collector_paused
 from indexcore.model.progress import Progress, silent
 from indexcore.model.table import Table
 from indexcore.store.reader import Reader
 
 
+@define
+class Assessment:
+    """A finding, and what the indices of a scope make of it."""
+
+    found: CheckFinding
+    in_days: bool = True  # whether it is dated in the scope's days
+    applies: bool = False  # whether it is a finding of the scope's indices
+    users_needed: int = 1  # to accept it for all of them
+    _effects: dict[str, float | None] = Factory(dict)  # on the first day that it holds, by index
+
+    def add(self, index: str, bearing: Bearing) -> None:
+        self.applies = True
+        if bearing.holds:
+            self._effects.setdefault(index, bearing.finding.effect_bp)
+
+    @property
+    def finding(self) -> CheckFinding:
+        effect = max((effect for effect in self._effects.values() if effect is not None), default=None)
+        return evolve(self.found, effect_bp=effect, indices=tuple(self._effects))
+
+
 def check(scope: Scope, progress: Progress = silent) -> Table:
-    return findings.table(find(scope, progress), scope.reader.position, acceptors(scope.reader))
-
-
-def find(scope: Scope, progress: Progress = silent) -> list[CheckFinding]:
-    own_actions = actions.by_security(scope)
-    exchanges = sorted({security.exchange for security in scope.shares.values()})
-    found: list[CheckFinding] = []
-    priced_days: set[int] = set()
-    for done, exchange in enumerate(exchanges):
-        progress("Checking prices", done, len(exchanges))
-        found += _of_exchange(scope, exchange, own_actions, priced_days)
-    found += (
-        *_of_bonds(scope, own_actions),
-        *fx.findings(scope, list(map(dt.date.fromordinal, sorted(priced_days)))),
-        *actions.duplicates(scope, own_actions),
-        *actions.share_bases(scope, own_actions),
-        *lists.sizes(scope),
-        *calendars.ending(scope),
-    )
-    return found
+    return _table(scope, assess(scope, progress))
 
 
 def check_calculated(reader: Reader, market: Market, outcomes: Sequence[Outcome]) -> Table:
     """The indices and days that a calculation added or restated. Its `market` has their facts decoded."""
-    changed = [outcome for outcome in outcomes if outcome.events]
+    changed = {outcome.index: outcome.events for outcome in outcomes if outcome.events}
     if not changed:
         return findings.table((), reader.position)
-    first, last = min(o.events[0].day for o in changed), max(o.events[-1].day for o in changed)
-    return check(Scope.of(reader, market, [outcome.index for outcome in changed], first, last))
+    first, last = min(e[0].day for e in changed.values()), max(e[-1].day for e in changed.values())
+    scope = Scope.of(reader, market, list(changed), first, last)
+    return _table(scope, assess(scope, silent, changed))
 
 
-def _of_exchange(
-    scope: Scope, exchange: str, own_actions: Mapping[str, Sequence[Action]], days: set[int]
-) -> Iterator[CheckFinding]:
-    """Adds the days that have closes to `days`."""
-    sessions = calendars.Sessions(scope, exchange)
-    dividends, repeats = adjusted.Dividends(exchange), stale.RepeatedDays(exchange)
-    for series in blocks(
-        scope, "close", [code for code, row in scope.shares.items() if row.exchange == exchange]
-    ):
-        days.update(series.days.tolist())
-        is_open, counted = sessions.see(series)
-        expected = jumps.expect(scope, series, own_actions)
-        dividends.see(series, expected)
-        repeats.see(series, is_open)
-        yield from jumps.of_shares(scope, series, expected, counted)
-        yield from adjusted.off_tick(series, exchange)
-        yield from stale.unchanged(scope, series)
-        yield from stale.missing(scope, series, is_open)
-    for watcher in (sessions, dividends, repeats):
-        yield from watcher.findings()
+def assess(
+    scope: Scope, progress: Progress = silent, calculated: Mapping[str, Sequence[Event]] | None = None
+) -> dict[str, Assessment]:
+    """All that is suspect in a scope, by id. `calculated` gives the indices' events, where those are at hand."""
+    with collector_paused():
+        survey = Survey(Window(scope.market, scope.first, scope.last, scope.first), progress)
+        found = {
+            s.finding.id: Assessment(s.finding, s.through >= scope.first, s.certain and not scope.named)
+            for s in survey.suspicions
+        }
+        for finding in calendars.ending(survey.window, scope.calendars()):
+            found[finding.id] = Assessment(finding, applies=True)
+        for done, index in enumerate(scope.indices):
+            progress("Checking indices", done, len(scope.indices))
+            name, needed, examination = (
+                index.definition.id,
+                users_needed(index.policy),
+                Examination(index, survey),
+            )
+            if calculated:
+                fresh = _Calculated(index.history, calculated[name])
+                days = fresh.days(calculated[name][0].day)
+            else:
+                days = index.history.days(scope.first, scope.last)
+            for suspicion in examination.concerning:
+                assessment = found[suspicion.finding.id]
+                if suspicion.certain:
+                    assessment.applies = True
+                    assessment.users_needed = max(assessment.users_needed, needed)
+            for bearing in examination.of_days(days):
+                assessment = found.setdefault(bearing.finding.id, Assessment(bearing.finding))
+                assessment.add(name, bearing)
+                assessment.users_needed = max(assessment.users_needed, needed)
+    return found
 
 
-def _of_bonds(scope: Scope, own_actions: Mapping[str, Sequence[Action]]) -> Iterator[CheckFinding]:
-    repeats = stale.RepeatedDays("bonds")
-    for series in blocks(scope, "bid", scope.bonds):
-        repeats.see(series, np.ones(len(series.days), bool))
-        yield from jumps.of_bonds(series, own_actions)
-    yield from repeats.findings()
+def _table(scope: Scope, assessments: Mapping[str, Assessment]) -> Table:
+    users = acceptors(scope.reader)
+    rows = (
+        (assessment.finding, len(users.get(id, ())) >= assessment.users_needed)
+        for id, assessment in assessments.items()
+        if assessment.applies and assessment.in_days
+    )
+    return findings.table(rows, scope.reader.position)
+
+
+class _Calculated(History):
+    """A history whose latest events have just been calculated, and so need not be read back."""
+
+    def __init__(self, history: History, events: Sequence[Event]) -> None:
+        super().__init__(history.reader, history.index, history.run)
+        self._events = events
+
+    def events(self, first: dt.date | None = None, last: dt.date | None = None) -> Iterator[Event]:
+        return (event for event in self._events if not isinstance(event, Restated))

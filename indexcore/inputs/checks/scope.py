@@ -1,40 +1,73 @@
-"""Which facts a check looks at."""
+"""Which indices and days a check looks at."""
 
 import datetime as dt
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import combinations
 
 from attrs import frozen
 
+from indexcore.engine.defining import policy_of
 from indexcore.engine.rulebook import rulebook_class
 from indexcore.errors import NotFoundError
 from indexcore.history.definitions import definition_of, index_ids
 from indexcore.history.history import History
+from indexcore.inputs.checks.rows.calendars import followed
+from indexcore.inputs.checks.rows.fx import CROSSED_THROUGH
+from indexcore.inputs.checks.rows.window import EARLIEST, LATEST
+from indexcore.inputs.checks.suspicions import list_key, pair_key
 from indexcore.market.market import Market
 from indexcore.model.arrays import unpack_codes
 from indexcore.model.definition import Definition
-from indexcore.model.facts import Security
-from indexcore.model.runs import Run
-from indexcore.model.schema import BONDS
+from indexcore.model.policy import Policy
 from indexcore.store.reader import Reader
 
-EARLIEST, LATEST = dt.date(1800, 1, 1), dt.date(2800, 1, 1)  # leave room to look a little further
+
+@frozen
+class CheckedIndex:
+    market: Market
+    definition: Definition
+    history: History
+    policy: Policy
+
+    @classmethod
+    def of(cls, reader: Reader, market: Market, index: str) -> "CheckedIndex":
+        definition = definition_of(reader, index)
+        return cls(market, definition, History.of(reader, index), policy_of(definition))
+
+    @cached_property
+    def securities(self) -> tuple[str, ...]:
+        """Those whose prices its rules have read: candidates and past constituents too."""
+        return unpack_codes(self.history.run.priced) if self.history.run else ()
+
+    @cached_property
+    def calendars(self) -> set[str]:
+        own = (*rulebook_class(self.definition.rulebook).profile().calendars, self.definition.calendar)
+        listed = (self.market.securities.get(code) for code in self.securities)
+        return followed({*filter(None, own), *(security.exchange for security in listed if security)})
+
+    @cached_property
+    def uses(self) -> set[str]:
+        """Its securities, and the keys of the lists and currency pairs that go with them."""
+        keys = {list_key(value) for value in self.definition.parameters.values() if isinstance(value, str)}
+        if run := self.history.run:
+            listed = (self.market.securities.get(code) for code in self.securities)
+            currencies = {run.basis.currency, *run.basis.other_currencies, *(s.currency for s in listed if s)}
+            pairs = combinations(currencies | CROSSED_THROUGH, 2)
+            keys.update(pair_key(a, b, fix) for a, b in pairs for fix in (None, run.basis.conventions.fix))
+        return keys.union(self.securities)
 
 
 @frozen
 class Scope:
-    """Findings are dated from `first` to `last`. With no `named` indices, every fact is looked at."""
+    """Findings are dated from `first` to `last`. With no `named` indices, every fact and index is looked at."""
 
     reader: Reader
     market: Market
     first: dt.date
     last: dt.date
     named: bool
-    definitions: tuple[Definition, ...]
-    runs: tuple[Run, ...]
-    shares: dict[str, Security]
-    bonds: tuple[str, ...]
-    priced_until: dt.date | None  # the last day, up to `last`, that prices have reached
+    indices: tuple[CheckedIndex, ...]
 
     @classmethod
     def of(
@@ -45,40 +78,16 @@ class Scope:
         first: dt.date | None,
         last: dt.date | None,
     ) -> "Scope":
-        definitions = tuple(definition_of(reader, index) for index in indices or index_ids(reader))
-        runs = {d.id: run for d in definitions if (run := History.of(reader, d.id).run)}
-        if lacking := [index for index in indices if index not in runs]:
+        ids = dict.fromkeys(indices) or index_ids(reader)
+        checked = tuple(CheckedIndex.of(reader, market, index) for index in ids)
+        if indices and (lacking := [index.definition.id for index in checked if index.history.run is None]):
             raise NotFoundError(
                 f"{lacking[0]} has no levels yet, so the securities that it uses are not known. "
                 "Run `calc`, or `check` with no index."
             )
-        used = {code for packed in {run.priced for run in runs.values()} for code in unpack_codes(packed)}
         first, last = (min(max(day, EARLIEST), LATEST) for day in (first or EARLIEST, last or LATEST))
-        last_priced = market.prices.last_day()
-        return cls(
-            reader,
-            market,
-            first,
-            last,
-            bool(indices),
-            definitions,
-            tuple(runs.values()),
-            {code: row for code, row in market.securities.items() if not indices or code in used},
-            tuple(b.security for b in market.facts.all(BONDS) if not indices or b.security in used),
-            last_priced and min(last_priced, last),
-        )
-
-    @cached_property
-    def held(self) -> frozenset[str]:
-        """The constituents of the indices on their last days."""
-        states = (History.of(self.reader, d.id).state_on(self.last) for d in self.definitions)
-        return frozenset(code for state in states if state for code in state.basket.securities)
-
-    def holds(self, day: dt.date) -> bool:
-        return self.first <= day <= self.last
+        return cls(reader, market, first, last, bool(indices), checked)
 
     def calendars(self) -> set[str]:
-        names = {security.exchange for security in self.shares.values()}
-        for definition in {(d.rulebook, d.calendar): d for d in self.definitions}.values():
-            names.update(rulebook_class(definition.rulebook).profile().calendars, [definition.calendar or ""])
-        return names - {""}
+        exchanges = () if self.named else (security.exchange for security in self.market.securities.values())
+        return {name for index in self.indices for name in index.calendars}.union(exchanges)

@@ -7,8 +7,11 @@ import numpy as np
 from attrs import Factory, define
 
 from indexcore.inputs.checks.findings import CheckFinding
-from indexcore.inputs.checks.jumps import Expected
-from indexcore.inputs.checks.series import Series, places
+from indexcore.inputs.checks.rows.expected import Expected
+from indexcore.inputs.checks.rows.series import Series, places
+from indexcore.inputs.checks.rows.window import EARLIEST
+from indexcore.inputs.checks.suspicions import PriceReach, Suspicion
+from indexcore.model.arrays import Flags, Floats
 
 DECIMALS = {"XSHG": 3, "XSHE": 3, "XHKG": 3}  # the most that anything listed there is quoted in
 FEWEST_OFF_TICK = 5
@@ -19,18 +22,27 @@ _FLOAT32 = 2e-7  # many exports hold single precision
 _ADVICE = "Import unadjusted closes: the index applies dividends and splits itself."
 
 
-def off_tick(series: Series, exchange: str) -> Iterator[CheckFinding]:
+def off_tick(series: Series, exchange: str) -> Iterator[Suspicion]:
+    """A security that has such a close in the window has its earlier ones read too, to find the first."""
     if exchange not in DECIMALS:
         return
-    odd = series.in_scope & (
-        np.abs(series.price - series.price.round(DECIMALS[exchange])) > series.price * _FLOAT32
-    )
-    found = np.flatnonzero(odd)
-    _, starts, counts = np.unique(series.line[found], return_index=True, return_counts=True)
-    for n in places(counts >= FEWEST_OFF_TICK):
-        at = int(found[starts[n]])
-        detail = f"{counts[n]:,} closes, such as {series.price[at]:.9g}, have more decimals than {exchange} quotes."
-        yield CheckFinding("warning", "adjusted_prices", series.date(at), series.code(at), detail, _ADVICE)
+    odd = series.in_window & _is_off_tick(series.price, exchange)
+    if not (codes := tuple(series.codes[line] for line in np.unique(series.line[odd]))):
+        return
+    days, closes = series.window.market.prices.window("close", codes, EARLIEST, series.window.last)
+    for code, own in zip(codes, closes.T, strict=True):
+        if len(rows := places(_is_off_tick(own, exchange))) >= FEWEST_OFF_TICK:
+            first, last, example = days[rows[0]], days[rows[-1]], own[rows[0]]
+            detail = (
+                f"{len(rows):,} closes, such as {example:.9g}, have more decimals than {exchange} quotes."
+            )
+            finding = CheckFinding("warning", "adjusted_prices", first, code, detail, _ADVICE, (example,))
+            yield Suspicion(finding, {code}, PriceReach(days[rows[FEWEST_OFF_TICK - 1]], last), through=last)
+
+
+def _is_off_tick(closes: Floats, exchange: str) -> Flags:
+    flags: Flags = np.abs(closes - closes.round(DECIMALS[exchange])) > closes * _FLOAT32
+    return flags
 
 
 @define
@@ -38,20 +50,23 @@ class Dividends:
     """One dividend is lost in a day's noise. Over many, unadjusted closes drop by about what is paid."""
 
     exchange: str
+    _payers: set[str] = Factory(set)
     _seen: list[tuple[int, float, float]] = Factory(list)  # the day, the yield and the drop
 
-    def see(self, series: Series, expected: Expected) -> None:
+    def see(self, expected: Expected) -> None:
+        series = expected.series
         paid = [
             at for at, actions in expected.actions.items() if all(a.action == "dividend" for a in actions)
         ]
         at = np.array(paid, np.int64)
-        at = at[series.in_scope[at] & (np.abs(np.log(series.price[at] / expected.price[at])) < 0.2)]
+        at = at[series.in_window[at] & (np.abs(np.log(series.price[at] / expected.price[at])) < 0.2)]
         before = series.price[at - 1]
+        self._payers.update(map(series.code, at))
         self._seen += zip(
             series.day[at], 1 - expected.price[at] / before, 1 - series.price[at] / before, strict=True
         )
 
-    def findings(self) -> Iterator[CheckFinding]:
+    def suspicions(self) -> Iterator[Suspicion]:
         if len(self._seen) < FEWEST_DIVIDENDS:
             return
         days, yields, drops = np.array(self._seen).T
@@ -64,4 +79,7 @@ class Dividends:
         if ordinal.max() + 1 >= FEWEST_DIVIDENDS and share < LEAST_DROP and share + _ERRORS * error < 1:
             detail = f"Over {len(days):,} ex-dates, closes drop by only {max(share, 0):.0%} of the dividend."
             first = dt.date.fromordinal(int(days.min()))
-            yield CheckFinding("warning", "adjusted_prices", first, self.exchange, detail, _ADVICE)
+            finding = CheckFinding(
+                "warning", "adjusted_prices", first, self.exchange, detail, _ADVICE, began=None
+            )
+            yield Suspicion(finding, self._payers)

@@ -1,58 +1,52 @@
 """Corporate actions that disagree with each other."""
 
 import datetime as dt
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 from math import isclose
 
 from indexcore.inputs.checks.findings import CheckFinding
-from indexcore.inputs.checks.scope import Scope
+from indexcore.inputs.checks.rows.window import CATCH_UP, Window
+from indexcore.inputs.checks.suspicions import DAY, PriceReach, ReviewReach, Suspicion
 from indexcore.model.facts import Action
-from indexcore.model.schema import ACTIONS
 
 SAME_ACTION_WITHIN = dt.timedelta(days=20)  # less than from one monthly dividend to the next
-CATCH_UP = dt.timedelta(days=180)  # how long after one line the other may go ex
 _SAME_BASIS = 0.01
 _TRADING_WITHIN = dt.timedelta(days=30)
 
 
-def by_security(scope: Scope) -> dict[str, list[Action]]:
-    """In order of date, from early enough to explain the first day's closes."""
-    found: dict[str, list[Action]] = {}
-    for action in scope.market.facts.between(ACTIONS, scope.first - CATCH_UP, scope.last + CATCH_UP):
-        found.setdefault(action.security, []).append(action)
-    return found
-
-
-def duplicates(scope: Scope, actions: Mapping[str, Sequence[Action]]) -> Iterator[CheckFinding]:
-    for code in (*scope.shares, *scope.bonds):
+def duplicates(window: Window) -> Iterator[Suspicion]:
+    for code, actions in window.actions.items():
         seen: dict[object, dt.date] = {}
-        for action in actions.get(code, ()):
+        for action in actions:
             terms, day = (action.action, action.ratio, action.amount, action.other_security), action.ex_date
             earlier, seen[terms] = seen.get(terms, dt.date.min), day
             near = dt.timedelta() < day - earlier <= SAME_ACTION_WITHIN
-            if near and (scope.holds(day) or scope.holds(earlier)):
+            if near and (window.holds(day) or window.holds(earlier)):
                 detail = f"The same {action.action} goes ex on {earlier} and on {day}."
                 advice = "If its date moved, take the old row back with `import --withdraw`."
-                yield CheckFinding("warning", "duplicate_action", day, code, detail, advice)
+                finding = CheckFinding(
+                    "warning", "duplicate_action", day, code, detail, advice, (earlier, *terms)
+                )
+                # Either row may be the wrong one.
+                yield Suspicion(finding, {code}, PriceReach(earlier, day, lasts=True))
 
 
-def share_bases(scope: Scope, actions: Mapping[str, Sequence[Action]]) -> Iterator[CheckFinding]:
-    for lines in scope.market.companies.values():
-        a, h = (
-            next((s.security for s in lines if s.share_class == kind and s.security in scope.shares), None)
-            for kind in "AH"
-        )
+def share_bases(window: Window) -> Iterator[Suspicion]:
+    for lines in window.market.companies.values():
+        a, h = (next((s.security for s in lines if s.share_class == kind), None) for kind in "AH")
         if a is None or h is None:
             continue
-        changes = [x for code in (a, h) for x in actions.get(code, ()) if x.action in ("split", "bonus")]
+        changes = [
+            x for code in (a, h) for x in window.actions.get(code, ()) if x.action in ("split", "bonus")
+        ]
         for action, end in _spells_apart(a, sorted(changes, key=lambda x: x.ex_date)):
             start, other = action.ex_date, h if action.security == a else a
             # One whose other half is from before the actions that were read is not a spell of its own.
-            overlaps = start <= scope.last and (end > scope.first if end else start >= scope.first)
-            if overlaps and _both_trade(scope, (a, h), start):
+            overlaps = start <= window.last and (end > window.first if end else start >= window.first)
+            if overlaps and _both_trade(window, (a, h), start):
                 until = f"not until {end}" if end else "does not"
-                yield CheckFinding(
+                finding = CheckFinding(
                     "warning",
                     "share_basis",
                     start,
@@ -61,7 +55,10 @@ def share_bases(scope: Scope, actions: Mapping[str, Sequence[Action]]) -> Iterat
                     "If a review's cut-off falls in between, look at its choice; a `share_class` decision overrides it."
                     if end
                     else f"Import the action of {other}, if it has one.",
+                    (action.action, action.ratio),
                 )
+                last = end - DAY if end else start + CATCH_UP
+                yield Suspicion(finding, {a, h}, ReviewReach(start, last), through=last)
 
 
 def _spells_apart(a: str, changes: Sequence[Action]) -> Iterator[tuple[Action, dt.date | None]]:
@@ -83,5 +80,5 @@ def _spells_apart(a: str, changes: Sequence[Action]) -> Iterator[tuple[Action, d
         yield opening, None
 
 
-def _both_trade(scope: Scope, lines: tuple[str, str], day: dt.date) -> bool:
-    return bool(scope.market.prices.latest("close", lines, day, day - _TRADING_WITHIN)[1].all())
+def _both_trade(window: Window, lines: tuple[str, str], day: dt.date) -> bool:
+    return bool(window.market.prices.latest("close", lines, day, day - _TRADING_WITHIN)[1].all())

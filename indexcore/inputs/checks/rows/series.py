@@ -6,11 +6,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from attrs import frozen
 
-from indexcore.inputs.checks.scope import Scope
+from indexcore.inputs.checks.rows.window import LOOK_BACK, RETURN_WITHIN, Window
+from indexcore.inputs.checks.suspicions import DAY
+from indexcore.market.market import Market
 from indexcore.market.prices import NEVER, Codes
 from indexcore.model.arrays import Flags, Floats, Integers
 
-LOOK_BACK = dt.timedelta(days=30)  # longer than any run of days that a check counts
+_LONGEST_SUSPENSION = dt.timedelta(days=730)
 _SECURITIES_AT_ONCE = 128
 _DAYS = 1 << 22  # more than any date's ordinal
 
@@ -19,6 +21,8 @@ _DAYS = 1 << 22  # more than any date's ordinal
 class Series:
     """The arrays have an item a price, in order of security and then of date."""
 
+    window: Window
+    column: str
     codes: Codes
     days: Integers  # ordinals of the days on which one of them has a price
     line: Integers  # a place in `codes`
@@ -26,20 +30,20 @@ class Series:
     row: Integers  # a place in `days`; -1 for a price from before them
     price: Floats
     follows: Flags  # whether the item before is the same security's
-    in_scope: Flags
+    in_window: Flags
 
     @classmethod
-    def of(cls, scope: Scope, column: str, codes: Codes) -> "Series":
-        prices, start = scope.market.prices, scope.first - LOOK_BACK
-        dates, matrix = prices.window(column, codes, start, scope.last)
+    def of(cls, window: Window, column: str, codes: Codes) -> "Series":
+        prices, start = window.market.prices, window.first - LOOK_BACK
+        dates, matrix = prices.window(column, codes, start, window.last)
         days = np.array([day.toordinal() for day in dates], np.int64)
-        priced, first = ~np.isnan(matrix), scope.first.toordinal()
-        # A share that comes back from a long suspension is compared with its last close, however old.
-        returning = np.flatnonzero(priced.any(axis=0) & ~priced[days < first].any(axis=0))
+        priced, judged = ~np.isnan(matrix), (window.first - RETURN_WITHIN).toordinal()
+        # A share that comes back from a long suspension is compared with its last close.
+        returning = np.flatnonzero(priced.any(axis=0) & ~priced[days < judged].any(axis=0))
         old, old_days = np.full(len(codes), np.nan), np.full(len(codes), NEVER)
         if len(returning):
             old[returning], old_days[returning] = prices.latest(
-                column, tuple(codes[i] for i in returning), start - dt.timedelta(days=1)
+                column, tuple(codes[i] for i in returning), start - DAY, start - _LONGEST_SUSPENSION
             )
         by_security = np.vstack([old, matrix]).T
         known = ~np.isnan(by_security)
@@ -48,15 +52,9 @@ class Series:
         ordinal[place == 0] = old_days[line[place == 0]]
         follows = np.zeros(len(line), bool)
         np.equal(line[1:], line[:-1], out=follows[1:])
+        in_window = ordinal >= window.first.toordinal()
         return cls(
-            codes,
-            days,
-            line,
-            ordinal,
-            place - 1,
-            by_security[known],
-            follows,
-            ordinal >= first,
+            window, column, codes, days, line, ordinal, place - 1, by_security[known], follows, in_window
         )
 
     def code(self, at: int) -> str:
@@ -69,6 +67,16 @@ class Series:
         """NaN for a security's first price."""
         return np.where(self.follows, np.roll(self.price, 1), np.nan)
 
+    def later(self, at: int) -> Iterator[int]:
+        """The places of the same security's later prices."""
+        while (at := at + 1) < len(self.price) and self.follows[at]:
+            yield at
+
+    def in_force_until(self, at: int) -> dt.date:
+        """The last day on which this price is carried or repeated."""
+        changes = (self.date(n) - DAY for n in self.later(at) if self.price[n] != self.price[at])
+        return next(changes, self.window.last)
+
     def first_from(self, lines: Sequence[int], days: Sequence[dt.date]) -> Integers:
         """Where each of these securities has its first price from that day on; -1 unless it also has one before."""
         wanted, ordinals = np.array(lines, np.int64), np.array([day.toordinal() for day in days], np.int64)
@@ -77,12 +85,12 @@ class Series:
         return np.where((at == inside) & (self.line[inside] == wanted) & self.follows[inside], at, -1)
 
 
-def blocks(scope: Scope, column: str, codes: Sequence[str]) -> Iterator[Series]:
+def blocks(window: Window, column: str, codes: Sequence[str]) -> Iterator[Series]:
     """A hundred or so securities at a time, to keep memory small."""
     count = -(-len(codes) // _SECURITIES_AT_ONCE)
     for n in range(count):
         series = Series.of(
-            scope, column, tuple(codes[n * len(codes) // count : (n + 1) * len(codes) // count])
+            window, column, tuple(codes[n * len(codes) // count : (n + 1) * len(codes) // count])
         )
         if len(series.price):
             yield series
@@ -91,3 +99,9 @@ def blocks(scope: Scope, column: str, codes: Sequence[str]) -> Iterator[Series]:
 def places(flags: Flags) -> list[int]:
     found: list[int] = np.flatnonzero(flags).tolist()
     return found
+
+
+def prices_of(market: Market, column: str, codes: Sequence[str], day: dt.date) -> dict[str, float]:
+    """The prices of those that have one on that very day."""
+    prices = market.prices.on(column, tuple(codes), day)
+    return {codes[at]: float(prices[at]) for at in places(~np.isnan(prices))}

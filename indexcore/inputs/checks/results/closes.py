@@ -1,0 +1,107 @@
+"""Days on which much of an index has no close of its own, or has that of the day before."""
+
+import datetime as dt
+from collections.abc import Iterator
+
+import numpy as np
+
+from indexcore.inputs.checks.findings import CheckFinding
+from indexcore.inputs.checks.results.days import Bearing, IndexDay
+from indexcore.inputs.checks.results.rates import is_bank_holiday
+from indexcore.inputs.checks.rows.calendars import may_be_open
+from indexcore.inputs.checks.rows.series import places, prices_of
+from indexcore.inputs.checks.rows.stale import should_trade
+from indexcore.wording import some
+
+BONDS = "bonds"
+_MOVING_DAYS = 3  # on each of which a close must have changed before it counts as unchanged
+_SOUGHT_WITHIN = dt.timedelta(days=20)
+_NAMED = 3
+
+
+def carried(today: IndexDay) -> Iterator[Bearing]:
+    """The weight that is carried on open exchanges with no `status`: a finding for each exchange."""
+    most = today.thresholds.carried_weight
+    if today.weight(today.close.carried) <= most:
+        return
+    by_exchange: dict[str, list[str]] = {}
+    for code in today.close.carried:
+        if exchange := _open_exchange(today, code):
+            by_exchange.setdefault(exchange, []).append(code)
+    lacking = {exchange: _unexcused(today, codes) for exchange, codes in by_exchange.items()}
+    if today.weight(code for codes in lacking.values() for code in codes) > most:
+        yield from (_carried(today, exchange, codes) for exchange, codes in lacking.items() if codes)
+
+
+def _open_exchange(today: IndexDay, code: str) -> str | None:
+    """Where the security trades, if that is open. Bonds trade when the banks of their currency are open."""
+    if security := today.market.securities.get(code):
+        return security.exchange if may_be_open(today.market, security.exchange, today.day) else None
+    currency = today.basket.currencies[today.basket.place[code]]
+    return None if is_bank_holiday(today.market, currency, today.day) else BONDS
+
+
+def _unexcused(today: IndexDay, codes: list[str]) -> list[str]:
+    """A price that has arrived since the calculation is no fault of the inputs: the index is merely stale."""
+    arrived = prices_of(today.market, today.opened.basis.priced_by, codes, today.day)
+    day = np.array([today.day.toordinal()])
+    return [
+        code
+        for code in codes
+        if code not in arrived
+        and code not in today.opened.spun_off
+        and should_trade(today.market, code, day)[0]
+    ]
+
+
+def _carried(today: IndexDay, exchange: str, codes: list[str]) -> Bearing:
+    weight, column = today.weight(codes), today.opened.basis.priced_by
+    finding = CheckFinding(
+        "warning",
+        "carried_weight",
+        today.day,
+        exchange,
+        f"{weight:.1%} of {today.index} is carried: no {column} and no `status` for {len(codes):,} of its "
+        f"{len(today.basket):,} constituents ({some(codes, _NAMED)}).",
+        f"Import the missing {column}s, the `status` suspended, or a `calendars` row if the market was shut.",
+        (today.index, *codes),
+    )
+    return Bearing.of(finding, _as_if_they_moved(today, codes))
+
+
+def unchanged(today: IndexDay) -> Iterator[Bearing]:
+    """Closes that moved every day until this one, and that together are too much of the index to be chance."""
+    same = today.close.prices == today.opened.prices
+    most, column = today.thresholds.unchanged_weight, today.opened.basis.priced_by
+    if today.before is None or np.count_nonzero(same) - len(today.close.carried) < 2:
+        return
+    held = today.basket.securities
+    codes = sorted({held[at] for at in places(same)}.difference(today.close.carried))
+    if today.weight(codes) <= most:
+        return
+    _, prices = today.market.prices.window(column, tuple(codes), today.day - _SOUGHT_WITHIN, today.day)
+    if len(prices) < _MOVING_DAYS + 2:
+        return
+    steps = np.abs(np.diff(prices[-_MOVING_DAYS - 2 :], axis=0))
+    stopped = places((steps[:-1] > 0).all(axis=0) & (steps[-1] == 0))
+    codes = [codes[at] for at in stopped]
+    if len(codes) >= 2 and (weight := today.weight(codes)) > most:
+        finding = CheckFinding(
+            "warning",
+            "unchanged_weight",
+            today.day,
+            today.index,
+            f"{weight:.1%} of {today.index} has the {column} of the day before: {some(codes, _NAMED)}.",
+            "Import that day's own prices.",
+            (*codes, *prices[-1, stopped].tolist()),
+        )
+        yield Bearing.of(finding, _as_if_they_moved(today, codes))
+
+
+def _as_if_they_moved(today: IndexDay, codes: list[str]) -> float | None:
+    """What the level lacks if these moved as the other constituents did. With no others there is no telling."""
+    weights = today.weights.copy()
+    weights[today.basket.places([*codes, *today.close.carried])] = 0
+    if today.before is None or not weights.sum() > 0:
+        return None
+    return today.weight(codes) * float(np.average(today.moves, weights=weights))

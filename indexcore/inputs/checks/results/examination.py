@@ -1,0 +1,104 @@
+"""Running every check of results over some days of one index."""
+
+import datetime as dt
+from collections.abc import Iterable, Iterator
+from math import inf
+
+from indexcore.history.history import History, RecordedDay
+from indexcore.inputs.checks.results import closes, holdings, levels, rates, weighing
+from indexcore.inputs.checks.results.days import Bearing, IndexDay
+from indexcore.inputs.checks.rows.survey import Survey
+from indexcore.inputs.checks.scope import CheckedIndex
+from indexcore.inputs.checks.suspicions import DAY, CountReach, PriceReach, RateReach, Reach, Suspicion
+
+
+class Examination:
+    """An index's days beside the suspect rows of a survey, which must cover them."""
+
+    def __init__(self, index: CheckedIndex, survey: Survey) -> None:
+        self._index, self._survey, self._history = index, survey, index.history
+        self.concerning = survey.about(index.uses)
+        sigmas = index.policy.move_sigmas
+        self._reaching: list[tuple[Reach, Suspicion]] = sorted(
+            ((s.reach, s) for s in self.concerning if s.reach and getattr(s.reach, "sigmas", inf) > sigmas),
+            key=lambda pair: pair[0].first,
+        )
+
+    def of_days(self, days: Iterable[RecordedDay]) -> Iterator[Bearing]:
+        """What bears on each of these consecutive days. A finding may come once for each."""
+        waiting, current = self._reaching[::-1], list[tuple[Reach, Suspicion]]()
+        for number, recorded in enumerate(days):
+            today = self._index_day(recorded)
+            while waiting and waiting[-1][0].first <= today.day:
+                current.append(waiting.pop())
+            current = [(reach, s) for reach, s in current if reach.last >= today.since]
+            yield from self._of_day(today, current, is_first=not number)
+
+    def lasting(self, since: dt.date, first: dt.date) -> Iterator[Bearing]:
+        """The faults from `since` up to the day before `first` whose effect has stayed in the index."""
+        history = self._history
+        state = history.state_on(first - DAY)
+        if state is None or history.first_day is None:
+            return
+        spans = {(day, day) for day in (history.first_day, state.reviewed) if day and day >= since}
+        for reach, suspicion in self._reaching:
+            can_last = (
+                isinstance(reach, PriceReach) and (reach.lasts or reach.came_back) and suspicion.certain
+            )
+            if can_last and since <= reach.first < first and reach.last >= history.first_day:
+                spans.add((reach.first, reach.last))
+        for start, end in sorted(spans):
+            yield from (b for b in self.of_days(_through_next(history, start, end, first - DAY)) if b.lasts)
+
+    def _of_day(
+        self, today: IndexDay, current: list[tuple[Reach, Suspicion]], is_first: bool
+    ) -> list[Bearing]:
+        found: list[Bearing] = []
+        ended: set[str] = set()
+        for reach, suspicion in current:
+            if isinstance(reach, CountReach):
+                if reach.last < today.day:
+                    ended.add(suspicion.finding.subject)
+                if not is_first and not today.changes(suspicion.finding.subject):
+                    continue  # it bears as it did the day before
+            found += weighing.bearings(today, suspicion)
+        explained = ended.union(b.finding.subject for b in found if b.holds and b.finding.kind != "move")
+        found += rates.bearings(today, self._survey)
+        if today.close.carried:
+            found += closes.carried(today)
+        if not any(b.finding.kind == "stale_price" and b.finding.severity == "error" for b in found):
+            found += closes.unchanged(today)
+        if today.changes_holdings or (today.before and today.review):
+            if today.review:
+                found += weighing.of_review(today, self.concerning)
+                found += holdings.at_review(today, explained, lambda: self._review_before(today))
+            else:
+                found += holdings.between_reviews(today, explained)
+        if not any(_came_back(reach, today.day) for reach, _ in current):
+            found += list(levels.jumps(today, self._history, found))
+        return found
+
+    def _review_before(self, today: IndexDay) -> IndexDay | None:
+        day = today.before and today.before.reviewed
+        return self._index_day(self._history.day(day)) if day and day != self._history.first_day else None
+
+    def _index_day(self, recorded: RecordedDay) -> IndexDay:
+        return IndexDay(self._history.index, recorded, self._survey.market, self._index.policy)
+
+
+def _came_back(reach: Reach, day: dt.date) -> bool:
+    """For a reach that was in force at the close before the day."""
+    is_slip = (
+        reach.came_back
+        if isinstance(reach, PriceReach)
+        else isinstance(reach, RateReach) and bool(reach.ratio)
+    )
+    return is_slip and reach.last < day
+
+
+def _through_next(history: History, first: dt.date, last: dt.date, latest: dt.date) -> Iterator[RecordedDay]:
+    """The days from `first` to `last` and the one after, which opens at the last one's close; none after `latest`."""
+    for recorded in history.days(first, min(last + dt.timedelta(days=14), latest)):
+        yield recorded
+        if recorded.close.day > last:
+            return

@@ -1,0 +1,116 @@
+"""How a suspect price, count or list bears on an index's day."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from math import log, nan
+
+from indexcore.errors import MissingDataError, RuleError
+from indexcore.inputs.checks.results.days import BP, Bearing, IndexDay
+from indexcore.inputs.checks.suspicions import (
+    CountReach,
+    GapReach,
+    ListReach,
+    PriceReach,
+    ReviewReach,
+    Suspicion,
+)
+from indexcore.market.equities import Equities
+
+_FACE_VALUE = 100  # a bond's price is for this much of its amount
+_FOLLOWS_WITHIN = 1.06  # an index may put off a small change of the count until its next review
+_TINY = 1e-9
+
+
+def bearings(today: IndexDay, suspicion: Suspicion) -> Iterator[Bearing]:
+    """For a suspicion that is in force on the day, or was at the close before."""
+    reach, in_force = suspicion.reach, suspicion.reach and suspicion.reach.last >= today.day
+    match reach:
+        case PriceReach():
+            if in_force:
+                yield from _of_price(today, suspicion, reach)
+            if reach.came_back and reach.first <= today.since and today.changes_holdings:
+                yield from _of_trade(today, suspicion, reach)
+        case CountReach() if in_force:
+            yield from _of_count(today, suspicion, reach)
+        case GapReach() if in_force and suspicion.finding.subject in today.basket:
+            yield Bearing(suspicion.finding, holds=today.day >= reach.too_long)
+        case ListReach() if in_force:
+            yield Bearing(suspicion.finding)
+
+
+def of_review(today: IndexDay, suspicions: list[Suspicion]) -> Iterator[Bearing]:
+    """Faults in a candidate's data on a day whose data the review used."""
+    if today.review is None or not today.review.dates:
+        return
+    selected = {candidate.security: candidate.selected for candidate in today.review.candidates}
+    for suspicion in suspicions:
+        reach, finding = suspicion.reach, suspicion.finding
+        is_wrong = isinstance(reach, ReviewReach | CountReach) or (
+            isinstance(reach, PriceReach) and reach.came_back
+        )
+        if reach and is_wrong and suspicion.certain and not suspicion.about.isdisjoint(selected):
+            used = any(reach.first <= day <= reach.last for day in today.review.dates.values())
+            if used:
+                yield Bearing(
+                    finding, lasts=finding.severity == "error" and selected.get(finding.subject, False)
+                )
+
+
+def _of_price(today: IndexDay, suspicion: Suspicion, reach: PriceReach) -> Iterator[Bearing]:
+    if suspicion.about.isdisjoint(today.basket.place):
+        return
+    effect = None
+    if reach.ratio:
+        effect = 1 / (1 - today.weight(suspicion.about) * (1 - 1 / reach.ratio)) - 1
+    if suspicion.certain or abs(effect or 0) * BP > today.thresholds.move_bp:
+        if today.before is None:  # the whole basket is bought at the base date's closes
+            lasts = reach.came_back
+        else:
+            lasts = reach.lasts and today.since < reach.last
+            lasts = lasts and (today.since < reach.first or reach.ratio is None)
+        yield Bearing.of(suspicion.finding, effect, lasts)
+
+
+def _of_trade(today: IndexDay, suspicion: Suspicion, reach: PriceReach) -> Iterator[Bearing]:
+    """What the index bought or sold at a wrong close is gained or lost for good when the price comes back."""
+    assert today.before is not None and reach.ratio
+    code = suspicion.finding.subject
+    bought = today.values_opened.get(code, 0.0) / today.opened.value
+    bought -= today.values_before.get(code, 0.0) / (today.before.value or 1.0)
+    effect = bought * (1 - 1 / reach.ratio)
+    if abs(effect) * BP > today.thresholds.move_bp:
+        yield Bearing.of(suspicion.finding, effect, lasts=suspicion.certain)
+
+
+def _of_count(today: IndexDay, suspicion: Suspicion, reach: CountReach) -> Iterator[Bearing]:
+    code, limits = suspicion.finding.subject, today.thresholds
+    if code not in today.basket or not _follows(today, code, reach):
+        return
+    ratio, weight = (
+        max(reach.new, _TINY) / max(reach.old, _TINY),
+        float(today.opened.weights[today.basket.place[code]]),
+    )
+    shift = abs(weight - weight / (ratio + weight * (1 - ratio)))
+    is_large = max(ratio, 1 / ratio) > 1 + limits.share_change and shift * BP > limits.move_bp
+    if suspicion.certain or is_large or shift > limits.weight_jump or not reach.new:
+        yield Bearing.of(suspicion.finding, today.effect_of_holding(code, ratio) if reach.new else None)
+
+
+def _follows(today: IndexDay, code: str, reach: CountReach) -> bool:
+    """Whether the index holds the security by the suspect figure, and not by an older one or by shares of its own."""
+    at = today.basket.place[code]
+    held, free_float = float(today.basket.shares[at]), float(today.basket.free_float[at])
+    if reach.column == "amount":
+        return abs(_apart(held * _FACE_VALUE, reach.new)) < abs(_apart(held * _FACE_VALUE, reach.old))
+    count = nan
+    with suppress(MissingDataError, RuleError):
+        count = Equities(today.market, today.opened.basis.conventions).share_count(code, today.day)[0]
+    if not abs(_apart(held, count)) < log(_FOLLOWS_WITHIN):
+        return False
+    if reach.column == "free_float":
+        return abs(free_float - reach.new) < abs(free_float - reach.old)
+    return abs(_apart(held, count)) < abs(_apart(reach.new, reach.old)) / 2
+
+
+def _apart(one: float, other: float) -> float:
+    return log(max(one, _TINY) / max(other, _TINY))

@@ -1,0 +1,147 @@
+"""Share counts, free floats and bond amounts that jump, or that undo an ex-date's action."""
+
+import datetime as dt
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import pairwise
+from math import log
+
+from attrs import frozen
+
+from indexcore.errors import MissingDataError, RuleError
+from indexcore.inputs.checks.findings import CheckFinding
+from indexcore.inputs.checks.rows.window import Window
+from indexcore.inputs.checks.suspicions import DAY, LASTING, CountReach, Suspicion
+from indexcore.market.timelines import Timelines
+from indexcore.model.facts import Amount, ShareCount
+from indexcore.model.schema import AMOUNTS, SHARES
+from indexcore.model.thresholds import LEAST_SHARE_CHANGE
+
+GROSS_CHANGE = 3.0
+GROSS_AMOUNT_CHANGE = 8.0  # a bond's reopenings can treble its amount
+_UNDONE_WITHIN = 0.01
+_LEAST_ACTION = 0.02  # a smaller change of the count cannot be told from an ordinary one
+_MENDED_WITHIN = 1.2
+_COUNT_ACTIONS = ("split", "bonus", "rights")
+_WORDS = {"shares": "share count", "free_float": "free float", "amount": "amount"}
+
+
+@frozen
+class _Change:
+    """`old` is the figure before, times the `k` of the actions since."""
+
+    day: dt.date
+    old: float
+    new: float
+    k: float = 1.0
+
+    @property
+    def size(self) -> float:
+        """As a logarithm. A figure of 0 counts as a very small one."""
+        return log(max(self.new, 1e-9) / max(self.old, 1e-9))
+
+    @property
+    def undoes_action(self) -> bool:
+        action = log(self.k)
+        return abs(action) > _LEAST_ACTION and abs(self.size + action) < max(_UNDONE_WITHIN, abs(action) / 20)
+
+    @property
+    def is_notable(self) -> bool:
+        return abs(self.size) > log(1 + LEAST_SHARE_CHANGE) or self.undoes_action
+
+    def is_mended_by(self, later: "_Change") -> bool:
+        left = abs(self.size + later.size)
+        return later.day - self.day <= LASTING and left < min(abs(self.size) / 3, log(_MENDED_WITHIN))
+
+
+def suspicions(window: Window) -> Iterator[Suspicion]:
+    market, after = window.market, window.first - DAY
+    for code in sorted({row.security for row in market.facts.between(SHARES, after, window.last)}):
+        yield from _of_column(window, market.shares, code, "shares")
+        yield from _of_column(window, market.shares, code, "free_float")
+    for code in sorted({row.security for row in market.facts.between(AMOUNTS, after, window.last)}):
+        yield from _of_column(window, market.amounts, code, "amount")
+
+
+def _of_column(
+    window: Window, table: Timelines[ShareCount] | Timelines[Amount], code: str, column: str
+) -> Iterator[Suspicion]:
+    """The year before the window is read only if there is a change, which may be the mending of an older one."""
+
+    def changes_from(start: dt.date) -> list[_Change]:
+        return _changes(window, code, column, _figures(table.back_from(code, window.last), column, start))
+
+    if changes_from(window.first):
+        yield from _unmended(code, column, changes_from(window.first - LASTING))
+
+
+def _figures(rows: Iterator[ShareCount | Amount], column: str, start: dt.date) -> list[tuple[dt.date, float]]:
+    """From rows that come latest first: the dated figures from `start` on and the one before, earliest first."""
+    found = []
+    for row in rows:
+        if (figure := getattr(row, column)) is not None:
+            found.append((row.date, figure))
+            if row.date < start:
+                break
+    return found[::-1]
+
+
+def _changes(
+    window: Window, code: str, column: str, figures: Sequence[tuple[dt.date, float]]
+) -> list[_Change]:
+    if len(figures) < 2:
+        return []
+    actions = window.market.actions.between(code, figures[0][0], figures[-1][0]) if column == "shares" else ()
+    ex_dates = [action.ex_date for action in actions if action.action in _COUNT_ACTIONS]
+    changes = []
+    for (before, old), (day, new) in pairwise(figures):
+        if ex_dates and any(before < ex_date <= day for ex_date in ex_dates):
+            with suppress(MissingDataError, RuleError):
+                k = window.equities[-1].k(code, before, day)
+                changes.append(_Change(day, old * k, new, k))
+        elif new != old:
+            changes.append(_Change(day, old, new))
+    return [change for change in changes if change.is_notable]
+
+
+def _unmended(code: str, column: str, changes: list[_Change]) -> Iterator[Suspicion]:
+    """A figure that jumps and is put back by a later row is one finding, which ends there."""
+    while changes:
+        change = changes.pop(0)
+        if mending := next(filter(change.is_mended_by, changes), None):
+            changes.remove(mending)
+        reach = CountReach(
+            change.day, mending.day - DAY if mending else change.day + LASTING, column, change.old, change.new
+        )
+        is_gross = abs(change.size) > log(GROSS_AMOUNT_CHANGE if column == "amount" else GROSS_CHANGE)
+        if is_gross or column != "amount":
+            finding = _finding(code, column, change, mending, is_gross)
+            yield Suspicion(finding, {code}, reach, certain=is_gross or change.undoes_action)
+
+
+def _finding(
+    code: str, column: str, change: _Change, mending: _Change | None, is_gross: bool
+) -> CheckFinding:
+    word = _WORDS[column]
+    old, new = (f"{x:.4g}" if column == "free_float" else f"{x:,.0f}" for x in (change.old, change.new))
+    if change.undoes_action:
+        detail = f"The {word} is {new}, as it was before the ex-date that made it {old}, and so undoes that action."
+        advice = (
+            "A row holds from the open of its date: give the count after the action, or withdraw the row."
+        )
+    else:
+        actions = ", after its actions," if change.k != 1 else ""
+        detail = f"The {word} goes from {old}{actions} to {new}."
+        advice = f"Correct the {word} or its unit" + (
+            ", or import the action." if column == "shares" else "."
+        )
+    back = f" It is put back on {mending.day}." if mending else ""
+    return CheckFinding(
+        "error" if is_gross and column == "shares" else "warning",
+        "count_undoes_action" if change.undoes_action else f"{column}_jump",
+        change.day,
+        code,
+        detail + back,
+        advice,
+        (change.old, change.new),
+    )
