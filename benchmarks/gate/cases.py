@@ -51,7 +51,7 @@ class Case:
     @cached_property
     def days(self) -> list[tuple[str, dt.date]]:
         """Each index with each of its days."""
-        indices = self.ledger.indices().column("index")
+        indices = self.ledger.indices().column("id")
         return [(i, day) for i in indices for day in sorted(set(self.ledger.levels(i).column("date")))]
 
 

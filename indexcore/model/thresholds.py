@@ -26,13 +26,14 @@ class Thresholds:
     """Each field is a key of `[policy]`. A figure must be over its threshold. Validators raise `ValueError`."""
 
     # A close or rate that is this many standard deviations out of line, and moves the level by this much.
-    move_sigmas: float = _threshold(5.5, LEAST_SIGMAS)
+    move_sigmas: float = _threshold(6.0, LEAST_SIGMAS)
     move_bp: float = _threshold(7.0)
     # Shares of the index's weight: with no close of the day, and with the close of the day before.
     carried_weight: float = _threshold(0.03, most=1)
     unchanged_weight: float = _threshold(0.3, most=1)
     # By how much the larger of the old and the new share count or free float exceeds the smaller.
     share_change: float = _threshold(0.2, LEAST_SHARE_CHANGE)
+    free_float_change: float = _threshold(0.9, LEAST_SHARE_CHANGE)  # the end of a lock-up moves it far
     # Changes with no action or review: of one weight, as a share of the index, and of the divisor.
     weight_jump: float = _threshold(0.03, most=1)
     divisor_jump: float = _threshold(0.1)

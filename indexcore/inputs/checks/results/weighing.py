@@ -91,7 +91,8 @@ def _of_count(today: IndexDay, suspicion: Suspicion, reach: CountReach) -> Itera
         float(today.opened.weights[today.basket.place[code]]),
     )
     shift = abs(weight - weight / (ratio + weight * (1 - ratio)))
-    is_large = max(ratio, 1 / ratio) > 1 + limits.share_change and shift * BP > limits.move_bp
+    most = limits.free_float_change if reach.column == "free_float" else limits.share_change
+    is_large = max(ratio, 1 / ratio) > 1 + most and shift * BP > limits.move_bp
     if suspicion.certain or is_large or shift > limits.weight_jump or not reach.new:
         yield Bearing.of(suspicion.finding, today.effect_of_holding(code, ratio) if reach.new else None)
 
