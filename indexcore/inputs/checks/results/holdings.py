@@ -1,5 +1,6 @@
 """Weights and divisors that jump with no action or review, and reviews that change too much."""
 
+import datetime as dt
 from collections.abc import Callable, Collection, Iterator
 from math import exp, log
 
@@ -8,11 +9,12 @@ import numpy as np
 from indexcore.inputs.checks.findings import CheckFinding
 from indexcore.inputs.checks.results.days import Bearing, IndexDay
 from indexcore.inputs.checks.rows.surprise import middle
-from indexcore.model.schema import ACTIONS
+from indexcore.model.schema import ACTIONS, MEMBERSHIPS
 from indexcore.wording import some
 
 GROSS_CHANGE = 5.0  # of one holding at a review, beside the others
 UNUSUAL = 1.5  # times the turnover of the review before
+_LIST_CHANGE_WITHIN = dt.timedelta(days=31)
 _NAMED = 3
 
 
@@ -36,6 +38,7 @@ def between_reviews(today: IndexDay, explained: Collection[str]) -> Iterator[Bea
         if abs(net[_company(today, code)]) / max(worth) > limits.weight_jump
         and abs(opened.get(code, 0.0) / worth[1] - before.get(code, 0.0) / worth[0]) > limits.weight_jump
     ]
+    jumped = [code for code in jumped if not _follows_a_list(today, code)]
     yield from (_weight_jump(today, code, " with no action or review") for code in jumped)
     change = today.opened.divisor / today.before.divisor - 1
     if not jumped and min(abs(change), abs(sum(changes.values())) / worth[0]) > limits.divisor_jump:
@@ -102,6 +105,16 @@ def _with_a_cause(today: IndexDay) -> set[str]:
     if any(code in today.before.basket and code not in today.basket for code in named):
         named.update(today.values_opened.keys() - today.values_before.keys())
     return named
+
+
+def _follows_a_list(today: IndexDay, code: str) -> bool:
+    """Whether it enters or leaves, and a recent `add` or `remove` row says so, not mere absence from a list."""
+    if code in today.values_before and code in today.basket:
+        return False
+    rows = today.market.facts.between(MEMBERSHIPS, today.day - _LIST_CHANGE_WITHIN, today.day)
+    changed = {row.security for row in rows if row.change}
+    company = _company(today, code)
+    return any(_company(today, other) == company for other in changed)
 
 
 def _weight_jump(today: IndexDay, code: str, when: str) -> Bearing:

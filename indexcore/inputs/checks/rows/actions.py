@@ -8,6 +8,7 @@ from math import isclose
 from indexcore.inputs.checks.findings import CheckFinding
 from indexcore.inputs.checks.rows.window import CATCH_UP, Window
 from indexcore.inputs.checks.suspicions import DAY, PriceReach, ReviewReach, Suspicion
+from indexcore.model.actions import FREE_SHARES
 from indexcore.model.facts import Action
 
 SAME_ACTION_WITHIN = dt.timedelta(days=20)  # less than from one monthly dividend to the next
@@ -37,9 +38,7 @@ def share_bases(window: Window) -> Iterator[Suspicion]:
         a, h = (next((s.security for s in lines if s.share_class == kind), None) for kind in "AH")
         if a is None or h is None:
             continue
-        changes = [
-            x for code in (a, h) for x in window.actions.get(code, ()) if x.action in ("split", "bonus")
-        ]
+        changes = [x for code in (a, h) for x in window.actions.get(code, ()) if x.action in FREE_SHARES]
         for action, end in _spells_apart(a, sorted(changes, key=lambda x: x.ex_date)):
             start, other = action.ex_date, h if action.security == a else a
             # One whose other half is from before the actions that were read is not a spell of its own.

@@ -13,6 +13,7 @@ from indexcore.inputs.checks.findings import CheckFinding
 from indexcore.inputs.checks.rows.window import Window
 from indexcore.inputs.checks.suspicions import DAY, LASTING, CountReach, Suspicion
 from indexcore.market.timelines import Timelines
+from indexcore.model.actions import FREE_SHARES, OFFERS
 from indexcore.model.facts import Amount, ShareCount
 from indexcore.model.schema import AMOUNTS, SHARES
 from indexcore.model.thresholds import LEAST_SHARE_CHANGE
@@ -22,7 +23,6 @@ GROSS_AMOUNT_CHANGE = 8.0  # a bond's reopenings can treble its amount
 _UNDONE_WITHIN = 0.01
 _LEAST_ACTION = 0.02  # a smaller change of the count cannot be told from an ordinary one
 _MENDED_WITHIN = 1.2
-_COUNT_ACTIONS = ("split", "bonus", "rights")
 _WORDS = {"shares": "share count", "free_float": "free float", "amount": "amount"}
 
 
@@ -92,7 +92,7 @@ def _changes(
     if len(figures) < 2:
         return []
     actions = window.market.actions.between(code, figures[0][0], figures[-1][0]) if column == "shares" else ()
-    ex_dates = [action.ex_date for action in actions if action.action in _COUNT_ACTIONS]
+    ex_dates = [action.ex_date for action in actions if action.action in (*FREE_SHARES, *OFFERS)]
     changes = []
     for (before, old), (day, new) in pairwise(figures):
         if ex_dates and any(before < ex_date <= day for ex_date in ex_dates):

@@ -11,10 +11,11 @@ from indexcore.errors import MissingDataError, RuleError
 from indexcore.inputs.checks.rows.series import Series, places
 from indexcore.inputs.checks.rows.window import LOOK_BACK
 from indexcore.market.equities import Equities
+from indexcore.model.actions import DISTRIBUTIONS, PRICE_ACTIONS
 from indexcore.model.adjustment import adjust
 from indexcore.model.arrays import Floats
 from indexcore.model.basis import Conventions
-from indexcore.model.facts import DISTRIBUTIONS, PRICE_ACTIONS, Action
+from indexcore.model.facts import Action
 from indexcore.model.schema import CURRENCIES
 
 

@@ -12,8 +12,8 @@ from indexcore.inputs.checks.rows.series import Series, places, prices_of
 from indexcore.inputs.checks.rows.window import EARLIEST, Window
 from indexcore.inputs.checks.suspicions import GapReach, PriceReach, Suspicion
 from indexcore.market.market import Market
+from indexcore.model.actions import EXITS
 from indexcore.model.arrays import Flags, Integers
-from indexcore.model.facts import EXITS
 
 UNCHANGED_DAYS = 10
 MISSING_DAYS = 5
