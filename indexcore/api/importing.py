@@ -8,7 +8,6 @@ from attrs import evolve
 
 from indexcore.errors import UsageError
 from indexcore.model.progress import Progress, silent
-from indexcore.model.schema import SCHEMAS
 from indexcore.model.table import Table
 from indexcore.store import streams
 from indexcore.store.attribution import attributed, current_reason
@@ -33,7 +32,7 @@ def in_memory(tables: Mapping[str, Any]) -> "list[Source]":
 def import_sources(
     store: Store, sources: "Sequence[Source]", dry_run: bool, /, progress: Progress = silent, **options: Any
 ) -> "ImportReport":
-    """Record the sources' rows in one commit. `options` are those of `indexcore import`."""
+    """Record the sources' rows in one commit. `options` are those of `indexcore import` and `stage`."""
     from indexcore.inputs.staging import stage
     from indexcore.live.tick_files import TickFiles
     from indexcore.market.calendars import record_years_of_new_rows
@@ -42,7 +41,7 @@ def import_sources(
         ticks = TickFiles(options)
         report = stage(draft, sources, progress=progress, ticks=ticks, **ticks.other_options)
         record_years_of_new_rows(draft)
-        return _with_unused_values(_with_demo_warning(report, draft), options.get("set") or {})
+        return _with_demo_warning(report, draft)
 
     # `--set reason=...` fills a column of two tables. Of any import it also says why it was made.
     given = options.get("set")
@@ -90,23 +89,6 @@ def _record(
         return evolve(report, position=position, recorded=bool(draft.pending))
 
     return store.write(work)
-
-
-def _with_unused_values(report: "ImportReport", values: Mapping[str, Any]) -> "ImportReport":
-    """Warn of each `--set` whose column is in none of the imported tables."""
-    columns = {column for name in report.tables if name in SCHEMAS for column in SCHEMAS[name].columns}
-    usable = columns | {"exchange"} if "security" in columns else columns
-    warnings = [
-        f"No imported table has the column {column}, so `--set {column}=...` "
-        + (
-            "fills none. Without --reason, it is kept as the reason in `log`."
-            if column == "reason"
-            else "was not used."
-        )
-        for column in values
-        if columns and column not in usable
-    ]
-    return evolve(report, warnings=(*report.warnings, *warnings))
 
 
 def _with_demo_warning(report: "ImportReport", draft: Draft) -> "ImportReport":

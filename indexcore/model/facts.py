@@ -174,13 +174,6 @@ Fact: TypeAlias = (
     | QuoteCurrency
 )
 
-DISTRIBUTIONS = ("spin_off", "stock_distribution")
-CASH_ACTIONS = ("dividend", "special_dividend", "capital_repayment")
-PRICE_ACTIONS = (*CASH_ACTIONS, "split", "bonus", "rights", "buyback", *DISTRIBUTIONS)
-REMOVALS = ("delisting", "nationalisation", "insolvency")
-EXITS = (*REMOVALS, "merger", "conversion")
-BOND_ACTIONS = ("redemption", "default", "exchange")
-
 SCHEDULE_DECISIONS = ("cutoff", "effective")
 DECISIONS = ("add", "remove", "share_class", "factor", "price", *SCHEDULE_DECISIONS)
 # How far a decision may move a review's day from the scheduled effective day.

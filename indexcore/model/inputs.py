@@ -49,8 +49,12 @@ class PricesRecorded:
 
 @frozen
 class SourceFile:
+    """`layout` names the layouts that read it. `options` is all that the user said about it, as a line of TOML."""
+
     name: str
     sha256: str
+    layout: str = ""
+    options: str = ""
 
 
 @frozen
@@ -67,7 +71,11 @@ class TableChange:
     securities: bytes = b""  # for prices: pack_codes of those touched
 
 
-@topic("input.changed")
+def _with_layouts(fields: dict[str, Any]) -> dict[str, Any]:
+    return fields | {"files": [file | {"layout": "", "options": ""} for file in fields["files"]]}
+
+
+@topic("input.changed", [_with_layouts])
 @frozen
 class InputsChanged:
     """Closes an import or a revert. `parts` lists every part of every table so far."""

@@ -39,7 +39,6 @@ def one_row(table, cells):
         ("fx", "USD,USD,1", "quote", "both USD"),
         ("fx", "USD,RMB,7", "quote", "CNH"),
         ("fx", "USD,HDK,7", "quote", "not a currency"),
-        ("fx", "USD,GBp,77", "quote", "hundredth"),
         ("fx", "USD,HKD,0", "rate", "not above 0"),
         ("shares", "AAPL,5,85", "free_float", "85%"),
         ("shares", "AAPL,,", "shares", "neither"),

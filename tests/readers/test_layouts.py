@@ -92,7 +92,7 @@ def test_yahoo_dividends_and_splits():
         "Date,Dividends,Stock Splits\n2025-03-27 00:00:00+08:00,0.5,0.0\n2025-03-28 00:00:00+08:00,0.0,5.0\n"
     )
     split = (dt.date(2025, 3, 28), "0700.HK", "split", 5)
-    assert read("0700.HK_actions.csv", content) == [(DAY, "0700.HK", "dividend", 0.5), split]
+    assert read("0700.HK_actions.csv", content) == [(DAY, "0700.HK", "dividend", 0.5 * 5), split]
 
 
 def test_a_column_a_currency_has_its_base_from_the_name_or_an_option():

@@ -116,7 +116,7 @@ def test_a_dividend_may_name_its_currency():
         (DAY, "0700.HK", "dividend", 0.5, "USD"),
         (dt.date(2025, 3, 28), "0700.HK", "dividend", 2),
     ]
-    assert "hundredth" in refusal("AAPL.csv", "Date,Dividends\n2025-03-27,5 GBp\n")
+    assert read("AAPL.csv", "Date,Dividends\n2025-03-27,5 GBp\n") == [(DAY, "AAPL", "dividend", 5, "GBX")]
 
 
 def test_stacked_headers_give_the_table_that_is_asked_for():
@@ -128,7 +128,7 @@ def test_stacked_headers_give_the_table_that_is_asked_for():
         (DAY, "0700.HK", "dividend", 3, "HKD"),
         (DAY, "AAPL", "split", 4),
     ]
-    assert "not shares" in refusal("y.csv", content, table="shares")
+    assert "needs a column for shares" in refusal("y.csv", content, table="shares")
 
 
 def test_weekly_bars_are_not_taken_for_daily_ones():

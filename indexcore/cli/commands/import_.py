@@ -5,6 +5,16 @@ import click
 from indexcore.cli import options, output, reports
 
 
+def _conditions(_: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, list[str]]:
+    """A column may be named several times, once for each of its values."""
+    found: dict[str, list[str]] = {}
+    for column, equals, value in (text.partition("=") for text in given):
+        if not equals:
+            raise click.BadParameter(f"write it as {option.metavar}")
+        found.setdefault(column.strip(), []).append(value.strip())
+    return found
+
+
 @click.command("import")
 @click.argument("paths", nargs=-1, required=True, metavar="PATH...")
 @click.option(
@@ -19,22 +29,37 @@ from indexcore.cli import options, output, reports
 @click.option("--pair", metavar="BASE/QUOTE", help="The currencies of a file of one exchange rate.")
 @options.pairs_option("--set", "COLUMN=VALUE", "The value of a column that a file lacks.")
 @options.pairs_option("--map", "HEADER=COLUMN", "Read this header as that column; HEADER= leaves it out.")
-@options.pairs_option("--unit", "COLUMN=UNIT", "A column's unit: 1, %, thousand, 10000, million.")
+@options.pairs_option(
+    "--unit", "COLUMN=UNIT", "A column's unit: %, thousand, million, or any factor such as 0.1."
+)
+@click.option(
+    "--where",
+    metavar="COLUMN=VALUE",
+    multiple=True,
+    callback=_conditions,
+    help="Read only such rows; COLUMN!=VALUE leaves them out. May be repeated.",
+)
+@click.option(
+    "--layout", metavar="FILE.toml", multiple=True, help="Read files as this layout says. May be repeated."
+)
+@click.option("--save-layout", metavar="FILE.toml", help="Save the options, if they work, as a layout.")
 @click.option("--wide", metavar="COLUMN", help="What the cells are, in a file with a column a security.")
 @options.reading_options
 @click.option("--skip-unknown", is_flag=True, help="Pass over the rows of unknown securities.")
 @click.option("--skip-blank", is_flag=True, help="Pass over rows that have no figure.")
-@click.option("--unadjusted", is_flag=True, help="The prices are unadjusted, although they look adjusted.")
+@click.option(
+    "--unadjusted", is_flag=True, help="Closes and dividends are as paid, although they look adjusted."
+)
 @options.report_option
 @options.reason_option
 @options.ledger_option
 def command(paths: tuple[str, ...], form: str, **given: Any) -> None:
     """Record files or folders of tables: all or nothing.
 
-    Reads CSV, text, Excel, Parquet and JSON Lines, gzipped or zipped too. A table is known by the
+    Reads CSV, text, Excel, Parquet, Feather and JSON Lines, gzipped or zipped too. A table is known by the
     start of its file's or sheet's name, else by its columns: securities, prices, fx, shares,
     actions, memberships, attributes, compositions, bonds, amounts, calendars, decisions, aliases,
-    taxes, ticks.
+    taxes, currencies, ticks. Many vendors' files are known as they come.
 
     A row whose key is known and whose values differ is a correction, and `calc` then restates the
     days that it affects. Most files need no option; where one is needed, the message names it.

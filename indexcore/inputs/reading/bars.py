@@ -7,50 +7,40 @@ from statistics import median
 import numpy as np
 from attrs import evolve
 
-from indexcore.inputs.reading import numbers, words
 from indexcore.inputs.reading.batch import Batch
-from indexcore.inputs.reading.codes import bare_digits
 from indexcore.inputs.reading.layouts import Layout
-from indexcore.inputs.reading.options import Options
 from indexcore.inputs.reading.plans import BARS, WANTS_UNADJUSTED
 from indexcore.inputs.reading.problems import UnreadableError, shown
+from indexcore.model.arrays import Flags, Floats, Integers
 from indexcore.wording import counted
 
 _SAYS_UNADJUSTED = re.compile("[不未][复復][权權]|unadjusted", re.I)
-_MAINLAND = (".SH", ".SZ", ".BJ")
 # Block trades and rounding put a day's average price a little outside its range, now and then.
 _SLACK = 1.02
-_TOLERATED_SHARE = 0.1
+_TOLERATED_SHARE, _NOTICED_SHARE = 0.1, 0.03
+_ROUNDING, _HALF_TICK = 2e-4, 0.005
+_FEWEST_OUTSIDE, _ONE_SIDED = 3, 0.8
 _LOT = 100
 _FLOAT32_ERROR = 2e-7
 _ADJUSTED_AT_MOST = 1e-5  # no adjustment has raised a close so far above the price paid
 _WEEK, _FEWEST_BARS = 7, 5
 
 
-def checked(batch: Batch, layout: Layout, title: str, options: Options) -> Batch:
-    """In the table's own units, and with only its own figures."""
-    batch = _in_units(batch, layout, options)
-    flags = batch.cells.get("adjustment")
-    if flags and not options.unadjusted:
-        adjusted = np.flatnonzero(
-            flags.where(_flag(f) not in (None, layout.unadjusted) for f in flags.values)
-        )
-        if len(adjusted):
-            cause = (
-                f"{flags[adjusted[0]]} marks adjusted prices, and {WANTS_UNADJUSTED} ({layout.unadjusted})"
-            )
-            raise UnreadableError(cause, int(batch.rows[adjusted[0]]), batch.headers["adjustment"])
-    elif {*BARS, "close", "traded_value"} <= batch.numbers.keys():
-        trusted = options.unadjusted or bool(_SAYS_UNADJUSTED.search(title))
-        scaled = bool(layout.mainland_units) and "traded_value" not in options.unit
+def checked(batch: Batch, title: str, told: Layout) -> Batch:
+    """Check the closes against the file's other figures, and return only the table's own."""
+    layout = batch.layout
+    if {*BARS, "close", "traded_value"} <= batch.numbers.keys():
+        trusted = layout.unadjusted or layout.as_traded or bool(_SAYS_UNADJUSTED.search(title))
+        scaled = "traded_value" in layout.unit and "traded_value" not in told.unit
         _check_averages(batch, _LOT if scaled else np.inf, trusted=trusted)
-    if layout.float32 and "close" in batch.numbers and not options.unadjusted:
-        _check_ticks(batch)
+    if not layout.split_adjusted:  # those are checked once their splits are taken out
+        check_ticks(batch)
     return evolve(batch, numbers={name: values for name, values in batch.numbers.items() if name not in BARS})
 
 
-def check_daily(batch: Batch, layout: Layout) -> None:
+def check_daily(batch: Batch) -> None:
     """Bars of a week or a month look just like a day's, and some vendors date them by their first day."""
+    layout = batch.layout
     days = sorted(set(batch.cells["date"].values) - {None})
     if len(days) < _FEWEST_BARS or median((b - a).days for a, b in pairwise(days)) < _WEEK - 2:
         return
@@ -66,37 +56,10 @@ def check_daily(batch: Batch, layout: Layout) -> None:
         )
 
 
-def _flag(text: str | None) -> str | None:
-    """pandas writes 3 as 3.0 in a column that has a blank."""
-    return text and text.removesuffix(".0")
-
-
-def _is_mainland(code: str, column: str) -> bool:
-    """Mainland codes have six digits and Hong Kong's five, until a spreadsheet strips their zeros."""
-    bare = bare_digits(code)
-    if bare and len(bare[0]) < 5:
-        cause = f"{code} names no market, on which the unit of {column} depends; give --unit {column}=thousand or =1"
-        raise UnreadableError(cause)
-    return len(bare[0]) == 6 if bare else code.endswith(_MAINLAND)
-
-
-def _in_units(batch: Batch, layout: Layout, options: Options) -> Batch:
-    codes = batch.cells["security"]
-    for name, unit in layout.mainland_units.items():
-        if name in batch.numbers and name not in options.unit:
-            mainland = codes.where(_is_mainland(str(code), name) for code in codes.values)
-            values = batch.numbers[name]
-            batch = batch.with_numbers(
-                **{name: np.where(mainland, numbers.shifted(values, words.power(unit) or 0), values)}
-            )
-    if (trading := batch.cells.get("trading")) and "traded_value" in batch.numbers:
-        halted = trading.where(_flag(flag) == "0" for flag in trading.values)
-        batch = batch.with_numbers(traded_value=np.where(halted, 0.0, batch.numbers["traded_value"]))
-    return batch
-
-
-def _check_ticks(batch: Batch) -> None:
+def check_ticks(batch: Batch) -> None:
     """From 1 upwards exchanges quote three decimals at most, and an adjustment leaves more."""
+    if not batch.layout.float32 or batch.layout.unadjusted or "close" not in batch.numbers:
+        return
     close = batch.numbers["close"]
     priced = np.flatnonzero(close >= 1)
     odd = priced[np.abs(np.round(close[priced], 3) / close[priced] - 1) > _FLOAT32_ERROR]
@@ -124,18 +87,52 @@ def _check_averages(batch: Batch, largest_lot: float, *, trusted: bool) -> None:
     if lot < _ADJUSTED_AT_MOST or (
         (trusted or outside.mean() <= _TOLERATED_SHARE) and not 1 <= lot <= largest_lot
     ):
-        side, unit = ("below", "thousand") if lot < 1 else ("above", "1")
+        # Volume may be in lots, so the figures do not tell the value's unit.
+        where, unit = (
+            ("below", "FACTOR (1000 for thousands, 10000 for 万)")
+            if lot < 1
+            else ("above", "1 if it has none")
+        )
         cause = (
-            f"value / volume is far {side} the close; give the value's unit, as in --unit traded_value={unit}, "
+            f"value / volume is far {where} the close; give the value's unit, as in --unit traded_value={unit}, "
             f"or leave it out with --map {shown(f'{header}=')}"
         )
         raise UnreadableError(cause, int(batch.rows[usable[0]]), header)
-    if trusted or not outside.any():
-        return
-    first = int(np.argmax(outside))
-    i = usable[first]
-    evidence = f"the close is {close[i]:g}, yet value / volume is {average[first]:.4g}"
-    if outside.mean() > _TOLERATED_SHARE:
-        cause = f"these prices look adjusted: {evidence}; {WANTS_UNADJUSTED} (if they are, give --unadjusted)"
-        raise UnreadableError(cause, int(batch.rows[i]), batch.headers.get("close"))
-    batch.warn(f"{counted(int(outside.sum()), 'row')} may be adjusted: in row {batch.rows[i]} {evidence}.")
+    if not trusted:
+        # Value and volume are rounded, the one perhaps to thousands and the other to lots.
+        slack = 1 + _ROUNDING + _HALF_TICK / close[usable] + 1 / volume[usable]
+        side = np.sign(average / np.clip(average, low[usable] / slack, high[usable] * slack) - 1)
+        _judge(batch, usable, average, outside, side)
+
+
+def _judge(batch: Batch, usable: Integers, average: Floats, far: Flags, side: Floats) -> None:
+    """`side` is 1 where the average is above the day's range, -1 where it is below, and else 0.
+
+    Trades off the book put it outside on either side, now and then. An adjustment keeps putting it on one side.
+    """
+
+    def evidence(rows: Flags) -> tuple[int, str]:
+        first = int(np.argmax(rows))
+        close = batch.numbers["close"][usable[first]]
+        return int(
+            batch.rows[usable[first]]
+        ), f"the close is {close:g}, yet value / volume is {average[first]:.5g}"
+
+    leaning = _leaning(side, np.zeros(len(side), int), _TOLERATED_SHARE)
+    if far.mean() > _TOLERATED_SHARE or leaning.any():
+        row, said = evidence(far if far.any() else leaning)
+        share = f"it is outside the day's range in {(far | leaning).mean():.0%} of the rows"
+        cause = f"these prices look adjusted: {said}, and {share}; {WANTS_UNADJUSTED} (if they are, give --unadjusted)"
+        raise UnreadableError(cause, row, batch.headers.get("close"))
+    doubtful = far | _leaning(side, batch.cells["security"].picks[usable].astype(int), _NOTICED_SHARE)
+    if doubtful.any():
+        row, said = evidence(doubtful)
+        batch.warn(f"{counted(int(doubtful.sum()), 'row')} may be adjusted: in row {row} {said}.")
+
+
+def _leaning(side: Floats, groups: Integers, share: float) -> Flags:
+    """The rows that are outside, of the groups in which more than a share of the rows are, nearly all on one side."""
+    rows, outside, net = (np.bincount(groups, weights) for weights in (None, np.abs(side), side))
+    leans = (outside >= _FEWEST_OUTSIDE) & (outside > share * rows) & (np.abs(net) >= _ONE_SIDED * outside)
+    found: Flags = leans[groups] & (side != 0)
+    return found

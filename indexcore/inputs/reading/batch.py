@@ -8,6 +8,7 @@ from attrs import evolve, field, frozen
 
 from indexcore.errors import Problem
 from indexcore.inputs.reading.cells import Cells, Places
+from indexcore.inputs.reading.layouts import PLAIN, Layout
 from indexcore.inputs.reading.problems import AmbiguousError, Findings, UnreadableError
 from indexcore.model.arrays import Flags, Floats
 from indexcore.model.schema import Schema
@@ -26,14 +27,21 @@ class Batch:
     headers: Mapping[str, str]  # as the file spells them
     cells: Mapping[str, Cells] = field(factory=dict)
     numbers: Mapping[str, Floats] = field(factory=dict)  # NaN is a blank
-    spread: Cells | None = None  # of a wide table: each row's header
-    at_close: bool = False
+    spread: Cells | None = None  # of a wide table: each row's header, or the label of its block
+    layout: Layout = PLAIN
+    recorded: bool = True  # otherwise its rows only serve those of another batch
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def problem(self, i: int, column: str | None, cause: str) -> Problem:
         header = column and self.headers.get(column, column if self.spread is None else self.spread[i])
+        if (
+            self.spread is not None
+            and column in self.headers
+            and self.schema.types.get(column or "") is float
+        ):
+            header = f"{header} of {self.spread[i]}"
         return Problem(self.label, int(self.rows[i]), header, cause)
 
     def read(self, column: str, raw: Cells, read: Callable[[Any], Any]) -> Cells:
@@ -81,7 +89,7 @@ class Batch:
             faulty=self.faulty[rows],
             cells={name: column.take(rows) for name, column in self.cells.items()},
             numbers={name: column[rows] for name, column in self.numbers.items()},
-            spread=self.spread and self.spread.take(rows),
+            spread=None if self.spread is None else self.spread.take(rows),
         )
 
     def with_cells(self, **cells: Cells) -> "Batch":

@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 from attrs import frozen
@@ -12,6 +13,7 @@ from indexcore.inputs.reading import words
 from indexcore.inputs.reading.problems import AmbiguousError, UnreadableError, shown
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
+MAY_BE_NEXT_DAY = "is in UTC, and may be the next day at the market; give --timezone"
 YEARS = range(1900, 2200)
 _SERIALS = range(20_000, 80_000)  # 1954 to 2119
 _SERIAL_ZERO = dt.date(1899, 12, 30)
@@ -31,7 +33,7 @@ _MONTHS = [
     "december",
 ]
 _TIMED = re.compile(
-    r"(.+?)[T ,]+(\d\d?):(\d\d)(?::\d\d(?:[.,]\d+)?)? ?(?:[AP]M)? ?(Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)?", re.I
+    r"(.+?)[T ,]+(\d\d?):(\d\d)(?::\d\d(?:[.,]\d+)?)? ?([AP]M)? ?(Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)?", re.I
 )
 _YEAR_FIRST = re.compile(r"(\d{4}) ?[-/.年] ?(\d\d?) ?[-/.月] ?(\d\d?) ?日?|(\d{4})(\d\d)(\d\d)(?:\.0)?")
 _ANY_ORDER = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)")
@@ -50,20 +52,24 @@ class DateStyle:
     orders: tuple[str, ...] = DATE_ORDERS
     timezone: str | None = None
 
-    def settled_by(self, cells: Iterable[Any]) -> "DateStyle":
-        """Only the orders that make dates of the most cells."""
+    def settled_by(self, cells: Iterable[Any], usual: str | None = None) -> "DateStyle":
+        """Only the orders that make dates of the most cells. A vendor's `usual` order settles a tie."""
         fitting = dict.fromkeys(self.orders, 0)
         for cell in cells:
-            if isinstance(cell, str) and cell[4:5] != "-":
+            if isinstance(cell, str) and cell[4:5] != "-" and not cell.isdigit():
                 with suppress(UnreadableError):
                     text = words.value_of(cell) or ""
                     timed = _TIMED.fullmatch(text)
                     for order in self._readings(timed[1] if timed else text):
                         fitting[order] += 1
         most = max(fitting.values())
-        return DateStyle(tuple(order for order, count in fitting.items() if count == most), self.timezone)
+        best = tuple(order for order, count in fitting.items() if count == most)
+        return DateStyle((usual,) if usual and usual in best else best, self.timezone)
 
     def read(self, cell: Any) -> dt.date | None:
+        return _read_text(self, cell) if type(cell) is str else self._read(cell)
+
+    def _read(self, cell: Any) -> dt.date | None:
         if type(cell) is dt.date:
             day = cell
         elif (text := words.value_of(cell)) is None:
@@ -81,23 +87,34 @@ class DateStyle:
 
     def _moment(self, text: str) -> dt.date:
         """The date where the time was written. A time late in UTC's day is already tomorrow in Asia."""
-        if re.fullmatch(r"[1-9]\d{9}|[1-9]\d{11,12}", text) and text[:2] not in ("19", "20"):
-            moment = dt.datetime.fromtimestamp(int(text) / (1 if len(text) == 10 else 1000), dt.UTC)
-        elif not (timed := _TIMED.fullmatch(text)):
-            return self._day(text)
-        elif timed[4] and not re.search("[1-9]", timed[4]):
-            moment = dt.datetime.combine(self._day(timed[1]), dt.time(int(timed[2]), int(timed[3])), dt.UTC)
-        else:
-            return self._day(timed[1])
+        if (moment := self._in_utc(text)) is None:
+            timed = _TIMED.fullmatch(text)
+            return self._day(timed[1] if timed else text)
         if self.timezone:
             from zoneinfo import ZoneInfo
 
             return moment.astimezone(ZoneInfo(self.timezone)).date()
         if moment.hour >= 15:
-            raise AmbiguousError(
-                f"{shown(text)} is in UTC, and may be the next day at the market; give --timezone"
-            )
+            raise AmbiguousError(f"{shown(text)} {MAY_BE_NEXT_DAY}")
         return moment.date()
+
+    def _in_utc(self, text: str) -> dt.datetime | None:
+        if re.fullmatch(r"[1-9]\d{9}|[1-9]\d{11,12}", text) and text[:2] not in ("19", "20"):
+            return dt.datetime.fromtimestamp(int(text) / (1 if len(text) == 10 else 1000), dt.UTC)
+        timed = _TIMED.fullmatch(text)
+        if not timed or not timed[5] or re.search("[1-9]", timed[5]):
+            return None
+        hour = int(timed[2]) % 12 + 12 * (timed[4].upper() == "PM") if timed[4] else int(timed[2])
+        return dt.datetime.combine(self._day(timed[1]), dt.time(hour, int(timed[3])), dt.UTC)
+
+    def hour_in_utc(self, cell: Any) -> int | None:
+        """Return the hour of a cell that is a time in UTC, or `None` for any other."""
+        if type(cell) is dt.date or (type(cell) is str and len(cell) <= 10 and not cell.isdigit()):
+            return None
+        with suppress(ValueError, OverflowError):
+            moment = self._in_utc(words.value_of(cell) or "")
+            return None if moment is None else moment.hour
+        return None
 
     def _day(self, text: str) -> dt.date:
         if match := _YEAR_FIRST.fullmatch(text):
@@ -126,6 +143,12 @@ class DateStyle:
                     if len(parts["y"]) > 1:
                         found[order] = dt.date(_year(parts["y"]), int(parts["m"]), int(parts["d"]))
         return found
+
+
+@lru_cache(maxsize=2**14)
+def _read_text(style: DateStyle, text: str) -> dt.date | None:
+    """The files of one import mostly hold the same dates."""
+    return style._read(text)
 
 
 def _year(digits: str) -> int:

@@ -1,21 +1,24 @@
 """Columns of numbers: their decimal mark, their unit, and the rows that have none."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
-from indexcore.inputs.reading import numbers, words
+from indexcore.inputs.reading import headers, numbers, units, words
 from indexcore.inputs.reading.batch import Batch
 from indexcore.inputs.reading.cells import Cells
+from indexcore.inputs.reading.headers import Header
 from indexcore.inputs.reading.numbers import Notation
 from indexcore.inputs.reading.options import Options
 from indexcore.inputs.reading.plans import BARS, Plan
 from indexcore.inputs.reading.problems import UnreadableError, shown
-from indexcore.model.arrays import Floats
+from indexcore.model.actions import CASH_ACTIONS
+from indexcore.model.arrays import Flags, Floats
 from indexcore.model.schema import ACTIONS, AMOUNTS, FX, PRICES, SHARES
 from indexcore.wording import counted
 
@@ -27,6 +30,7 @@ _PERCENT = {
     ("actions", "ratio"): -2,
     ("bonds", "coupon"): 0,
 }
+_PERCENT_WORDS = ("percent", "pct", "百分比", "inpercent")
 _SHORTENED = re.compile(r"\d[.,]\d{4,5}E\+(09|1\d)")
 
 
@@ -36,20 +40,70 @@ class Figures:
     separator: str | None
     options: Options
 
-    def read(self, batch: Batch, raw: Mapping[str, Cells]) -> dict[str, Floats]:
-        marks = self._marks(raw)
-        return {name: self._column(batch, name, cells, marks[name]) for name, cells in raw.items()}
+    def read(
+        self, batch: Batch, raw: Mapping[str, Cells], parts: Mapping[str, Sequence[Cells]]
+    ) -> dict[str, Floats]:
+        """Return the numbers of the columns that a file has, and of those that are sums or quotients of its columns."""
+        plan = self.plan
+        marks = self._marks(
+            {**raw, **{f"{name} {n}": c for name, each in parts.items() for n, c in enumerate(each)}}
+        )
+        found = {
+            name: self._column(batch, name, plan.columns.get(name), cells, marks[name])
+            for name, cells in raw.items()
+        }
+        for name, each in parts.items():
+            terms = [
+                self._column(
+                    evolve(batch, headers={name: header.text}), name, header, cells, marks[f"{name} {n}"]
+                )
+                for n, (header, cells) in enumerate(zip(plan.parts[name], each, strict=True))
+            ]
+            with np.errstate(all="ignore"):
+                total = np.where(np.isnan(terms).all(axis=0), np.nan, np.nansum(terms, axis=0))
+                found[name] = numbers.rounded(terms[0] / terms[1] if name in plan.layout.divide else total)
+            if name in plan.layout.divide:
+                batch.refuse(terms[1] == 0, name, lambda _: "it would be divided by zero")
+        return found
 
-    def notation(self, name: str, mark: str | None) -> Notation:
-        plan, header = self.plan, self.plan.columns.get(name)
-        unit = self.options.unit.get(name) or (header and header.unit) or plan.layout.units.get(name, "")
-        percent = _PERCENT.get((plan.schema.name, name))
-        power = 0 if name in BARS else words.power(str(unit))
-        power = percent if power == -2 else power
-        if power is None:
-            cause = f"the unit {shown(unit)} is not known here; give --unit {name}=1, or thousand or the like"
+    def constant(self, name: str, value: Any) -> float | None:
+        """Return a figure that is given for a whole column."""
+        notation, rest = self._notation(name, None, self.options.decimal or ".")
+        number = notation.read(value)
+        return number and number * rest
+
+    def _notation(self, name: str, header: Header | None, mark: str | None) -> tuple[Notation, float]:
+        """How a column is written, and the part of its unit that is no power of ten."""
+        plan, percent = self.plan, _PERCENT.get((self.plan.schema.name, name))
+        unit, factor = ("", Fraction(1)) if name in BARS else self._unit(name, header)
+        in_percent = "%" in unit or words.folded(unit) in _PERCENT_WORDS
+        if factor is None or (in_percent and percent is None):
+            cause = f"the unit {shown(unit)} is not known here; give --unit {name}=FACTOR to multiply the figures by"
             raise UnreadableError(cause, column=header.text if header else name)
-        return Notation(mark, power, percent, ratios=name == "ratio", money=plan.schema in (PRICES, AMOUNTS))
+        power, rest = units.as_power(factor)
+        power = (percent or 0) if in_percent else power
+        money = plan.schema in (PRICES, AMOUNTS) or plan.layout.holdings
+        return Notation(mark, power, percent, ratios=name == "ratio", money=money), rest
+
+    def _unit(self, name: str, header: Header | None) -> tuple[str, Fraction | None]:
+        """The user's unit, else the header's, else the vendor's."""
+        plan, per_hundred = self.plan, self.plan.schema in (PRICES, AMOUNTS, ACTIONS)
+        own = header.unit if header else ""
+        if (
+            name in plan.layout.divide and name in plan.parts
+        ):  # a unit that only one of the two states is that of both
+            own = own or next(filter(None, (part.unit for part in plan.parts[name])), "")
+            return own, units.of_header(own)
+        if told := str(self.options.unit.get(name, "")):
+            return told, units.of_option(told, per_hundred=per_hundred)
+        factor, usual = units.of_header(own, per_hundred=per_hundred), str(plan.layout.unit.get(name, ""))
+        # A currency alone does not say for how many shares the terms of an action are.
+        silent = not own or (plan.schema is ACTIONS and not units.PER.search(own))
+        if usual and (silent or factor is None):
+            return usual, units.of_option(usual, per_hundred=per_hundred)
+        if header and silent:
+            _ask_for_unit(name, header)
+        return own, factor
 
     def _marks(self, raw: Mapping[str, Cells]) -> dict[str, str | None]:
         """A column's own numbers settle its decimal mark, else the file's, else the absence of commas."""
@@ -68,8 +122,13 @@ class Figures:
             for n, mark in marks_of.items()
         }
 
-    def _column(self, batch: Batch, name: str, raw: Cells, mark: str | None) -> Floats:
-        notation = self.notation(name, mark)
+    def _column(self, batch: Batch, name: str, header: Header | None, raw: Cells, mark: str | None) -> Floats:
+        if batch.schema is ACTIONS and any(map(units.is_plan, raw.values)):
+            plans = batch.read(
+                name, raw, lambda cell: None if words.is_blank(cell) else units.of_plan(str(cell), name)
+            )
+            return np.array(plans.to_list(), float)
+        notation, rest = self._notation(name, header, mark)
         cells = batch.read(name, raw, _forgiving(notation.read) if name in BARS else notation.read)
         spelt = np.array(cells.values, float)
         if raw.plain is None:
@@ -83,13 +142,15 @@ class Figures:
             _SHORTENED.fullmatch(v) for v in raw.values if isinstance(v, str)
         ):
             batch.warn(f"{name} has numbers like 1.23457E+11; a spreadsheet may have cut their digits.")
-        return numbers.from_float32(values) if self.plan.layout.float32 else values
+        values = np.abs(values) if name in self.plan.layout.unsigned else values
+        values = numbers.from_float32(values) if self.plan.layout.float32 and name not in BARS else values
+        return values if rest == 1 else numbers.rounded(values * rest)
 
     def without_gaps(self, batch: Batch) -> Batch:
         """Vendors write a row for a day on which there was no figure."""
         own = [values for name, values in batch.numbers.items() if name not in BARS]
-        if batch.schema is ACTIONS and self.plan.layout.gaps:  # zero is a day with no action
-            return batch.keep(batch.faulty | (np.nan_to_num(own[0]) != 0))
+        if batch.schema is ACTIONS and "action" in self.plan.values and len(batch):
+            return batch.keep(batch.faulty | ~_without_terms(batch, self.plan.in_file))
         skip = self.plan.layout.gaps or self.options.skip_blank
         if not (skip and own and batch.schema in (PRICES, FX, SHARES, AMOUNTS)):
             return batch
@@ -105,6 +166,24 @@ class Figures:
                 f"skipped {counted(gaps.sum(), 'row')} with no figure, from row {batch.rows[gaps][0]}."
             )
         return batch.keep(~gaps)
+
+
+def _ask_for_unit(name: str, header: Header) -> None:
+    if not headers.listed("per_ten_or_one").isdisjoint(header.keys):
+        cause = f"it may be for 10 shares or for one; give --unit {name}=0.1 or --unit {name}=1"
+        raise UnreadableError(cause, column=header.text)
+    if not headers.listed("in_any_unit").isdisjoint(header.keys):
+        cause = f"vendors count it in several units; give --unit {name}=FACTOR (1 for shares, 10000 for 万股)"
+        raise UnreadableError(cause, column=header.text)
+
+
+def _without_terms(batch: Batch, in_file: set[str]) -> Flags:
+    """In a column of one kind of action, a blank or a zero is a day with none. So is a split of 1."""
+    action = batch.cells["action"][0]
+    term = "amount" if action in CASH_ACTIONS else "ratio" if action in ("split", "bonus", "rights") else ""
+    if term not in in_file:
+        return np.zeros(len(batch), bool)
+    return np.isin(np.nan_to_num(batch.numbers[term]), (0, 1) if action == "split" else (0,))
 
 
 def _forgiving(read: Callable[[Any], float | None]) -> Callable[[Any], float | None]:

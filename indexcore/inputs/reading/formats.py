@@ -10,6 +10,7 @@ from indexcore.inputs.reading.options import Options
 from indexcore.inputs.reading.problems import AmbiguousError, FileFindings, UnreadableError
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_COLUMNAR = (b"PAR1", b"ARROW1", b"FEA1")
 _OTHERS = {
     b"%PDF": "a PDF",
     b"\x89PNG": "a picture",
@@ -28,18 +29,28 @@ _CODE_PAGES = {"gb18030": "GBK", "cp950": "Big5", "cp1252": "Windows-1252"}
 _ADJUSTMENTS = {"前复权", "后复权", "不复权", "前復權", "後復權", "不復權"}
 
 
+def is_workbook(content: bytes) -> bool:
+    return content.startswith(_WORKBOOKS)
+
+
+def is_text(content: bytes) -> bool:
+    return not content.startswith((*_WORKBOOKS, *_COLUMNAR))
+
+
 def grids(content: bytes, options: Options, findings: FileFindings) -> Iterable[Grid]:
-    if content.startswith(_WORKBOOKS):
+    if is_workbook(content):
         from indexcore.inputs.reading import workbooks
 
         return workbooks.sheets(content, options.sheet, findings)
-    if content.startswith(b"PAR1"):
-        from indexcore.inputs.reading import frames
+    if content.startswith(_COLUMNAR):
+        from indexcore.inputs.reading import columnar
 
-        return [frames.from_parquet(content)]
+        return [
+            columnar.from_parquet(content) if content.startswith(b"PAR1") else columnar.from_feather(content)
+        ]
     for start, kind in _OTHERS.items():
         if content.startswith(start):
-            raise UnreadableError(f"this is {kind}; give CSV, text, Excel, Parquet or JSON Lines")
+            raise UnreadableError(f"this is {kind}; give CSV, text, Excel, Parquet, Feather or JSON Lines")
     content = _utf8(content, options, findings)
     if _MARKUP.match(content):
         from indexcore.inputs.reading import markup

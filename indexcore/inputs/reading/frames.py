@@ -1,6 +1,5 @@
-"""Everything that goes through polars: Parquet, polars and Arrow tables, and the bulk of large CSV files."""
+"""Everything that goes through polars: polars and Arrow tables, and the bulk of large CSV files."""
 
-import io
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from indexcore.inputs.reading.cells import Cells
 from indexcore.inputs.reading.grid import Body, Grid, Request
 from indexcore.inputs.reading.problems import FileFindings, UnreadableError
 
-_FAILURES = (pl.exceptions.PolarsError, pl.exceptions.PanicException)
+FAILURES = (pl.exceptions.PolarsError, pl.exceptions.PanicException)
 _PEEKED_ROWS = 5
 _RUN_PROBE = 1000
 
@@ -31,21 +30,13 @@ class Frame(Grid):
 
 def from_arrow(table: Any) -> Frame:
     try:
+        if hasattr(table, "cast") and hasattr(table, "column_names"):  # pyarrow's
+            from indexcore.inputs.reading.columnar import with_local_times
+
+            table = with_local_times(table)
         return Frame(table.collect() if isinstance(table, pl.LazyFrame) else pl.DataFrame(table))
-    except (*_FAILURES, TypeError, ValueError) as error:
+    except (*FAILURES, TypeError, ValueError) as error:
         raise UnreadableError(f"the table cannot be read ({error})") from None
-
-
-def from_parquet(content: bytes) -> Frame:
-    try:
-        scan = pl.scan_parquet(io.BytesIO(content))
-        rows, width = scan.select(pl.len()).collect().item(), len(scan.collect_schema())
-        limits.check(rows, limits.ROWS, "rows")
-        limits.check(width, limits.COLUMNS, "columns")
-        limits.check_size(8 * rows * width, 2 * limits.FILE_BYTES, "unpacked, the file")
-        return Frame(scan.collect())
-    except (*_FAILURES, OSError) as error:
-        raise UnreadableError(f"the Parquet file is damaged ({str(error).splitlines()[0]})") from None
 
 
 def read_block(
@@ -60,7 +51,7 @@ def read_block(
         }
         try:
             frame = pl.read_csv(block, has_header=False, separator=separator, schema=kinds)
-        except _FAILURES:
+        except FAILURES:
             continue
         beyond = frame.get_columns()[len(request.header) :]
         if frame.height != lines or any(column.null_count() < lines for column in beyond):

@@ -12,6 +12,7 @@ from attrs import frozen
 from indexcore.inputs.reading import limits
 from indexcore.inputs.reading.cells import Cells, Places, filled
 from indexcore.inputs.reading.problems import FileFindings, shown
+from indexcore.model.arrays import Flags
 from indexcore.wording import counted
 
 Record: TypeAlias = tuple[int, Sequence[Any]]  # the row as an editor numbers it, and its cells
@@ -44,6 +45,14 @@ class Request:
 class Body:
     rows: Places
     columns: dict[int, Cells]
+    blocks: Cells | None = None  # where the rows come from blocks of columns: each one's label
+
+    def keep(self, rows: Flags) -> "Body":
+        return self if rows.all() else self.take(rows)
+
+    def take(self, rows: Any) -> "Body":
+        columns = {at: cells.take(rows) for at, cells in self.columns.items()}
+        return Body(self.rows[rows], columns, None if self.blocks is None else self.blocks.take(rows))
 
     @classmethod
     def joined(cls, parts: Sequence["Body"]) -> "Body":

@@ -5,21 +5,22 @@ import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from functools import cache, lru_cache
-from itertools import takewhile
 from typing import Any
 
 from attrs import evolve, frozen
 
-from indexcore.inputs.reading import dates, limits, words
+from indexcore.inputs.reading import dates, limits, stacking, units, words
 from indexcore.inputs.reading.cells import filled
 from indexcore.inputs.reading.grid import Grid, Record
 from indexcore.inputs.reading.problems import FileFindings, NoTableError, UnreadableError
-from indexcore.model.schema import SCHEMAS
+from indexcore.inputs.reading.toml_files import data_file
+from indexcore.model.schema import COMPOSITIONS, SCHEMAS, SECURITIES, Schema
 
 _UNIT = re.compile(r"[(\[]([^)\]]*)[)\]]|(%)")
-_TICKER = re.compile(r"[\dA-Z.=^-]*[A-Z][\dA-Z.=^-]*")
-_FLATTENED = re.compile(rf"\(?'?((?:Adj )?Close|Open|High|Low|Volume)(?:_|', ')({_TICKER.pattern})(?:'\))?")
-ECB_SERIES = re.compile(r"EXR\.D\.([A-Z]{3})\.([A-Z]{3})")  # so many of the first for one of the second
+_SETTING = re.compile(r"\[(?:单位|[^]]*日期|[^]]*方式|[^]]*类型)\] ?[^[]+")
+_DATED = re.compile(r"\[[^]]*日期\] ?([^[]+)")
+BY_CODE = "ticker"
+_VAGUE = ("per",)  # as a header, it is more often something else
 
 
 @frozen
@@ -39,18 +40,19 @@ class Heading:
     row: int | None
     skip: int  # how many of the grid's records come before its data
     title: str = ""
-    codes: Sequence[str] = ()  # by column, where a row of them is stacked with the headers
+    labels: Sequence[str] = ()  # by column, where the columns come in blocks: the block's code or date
+    labelled: str = ""  # the header that a column of those labels would have
     head: Sequence[Record] = ()
 
     def samples(self, header: Header) -> list[str]:
         """The first few filled cells under a header."""
-        texts = (_text(cells[header.at]) for _, cells in self.head[self.skip :] if header.at < len(cells))
+        texts = (text_of(cells[header.at]) for _, cells in self.head[self.skip :] if header.at < len(cells))
         return list(filter(None, texts))
 
 
 @cache
 def _listed() -> dict[str, Any]:
-    return words.data_file("headers.toml")
+    return data_file("headers.toml")
 
 
 @cache
@@ -59,18 +61,45 @@ def listed(name: str) -> frozenset[str]:
 
 
 @cache
+def columns_of(table: str) -> tuple[str, ...]:
+    """The columns that a file of this table may have: the table's own, and those that settle or check them."""
+    schema = SCHEMAS.get(table, COMPOSITIONS)
+    return tuple(dict.fromkeys((*schema.columns, *_listed().get(table, {}), *settling(schema))))
+
+
+def settling(schema: Schema[Any]) -> tuple[str, ...]:
+    """The columns outside a table that may be given a value: the market of bare codes, or the date of a change."""
+    return (
+        *(("exchange",) if "security" in schema.columns else ()),
+        *(("date",) if schema is SECURITIES else ()),
+    )
+
+
+@cache
 def names(table: str) -> Mapping[str, tuple[str, int]]:
     """For each key of a header: the column that it names in this table, and how well (0 is best)."""
-    own, common = _listed().get(table, {}), _listed()["all"]
-    columns = [*SCHEMAS[table].columns, *own]
-    if "security" in columns:
-        columns.append("exchange")  # it settles codes that name no market
+    own, common, columns = _listed().get(table, {}), _listed()["all"], columns_of(table)
     found = {
         words.folded(name): (column, rank)
         for column in columns
         for rank, name in enumerate((*common.get(column, ()), *own.get(column, ())), 1)
     }
-    return found | {words.folded(column): (column, 0) for column in columns}
+    return found | {words.folded(column): (column, 0) for column in columns if column not in _VAGUE}
+
+
+@cache
+def names_of(column: str) -> frozenset[str]:
+    """The keys of all the headers that name a column, in any table."""
+    if column == "end":
+        return listed("end")
+    return frozenset(key for table in SCHEMAS for key, (named, _) in names(table).items() if named == column)
+
+
+@cache
+def preferred(table: str) -> Mapping[str, str]:
+    """The headers that name a column better than its own name does, each with that column."""
+    found = _listed()["preferred"].get(table, {})
+    return {words.folded(name): column for column, texts in found.items() for name in texts}
 
 
 @cache
@@ -78,7 +107,8 @@ def vocabulary() -> frozenset[str]:
     return frozenset(key for table in SCHEMAS for key in names(table)) | listed("adjusted")
 
 
-def _text(cell: Any) -> str:
+def text_of(cell: Any) -> str:
+    """Return a cell as one short line, or "" if it cannot be read."""
     with suppress(UnreadableError):
         text = " ".join((words.text_of(cell) or "").split())[: limits.CODE_CHARACTERS]
         return text if text.isprintable() else "".join(filter(str.isprintable, text))
@@ -89,22 +119,39 @@ def _text(cell: Any) -> str:
 def parsed(text: str) -> tuple[tuple[str, ...], str]:
     """A header's keys and its unit."""
     text = unicodedata.normalize("NFKC", text)
-    unit = " ".join(dict.fromkeys(inside or sign for inside, sign in _UNIT.findall(text)))
-    whole = words.folded(_UNIT.sub("", text))
+    settings = _SETTING.findall(text)
+    text = _SETTING.sub("", text)
+    bare = _UNIT.sub("", text)
+    found = [
+        *(match[0] for match in units.PER.finditer(bare)),
+        *(inside or sign for inside, sign in _UNIT.findall(text)),
+        *(setting.removeprefix("[单位]").strip() for setting in settings if setting.startswith("[单位]")),
+    ]
+    unit, whole = " ".join(dict.fromkeys(found)), words.folded(units.PER.sub("", bare))
     chinese, latin = re.sub("[ -~]", "", whole), re.sub("[^ -~]", "", whole)
     return (whole, chinese, latin) if chinese and len(latin) > 1 else (whole,), unit.strip()
 
 
+def of_cells(cells: Sequence[Any]) -> list[Header]:
+    return [Header(at, text, *parsed(text)) for at, text in enumerate(map(text_of, cells))]
+
+
+def names_known_columns(grid: Grid) -> bool:
+    """Return whether one of a grid's first rows is a header whose columns are known."""
+    return any(_score(cells, ()) > 1 for _, cells in grid.head)
+
+
 def _heading(cells: Sequence[Any], row: int | None, skip: int, title: str = "") -> Heading:
-    texts = list(map(_text, cells))
-    width = max((at + 1 for at, text in enumerate(texts) if text), default=1)
-    headers = [Header(at, text, *parsed(text)) for at, text in enumerate(texts[:width])]
-    return Heading(headers, cells[:width], row or None, skip, title)
+    headers = of_cells(cells)
+    # Blanks at the end of a file's header are stray separators. In one that the user gives, they are columns.
+    width = len(cells) if row is None else max((h.at + 1 for h in headers if h.text), default=1)
+    return Heading(headers[:width], cells[:width], row or None, skip, title)
 
 
 def find(grid: Grid, given: Sequence[str], also: Collection[str], findings: FileFindings) -> Heading:
     """`given` are the headers of a file that has none; `also` are more keys that show a header."""
-    return evolve(_found(grid, given, also, findings), head=grid.head)
+    heading = _found(grid, given, also, findings)
+    return evolve(heading if heading.labels else _with_dated_headers(heading), head=grid.head)
 
 
 def _found(grid: Grid, given: Sequence[str], also: Collection[str], findings: FileFindings) -> Heading:
@@ -113,14 +160,15 @@ def _found(grid: Grid, given: Sequence[str], also: Collection[str], findings: Fi
         start = next((n for n, (_, cells) in enumerate(head) if len(cells) >= len(given)), 0)
         start += _score(head[start][1], also) > 1
         return _heading(given, None, start, _title(head[:start]))
-    if stacked := _stacked(head) or _flattened(head) or _series(head):
+    if stacked := _stacked(head):
         return stacked
     if grid.bare:
         return _with_dates(_heading(head[0][1], head[0][0], 1), head)
     rows = [_recut(cells, grid) for _, cells in head[: limits.ROWS_ABOVE_HEADER + 1]]
-    scores = [(_score(cells, also), sum(map(filled, cells))) for cells in rows]
-    at = scores.index(max(scores))
-    if not scores[at][0]:
+    scores = [_score(cells, also) for cells in rows]
+    best = max(scores)
+    at = max((n for n, score in enumerate(scores) if score == best), key=lambda n: sum(map(filled, rows[n])))
+    if not best:
         at = next((n for n, cells in enumerate(rows) if not filled(cells[0])), -1)
         if at < 0:
             raise NoTableError(
@@ -135,7 +183,7 @@ def _found(grid: Grid, given: Sequence[str], also: Collection[str], findings: Fi
 
 
 def _title(records: Sequence[Record]) -> str:
-    return " ".join(_text(cell) for _, cells in records for cell in cells).strip()
+    return " ".join(text_of(cell) for _, cells in records for cell in cells).strip()
 
 
 def _recut(cells: Sequence[Any], grid: Grid) -> Sequence[Any]:
@@ -144,15 +192,19 @@ def _recut(cells: Sequence[Any], grid: Grid) -> Sequence[Any]:
 
 
 def _score(cells: Sequence[Any], also: Collection[str]) -> int:
-    texts = (cell for cell in cells if isinstance(cell, str) and not cell[:1].isdigit())
-    keys = {key for text in texts for key in parsed(_text(text))[0]}
-    return sum(key in vocabulary() or key in also for key in keys)
+    keys = {key for cell in cells if isinstance(cell, str) and not cell[:1].isdigit() for key in _keys(cell)}
+    return len(keys.intersection(also) | (keys & vocabulary()))
+
+
+@lru_cache(maxsize=4096)
+def _keys(cell: str) -> tuple[str, ...]:
+    return parsed(text_of(cell))[0]
 
 
 def _with_second_row(heading: Heading, head: Sequence[Record]) -> Heading:
     """Under the header there may be a rule, the same in another language, or units."""
     cells = head[heading.skip][1] if heading.skip < len(head) else ()
-    texts = list(map(_text, cells))
+    texts = list(map(text_of, cells))
     said = [text for text in texts if text]
     if not said:
         return heading
@@ -160,15 +212,15 @@ def _with_second_row(heading: Heading, head: Sequence[Record]) -> Heading:
         return evolve(heading, skip=heading.skip + 1)
     if _score(said, ()) >= max(2, 0.6 * len(said)) and not re.search(r"\d", "".join(said)):
         return evolve(heading, skip=heading.skip + 1)
-    units = [text.strip("()[]") for text in texts] + [""] * len(heading.headers)
-    plain = all(words.power(unit) is not None or "yy" in unit.lower() for unit in units if unit)
+    under = [text.strip("()[]") for text in texts] + [""] * len(heading.headers)
+    plain = all(words.power(unit) is not None or "yy" in unit.lower() for unit in under if unit)
     if (
         not plain
         or any(char.isdigit() for char in "".join(said))
-        or (units[0] and "yy" not in units[0].lower())
+        or (under[0] and "yy" not in under[0].lower())
     ):
         return heading
-    headers = [evolve(header, unit=header.unit or units[header.at]) for header in heading.headers]
+    headers = [evolve(header, unit=header.unit or under[header.at]) for header in heading.headers]
     return evolve(heading, headers=headers, skip=heading.skip + 1)
 
 
@@ -184,35 +236,20 @@ def _with_dates(heading: Heading, head: Sequence[Record]) -> Heading:
 
 
 def _stacked(head: Sequence[Record]) -> Heading | None:
-    """yfinance's header: a row of fields and a row of codes, in either order, often over `Date` alone."""
-    if len(head) < 3 or len(head[0][1]) != len(head[1][1]) or len(head[0][1]) < 2:
+    rows = head[: stacking.ROWS_LOOKED_AT]
+    rows = rows if any(stacking.has_sector(cells) for _, cells in rows) else rows[:3]
+    stack = stacking.find([list(map(text_of, cells)) for _, cells in rows])
+    if stack is None:
         return None
-    if not {words.folded(_text(cells[0])) for _, cells in head[:2]} <= {"", "price", "ticker", "date"}:
-        return None
-    codes, fields = sorted((list(map(_text, cells[1:])) for _, cells in head[:2]), key=lambda c: "Close" in c)
-    if (fields[0], codes[0]) == ("Date", "") and "Close" in fields and all(map(_TICKER.fullmatch, codes[1:])):
-        return evolve(_heading(["", *fields], head[0][0], 2), codes=["", *codes])  # beside row numbers
-    first, *others = head[2][1]
-    labelled = words.folded(_text(first)) in ("date", "datetime") and not any(map(filled, others))
-    if not labelled and not ({"Close", "Open"} <= set(fields) and all(map(_TICKER.fullmatch, codes))):
-        return None
-    return evolve(_heading(["date", *fields], head[0][0], 2 + labelled), codes=["", *codes])
+    dated = (n for n, (_, cells) in enumerate(head) if dates.is_date(cells[0]))
+    skip = next(dated, len(head)) if stack.skip < 0 else stack.skip
+    heading = _heading(stack.fields, head[stack.at][0], skip)
+    return evolve(heading, labels=stack.codes, labelled=BY_CODE if stack.codes else "")
 
 
-def _flattened(head: Sequence[Record]) -> Heading | None:
-    """yfinance's two rows made one: `Close_AAPL`, or `('Close', 'AAPL')`."""
-    row, (first, *cells) = head[0]
-    found = list(takewhile(bool, (_FLATTENED.fullmatch(_text(cell)) for cell in cells)))
-    if not found or len(found) < len(cells) or words.folded(_text(first)) not in ("date", "datetime"):
-        return None
-    fields, codes = zip(*(match.groups() for match in found if match), strict=True)
-    return evolve(_heading(["date", *fields], row, 1), codes=["", *codes])
-
-
-def _series(head: Sequence[Record]) -> Heading | None:
-    """The ECB's older downloads: a row of the series' keys, and rows that describe them."""
-    for row, (first, *keys) in head[:2]:
-        if keys and not filled(first) and all(ECB_SERIES.match(_text(key)) for key in keys):
-            skip = next((n for n, (_, cells) in enumerate(head) if dates.is_date(cells[0])), len(head))
-            return _heading(["date", *keys], row, skip)
-    return None
+def _with_dated_headers(heading: Heading) -> Heading:
+    """A header may give the date of its column, as in `总股本 [交易日期] 2025-03-03 [单位] 万股`."""
+    labels = [match[1].strip() if (match := _DATED.search(h.text)) else "" for h in heading.headers]
+    if not any(map(dates.is_date, filter(None, labels))):
+        return heading
+    return evolve(heading, labels=labels, labelled="date")

@@ -1,75 +1,117 @@
-"""A vendor's layout is data, in layouts.toml: its headers, units and habits."""
+"""A layout says, as data, how a kind of file is read. Vendors' layouts and users' are the same thing."""
 
-import re
 from collections.abc import Mapping, Sequence
-from functools import cache
-from typing import Any
+from fnmatch import fnmatchcase
+from pathlib import PurePath
+from typing import Any, Literal
 
-from attrs import field, frozen
+from attrs import evolve, field, fields, frozen
 
-from indexcore.inputs.reading import dates, words
-from indexcore.inputs.reading.headers import Heading
+from indexcore.inputs.reading.options import Options, Values
 
 
 @frozen
-class Layout:
-    name: str = ""
-    table: str = ""
-    # How it is known: by these headers (`a|b` is either), by a pattern in the file's name, by a column for
-    # each code, or by a row of fields stacked on a row of codes.
-    signs: Sequence[str] = ()
-    file: str = ""
-    wide: bool = False
-    stacked: bool = False
-    together: bool = False  # one file may hold several such layouts
+class Stop:
+    """Refuses a file if a cell of `column` is one of `values` and none of `unless`.
 
-    header: Sequence[str] = ()  # of a file that was saved without one
-    columns: Mapping[str, str] = field(factory=dict)  # header to column
-    values: Mapping[str, str] = field(factory=dict)  # for the columns that it lacks
-    units: Mapping[str, str] = field(factory=dict)
-    mainland_units: Mapping[str, str] = field(factory=dict)  # for A shares alone
-    unadjusted: str | None = None  # what its `adjustment` column says of unadjusted prices
+    In `cause`, `{cell}`, `{header}` and `{leave}` stand for the cell, its header, and the option that drops it.
+    """
+
+    column: str
+    cause: str
+    values: Values = ("*",)
+    unless: Values = ()
+    unless_read: str = ""  # a column of the table that makes this one harmless
+    waived_by: Literal["", "table", "unadjusted", "unit"] = ""
+
+
+@frozen
+class Layout(Options):
+    """The options of `import`, and more. docs/layouts.md explains each field."""
+
+    name: str = ""
+    source: str = ""
+    based_on: str = ""
+
+    # Which files it is for.
+    files: Values = ()
+    signs: Sequence[str] = ()
+    stacked: bool = False
+    fallback: bool = False
+
+    # Which rows are read.
+    unless: Mapping[str, Values] = field(factory=dict)
+    until: Values = ()
+    stops: Sequence[Stop] = ()
+    gaps: bool = False
+    ragged: bool = False
+
+    # What their cells mean.
+    blank: Values = ()
+    words: Mapping[str, Mapping[str, str]] = field(factory=dict)
+    title: Mapping[str, str] = field(factory=dict)
+    split: Mapping[str, str] = field(factory=dict)
+    sum: Mapping[str, Sequence[str]] = field(factory=dict)
+    divide: Mapping[str, Sequence[str]] = field(factory=dict)
+    unsigned: Sequence[str] = ()
     float32: bool = False
-    gaps: bool = False  # a row with no figure is a day with none
-    ragged: bool = False  # it leaves out a row's last cells when they are blank
-    start_dated: bool = False  # its weekly and monthly bars are dated by their first day
-    at_close: bool = False  # its dates are closes, so its rows hold from the next open
+    facts: "Sequence[Layout]" = ()
+
+    # What the rows mean.
+    at_close: str = ""
+    split_adjusted: Sequence[str] = ()
+    holdings: bool = False
+    intervals: bool = False
+    open_days: bool = False
+    as_traded: bool = False
+    start_dated: bool = False
     caution: str = ""
 
+    @classmethod
+    def of_options(cls, options: Options) -> "Layout":
+        """Return the same as a layout. `--where COLUMN!=VALUE` becomes `unless`."""
+        given = {each.name: getattr(options, each.name) for each in fields(Options)}
+        given["where"] = {key: values for key, values in options.where.items() if not key.endswith("!")}
+        unless = {key[:-1].strip(): values for key, values in options.where.items() if key.endswith("!")}
+        return cls(**given, unless=unless)
 
+    @property
+    def stated(self) -> dict[str, Any]:
+        """The fields that are not at their defaults."""
+        return {name: value for name in _NAMES if (value := getattr(self, name))}
+
+    @property
+    def tables(self) -> set[str | None]:
+        return {fact.table or self.table for fact in self.facts} or {self.table}
+
+    def over(self, other: "Layout") -> "Layout":
+        """Return the two as one. Where both say something, this one holds."""
+        merged = self.stated
+        for name, value in merged.items():
+            if isinstance(value, Mapping):
+                merged[name] = {**getattr(other, name), **value}
+        if self.stops:
+            merged["stops"] = (*other.stops, *self.stops)
+        return evolve(other, **merged) if merged else other
+
+    def is_for(self, name: str) -> bool:
+        """Return whether a file's name, alone or with some of its folders, fits `files`."""
+        if not self.files:
+            return True
+        parts = PurePath(name.lower()).parts
+        endings = ["/".join(parts[start:]) for start in range(len(parts))]
+        return any(
+            fnmatchcase(ending, pattern.lower())
+            for pattern in listed(self.files)
+            for ending in endings
+            if ending.count("/") == pattern.count("/")
+        )
+
+
+def listed(values: Values) -> Sequence[str]:
+    """Return one value, or several, as a list of texts."""
+    return [str(value) for value in values] if isinstance(values, list | tuple) else [str(values)]
+
+
+_NAMES = tuple(each.name for each in fields(Layout))
 PLAIN = Layout()
-
-
-@cache
-def _layouts() -> list[tuple[Layout, list[set[str]]]]:
-    layouts = (Layout(**fields) for fields in words.data_file("layouts.toml")["layout"])
-    return [(each, [set(map(words.folded, sign.split("|"))) for sign in each.signs]) for each in layouts]
-
-
-def signs() -> set[str]:
-    return {key for _, found in _layouts() for sign in found for key in sign}
-
-
-def implied_header(file: str, first: Sequence[Any]) -> Sequence[str]:
-    """For a file that starts with a row of data, and that only one vendor would have named so."""
-    for layout, _ in _layouts():
-        if (
-            len(layout.header) == len(first)
-            and re.search(layout.file, file, re.I)
-            and dates.is_date(first[0])
-        ):
-            return layout.header
-    return ()
-
-
-def matching(heading: Heading, file: str, table: str | None, *, wide: bool = False) -> list[Layout]:
-    keys = {key for header in heading.headers for key in header.keys}
-    found = [
-        layout
-        for layout, needed in _layouts()
-        if all(sign & keys for sign in needed)
-        and table in (None, layout.table)
-        and (layout.wide, layout.stacked) == (wide, bool(heading.codes))
-        and re.search(layout.file, file, re.I)
-    ]
-    return [layout for layout in found if layout.together] if found and found[0].together else found[:1]

@@ -137,8 +137,13 @@ def shifted(values: Floats, power: int) -> Floats:
     if not power:
         return values
     with np.errstate(all="ignore"):
-        rough = values * 10.0**power
-        scale = 10.0 ** np.clip(14 - np.floor(np.log10(np.abs(rough))), 0, 22)
+        return rounded(values * 10.0**power)
+
+
+def rounded(rough: Floats, digits: int = 15) -> Floats:
+    """To so many significant digits."""
+    with np.errstate(all="ignore"):
+        scale = 10.0 ** np.clip(digits - 1 - np.floor(np.log10(np.abs(rough))), 0, 22)
         exact: Floats = np.rint(rough * scale) / scale
     return exact
 

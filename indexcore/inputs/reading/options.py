@@ -2,18 +2,21 @@
 
 import codecs
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 from attrs import field, fields_dict, frozen
 
 from indexcore.errors import UsageError, did_you_mean
-from indexcore.inputs.reading import words
+from indexcore.inputs.reading import units, words
 from indexcore.inputs.reading.dates import DATE_ORDERS, DateStyle
 from indexcore.inputs.reading.problems import UnreadableError
 from indexcore.model.schema import SCHEMAS, Schema
 
+Values: TypeAlias = str | Sequence[str]
 DECIMAL_MARKS = (".", ",")
 COLUMNS = sorted({column for schema in SCHEMAS.values() for column in schema.columns})
+# No table has these, but they settle or check the columns that it has.
+_AUXILIARY = ("pair", "per", "high", "low", "volume")
 
 
 @frozen
@@ -38,13 +41,14 @@ class Options:
     skip_unknown: bool = False
     skip_blank: bool = False
     unadjusted: bool = False
+    where: Mapping[str, Values] = field(factory=dict)  # header to the values of the rows to read
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "Options":
         for name in given:
             _choose(name, list(fields_dict(cls)), "an option of import")
         options = cls(**{name: value for name, value in given.items() if value is not None})
-        options._check()
+        options.check()
         return options
 
     @property
@@ -58,14 +62,20 @@ class Options:
     def date_style(self) -> DateStyle:
         return DateStyle((self.date_order,) if self.date_order else DATE_ORDERS, self.timezone)
 
-    def _check(self) -> None:
+    def check(self) -> None:
+        """Raise `UsageError` if an option makes no sense, whatever the file."""
+        for name in ("set", "map", "unit", "where"):
+            if not isinstance(getattr(self, name), Mapping):
+                raise UsageError(f"Give `{name}` as a dict.")
         if self.table:
             schema_named(self.table)
         for column in (*self.set, *self.unit, *filter(None, (*self.map.values(), self.wide))):
-            _choose(column, COLUMNS, "a column of any table")
+            check_column(column)
         for unit in self.unit.values():
-            if words.power(str(unit)) is None:
-                raise UsageError(f"{unit!r} is not a unit: write 1, %, thousand, 10000, million or the like.")
+            if units.of_option(str(unit)) is None:
+                raise UsageError(
+                    f"{unit!r} is not a unit: write a factor above 0 such as 0.1, or %, thousand, million or the like."
+                )
         _choose(self.date_order, DATE_ORDERS, "an order of day, month and year")
         _choose(self.decimal, DECIMAL_MARKS, "a decimal mark")
         if self.pair and not words.pair(self.pair):
@@ -86,6 +96,11 @@ class Options:
 def schema_named(table: str) -> Schema[Any]:
     _choose(table.lower(), list(SCHEMAS), "a table")
     return SCHEMAS[table.lower()]
+
+
+def check_column(column: str) -> None:
+    if column not in _AUXILIARY:
+        _choose(column, COLUMNS, "a column of any table")
 
 
 def _choose(word: str | None, choices: Sequence[str], what: str) -> None:

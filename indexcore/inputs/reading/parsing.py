@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import chain
@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 from attrs import evolve
 
-from indexcore.inputs.reading import codes, words
+from indexcore.errors import Problem
+from indexcore.inputs.reading import codes, numbers, rewording, words
 from indexcore.inputs.reading.batch import Batch
 from indexcore.inputs.reading.cells import Cells, filled
 from indexcore.inputs.reading.dates import DateStyle
@@ -24,54 +25,73 @@ from indexcore.model.schema import ACTIONS, DECISIONS, MEMBERSHIPS, SECURITIES, 
 
 _CODES = ("security", "other_security", "alias")
 _PROSE = ("name", "reason", "value", "approved_by")
-_WITH_CURRENCY = re.compile(r" *(\S*\d) ([A-Z]{2}[A-Za-z]) *")
+# A value given for one of these stands in place of the file's own, or is only warned of.
+_NOT_COMPARED = ("index", "security")
 
 
 class Parser:
+    """Once a batch is read, `contradictions` has the columns that differ from a value given for them."""
+
     def __init__(self, plan: Plan, separator: str | None, options: Options) -> None:
         self._plan = plan
         self._options = options
         self._figures = Figures(plan, separator, options)
+        self.contradictions: dict[str, Problem] = {}
+        self.saw_utc = False
 
-    def batch(self, body: Body, file: int, findings: FileFindings) -> Batch:
+    @property
+    def date_columns(self) -> list[int]:
+        return [header.at for name, header in self._plan.columns.items() if _is_date(name, self._plan.schema)]
+
+    def batch(self, body: Body, file: int, findings: FileFindings, style: DateStyle | None = None) -> Batch:
+        """`style` is that of the whole file's dates, if it has more than this plan reads."""
         plan = self._plan
-        batch = Batch(
-            plan.schema,
-            file,
-            findings.label,
-            findings.all,
-            body.rows,
-            faulty=np.zeros(len(body.rows), bool),
-            headers={name: header.text for name, header in plan.columns.items()},
-            at_close=plan.layout.at_close,
+        style = style or self._options.date_style.settled_by(
+            chain(*(body.columns[at].values for at in self.date_columns))
         )
-        batch = self._parsed(batch, {name: body.columns[header.at] for name, header in plan.columns.items()})
+        body, raw = rewording.cells_of(plan, body)
+        headers = {name: header.text for name, header in plan.columns.items()}
+        headers |= {name: ", ".join(header.text for header in parts) for name, parts in plan.parts.items()}
+        faulty = np.zeros(len(body.rows), bool)
+        batch = Batch(plan.schema, file, findings.label, findings.all, body.rows, faulty, headers)
+        batch = evolve(batch, spread=body.blocks, layout=plan.layout, recorded=plan.recorded)
+        parts = {
+            name: [rewording.reworded(plan.layout, name, body.columns[h.at]) for h in each]
+            for name, each in plan.parts.items()
+        }
+        batch = self._parsed(batch, raw, parts, style)
         for name, value in plan.values.items():
-            try:
-                batch = self._with_value(batch, name, value)
-            except UnreadableError as error:
-                raise UnreadableError(f"the value given for {name} cannot be used: {error}") from None
-        return self._figures.without_gaps(self._melted(batch, body) if plan.spread else batch)
+            batch = self._with_value(batch, name, self._given(name, value))
+        batch = self._melted(batch, body, style) if plan.spread else batch
+        for name, value in self._options.values.items():
+            if name in plan.in_file and name not in (*plan.values, *_NOT_COMPARED):
+                batch = self._compared(batch, name, self._given(name, value))
+        return self._figures.without_gaps(self._in_own_terms(batch))
 
-    def _parsed(self, batch: Batch, raw: Mapping[str, Cells]) -> Batch:
-        if batch.schema is ACTIONS and "amount" in raw and "currency" not in self._plan.given:
-            raw = {**raw, **_amount_and_currency(raw["amount"])}
+    def _parsed(
+        self, batch: Batch, raw: Mapping[str, Cells], parts: Mapping[str, Sequence[Cells]], style: DateStyle
+    ) -> Batch:
         figures = {name: cells for name, cells in raw.items() if self._plan.is_number(name)}
-        dated = [cells.values for name, cells in raw.items() if _is_date(name, batch.schema)]
-        style = self._options.date_style.settled_by(chain(*dated))
         cells = {
             n: batch.read(n, column, self._reader(n, style)) for n, column in raw.items() if n not in figures
         }
         if pairs := cells.pop("pair", None):
             for side in ("base", "quote"):
                 cells[side] = pairs.with_values([pair and pair[side] for pair in pairs.values])
-        return batch.with_cells(**cells).with_numbers(**self._figures.read(batch, figures))
+        if (dated := raw.get(batch.schema.dated_by or "")) is not None:
+            hours = list(map(style.hour_in_utc, dated.values))
+            self.saw_utc = any(hour is not None for hour in hours)
+            if (
+                self.saw_utc and not style.timezone
+            ):  # whether that is another day depends on the security's market
+                cells["hour_in_utc"] = dated.with_values(hours)
+        return batch.with_cells(**cells).with_numbers(**self._figures.read(batch, figures, parts))
 
     def _reader(self, name: str, style: DateStyle) -> Callable[[Any], Any]:
         schema = self._plan.schema
-        if name == "date" and schema is SECURITIES:
-            return partial(_date_or_fault, style)
         read = style.read if _is_date(name, schema) else self._text_reader(name)
+        if name not in schema.columns and (schema is SECURITIES or self._plan.layout.holdings):
+            return partial(_value_or_fault, read)
 
         def read_key(cell: Any) -> Any:
             if (value := read(cell)) is None:
@@ -89,33 +109,94 @@ class Parser:
         if name in _PROSE:
             return words.text_of
         canonical = codes.canonical if name in _CODES else words.CANONICAL.get(name, str)
-        if name not in schema.columns:
-            canonical = {"pair": _pair, "exchange": _exchange_if_known}.get(name, canonical)
+        if name not in schema.columns and not self._plan.layout.holdings:
+            canonical = {"pair": _pair, "per": _per, "exchange": _exchange_if_known}.get(name, canonical)
         return lambda cell: None if (text := words.name_of(cell)) is None else canonical(text)
+
+    def _given(self, name: str, value: Any) -> Any:
+        try:
+            if self._plan.is_number(name):
+                return self._figures.constant(name, value)
+            if isinstance(value, Unstated):
+                return value
+            read = self._reader(
+                name, self._options.date_style.settled_by([value], self._plan.layout.date_order)
+            )(value)
+            if isinstance(read, UnreadableError):
+                raise read
+            return read
+        except UnreadableError as error:
+            raise UnreadableError(f"the value given for {name} cannot be used: {error}") from None
 
     def _with_value(self, batch: Batch, name: str, value: Any) -> Batch:
         if self._plan.is_number(name):
-            number = self._figures.notation(name, self._options.decimal or ".").read(value)
-            return batch.with_numbers(**{name: np.full(len(batch), number, float)})
+            return batch.with_numbers(**{name: np.full(len(batch), value, float)})
         if name in batch.cells and len(set(batch.cells[name].values)) > 1:
-            raise UnreadableError("the file has several of its own")
-        if not isinstance(value, Unstated):
-            value = self._reader(name, self._options.date_style)(value)
+            header = batch.headers[name]
+            hint = f"choose one with --where {shown(f'{header}={batch.cells[name][0]}')}"
+            raise UnreadableError(
+                f"the value given for {name} cannot be used: the file has several of its own; {hint}"
+            )
         return batch.with_cells(**{name: Cells.repeated(value, len(batch))})
 
-    def _melted(self, batch: Batch, body: Body) -> Batch:
+    def _compared(self, batch: Batch, name: str, value: Any) -> Batch:
+        """A value given for a column that the file has fills its blanks, if it agrees with the rest."""
+        if name in batch.numbers:
+            own: Any = batch.numbers[name]
+            differing = np.flatnonzero((own != value) & ~np.isnan(own))
+            whole = batch.with_numbers(**{name: np.full(len(batch), value, float)})
+        else:
+            own = batch.cells[name]
+            differing = np.flatnonzero(
+                own.where(
+                    cell not in (None, value) and not isinstance(cell, UnreadableError) for cell in own.values
+                )
+            )
+            whole = batch.with_cells(**{name: Cells.repeated(value, len(batch))})
+        if not len(differing):
+            return whole
+        i = int(differing[0])
+        cause = f"the file has {own[i]} here, but {value} was given as the {name}; drop that option, or mend the file"
+        self.contradictions[name] = batch.problem(i, name, cause)
+        return batch
+
+    def _in_own_terms(self, batch: Batch) -> Batch:
+        """Rates for one unit of their base, and consolidations as splits."""
+        per = batch.cells.get("per")
+        if per is not None and "rate" in batch.numbers and "rate" not in self._options.unit:
+            divisors, rates = (
+                np.array([units or 1 for units in per.values], float)[per.picks],
+                batch.numbers["rate"],
+            )
+            return batch.with_numbers(rate=np.where(divisors == 1, rates, numbers.rounded(rates / divisors)))
+        if batch.schema is not ACTIONS or "consolidation" not in (actions := batch.cells["action"]).values:
+            return batch
+        if "ratio" in batch.numbers:
+            # It always leaves fewer shares, whichever way round its terms are written.
+            ratios = batch.numbers["ratio"]
+            inverted = actions.where(action == "consolidation" for action in actions.values) & (ratios > 1)
+            batch = batch.with_numbers(ratio=np.divide(1, ratios, out=ratios.copy(), where=inverted))
+        return batch.with_cells(
+            action=actions.with_values(["split" if a == "consolidation" else a for a in actions.values])
+        )
+
+    def _melted(self, batch: Batch, body: Body, style: DateStyle) -> Batch:
         """A row for each filled cell of a wide table."""
         plan = self._plan
         raw = Cells.joined([body.columns.pop(header.at) for header, _ in plan.spread])
         present = np.flatnonzero(~raw.where(not filled(value) for value in raw.values)).astype(np.int32)
-        places, rows = np.divmod(present, len(batch))
+        places, rows = np.divmod(present, max(len(batch), 1))
         batch = evolve(batch.take(rows), spread=Cells([header.text for header, _ in plan.spread], places))
         keys = {name: Cells([cells[name] for _, cells in plan.spread], places) for name in plan.spread[0][1]}
-        batch = self._parsed(batch, {**keys, plan.spread_into: raw.take(present)})
+        held = rewording.with_currencies(
+            plan, {plan.spread_into: rewording.reworded(plan.layout, plan.spread_into, raw.take(present))}
+        )
+        batch = self._parsed(batch, {**keys, **held}, {}, style)
         blank = np.isnan(batch.numbers[plan.spread_into])
-        if "quote" in keys and "base" in plan.values and len(batch):  # the base's own column of ones
-            base, quotes = batch.cells["base"][0], batch.cells["quote"]
-            blank |= quotes.where(quote == base for quote in quotes.values) & (batch.numbers["rate"] == 1)
+        for side, other in (("quote", "base"), ("base", "quote")):
+            if side in keys and other in plan.values and len(batch):  # that currency's own column of ones
+                own, found = batch.cells[other][0], batch.cells[side]
+                blank |= found.where(code == own for code in found.values) & (batch.numbers["rate"] == 1)
         return batch.keep(~blank | batch.faulty)
 
 
@@ -123,28 +204,26 @@ def _is_date(name: str, schema: Schema[Any]) -> bool:
     return name == "date" or schema.types.get(name) is dt.date
 
 
-def _date_or_fault(style: DateStyle, cell: Any) -> dt.date | UnreadableError | None:
-    """For a date that few rows need: a fault is refused later, and only in those rows."""
+def _value_or_fault(read: Callable[[Any], Any], cell: Any) -> Any:
+    """For a column that few rows need: a fault is refused later, and only in those rows."""
     try:
-        return style.read(cell)
+        return read(cell)
     except UnreadableError as error:
         return error
-
-
-def _amount_and_currency(amounts: Cells) -> dict[str, Cells]:
-    """yfinance writes a dividend that is paid in another currency than the price's as `0.5 HKD`."""
-    found = [_WITH_CURRENCY.fullmatch(cell) if isinstance(cell, str) else None for cell in amounts.values]
-    if not any(found):
-        return {}
-    figures = [match[1] if match else cell for match, cell in zip(found, amounts.values, strict=True)]
-    currencies = Cells([match and match[2] for match in found], amounts.picks)
-    return {"amount": amounts.with_values(figures), "currency": currencies}
 
 
 def _pair(text: str) -> dict[str, str]:
     if (pair := words.pair(text)) is None:
         raise UnreadableError(f"{shown(text)} is not a pair of currencies, such as USD/CNH")
     return pair
+
+
+def _per(text: str) -> int:
+    """The number of units that a text starts with, as in `100` or `100日元兑人民币`; else one."""
+    match = re.match(r"(?:per )?([1-9][\d,]{0,12})(?:\.0+)?(?![\d.])", text, re.I)
+    if not match and re.search(r"\d", text):
+        raise UnreadableError(f"{shown(text)} is not the number of units that the rate is for")
+    return int(match[1].replace(",", "")) if match else 1
 
 
 def _exchange_if_known(text: str) -> str | None:

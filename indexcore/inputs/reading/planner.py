@@ -1,117 +1,111 @@
-"""Makes a grid's plan from its headers, its names and the user's options."""
+"""Makes a grid's plans from its headers, its names, its layout and the user's options."""
 
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import Any
 
 from attrs import evolve, frozen
 
-from indexcore.inputs.reading import headers, layouts, unread, words
-from indexcore.inputs.reading.headers import Header, Heading
-from indexcore.inputs.reading.layouts import PLAIN, Layout
-from indexcore.inputs.reading.options import Options, schema_named
-from indexcore.inputs.reading.plans import ADJUSTED, WANTS_UNADJUSTED, Names, Plan, Unstated
+from indexcore.inputs.reading import drafting, headers, matching
+from indexcore.inputs.reading.columns import ADJUSTED
+from indexcore.inputs.reading.drafting import Drafter
+from indexcore.inputs.reading.headers import Heading
+from indexcore.inputs.reading.layouts import Layout
+from indexcore.inputs.reading.options import schema_named
+from indexcore.inputs.reading.plans import WANTS_UNADJUSTED, Names, Plan, Unstated
 from indexcore.inputs.reading.problems import FileFindings, NoTableError, UnreadableError
-from indexcore.model.schema import (
-    ACTIONS,
-    AMOUNTS,
-    ATTRIBUTES,
-    CURRENCIES,
-    FX,
-    PRICES,
-    SCHEMAS,
-    SECURITIES,
-    SHARES,
-    Schema,
-)
+from indexcore.model.schema import AMOUNTS, COMPOSITIONS, CURRENCIES, FX, PRICES, SCHEMAS, SECURITIES, Schema
 from indexcore.wording import some
 
-# A file of these may be about one security, which its name then tells.
-_OF_ONE_SECURITY = (PRICES, SHARES, ACTIONS, ATTRIBUTES, AMOUNTS)
 
-
-@frozen
+@frozen(slots=False)
 class Planner:
+    """`given` are the options of the import, and `own` is the user's layout for this grid."""
+
     heading: Heading
     names: Names
-    options: Options
+    given: Layout
+    own: Layout
     withdraw: bool
     findings: FileFindings
+    of_pairs: bool = False
+
+    @cached_property
+    def drafter(self) -> Drafter:
+        return Drafter(self.heading, self.names, self.given, self.own)
 
     @property
+    def told(self) -> Layout:
+        return self.drafter.told
+
+    @cached_property
     def named(self) -> Schema[Any] | None:
-        if self.options.table:
-            return schema_named(self.options.table)
+        """The table that the user or the file's name says this is."""
+        if self.told.table:
+            return schema_named(self.told.table)
+        if self.of_pairs:
+            return FX
         # A file of exchange rates may be called currencies too.
-        rates = self.names.table is CURRENCIES and self._plan(CURRENCIES, PLAIN).lacking
+        rates = self.names.table is CURRENCIES and self.drafter.plain(CURRENCIES).lacking
         return None if rates else self.names.table
+
+    @cached_property
+    def layouts(self) -> Sequence[Layout]:
+        """The built-in layouts that fit, best first."""
+        return list(matching.built_in(self.heading, self.names.name))
 
     def plans(self) -> list[Plan]:
         """For a grid with a row for each key."""
-        named = self.named
-        has_security = "security" in self.columns(PRICES, PLAIN)
-        if (self.options.pair or self.names.pair) and not (named or has_security or self.options.security):
-            named = FX if "rate" in self.columns(FX, PLAIN) else None
-        found = [self._plan(SCHEMAS[each.table], each) for each in self._layouts(named)]
-        found = found or [self._plan(named, PLAIN) if named else self._by_columns()]
+        found = self._of_own_facts() if self.own.facts else self._found()
         for plan in found:
             self.check(plan)
-        if not self.withdraw:
-            unread.review(found[0], self.heading, self.options, self.findings)
         return found
 
-    def _layouts(self, schema: Schema[Any] | None) -> list[Layout]:
-        found = layouts.matching(self.heading, self.names.file, schema.name if schema else None)
-        if schema is FX and not found:  # vendors lay out a pair's rates as they do a security's closes
-            return [
-                evolve(e, table=FX.name, columns={}, mainland_units={}, caution="")
-                for e in self._layouts(PRICES)
-            ]
-        return found
+    def _of_own_facts(self) -> list[Plan]:
+        if found := self.drafter.of_layout(self.own, self.given.table and self.given.table.lower()):
+            return found
+        cause = f"it has none of the headers that the facts of {self.own.name} need, but {self._texts}"
+        raise UnreadableError(cause, self.heading.row)
 
-    def columns(self, schema: Schema[Any], layout: Layout) -> dict[str, Header]:
-        """Where two headers name one column, the better name wins."""
-        names = dict(headers.names(schema.name))
-        names |= {words.folded(text): (column, 1) for text, column in layout.columns.items()}
-        mapped = {words.folded(text): column for text, column in self.options.map.items()}
-        best: dict[str, tuple[int, Header]] = {}
-        for header in self.heading.headers:
-            told = next(
-                (mapped[key] for key in (words.folded(header.text), *header.keys) if key in mapped), None
+    def _found(self) -> list[Plan]:
+        named, told = self.named, self.told
+        if (told.pair or self.names.pair) and not named and not told.security:
+            rates = (
+                "security" not in self.drafter.plain(PRICES).columns
+                and "rate" in self.drafter.plain(FX).columns
             )
-            column, rank = next((names[key] for key in header.keys if key in names), ("", 0))
-            if told == "" or told in schema.columns:
-                column, rank = told, -1
-            elif ADJUSTED.search(header.text):
+            named = FX if rates else None
+        if found := self.by_layout(named):
+            return found
+        if not named and (named := self._by_columns()) and (found := self.by_layout(named)):
+            return found
+        if named:
+            return [self.drafter.plain(named)]
+        return self.by_layout(None, fallback=True) or self._refuse_unknown()
+
+    def by_layout(self, table: Schema[Any] | None, *, fallback: bool = False) -> list[Plan]:
+        """Return the plans of the first built-in layout that can read the grid as this table, or as any."""
+        return next(filter(None, self._tries(table.name if table else None, fallback)), [])
+
+    def _tries(self, table: str | None, fallback: bool) -> Iterator[list[Plan]]:
+        long = [each for each in self.layouts if not each.wide or (each.words and self.told.map)]
+        for layout in long:
+            if table is None and layout.fallback and not fallback:
                 continue
-            order = 2 * rank + bool(header.unit)
-            if column and order <= best.get(column, (order,))[0]:
-                best[column] = order, header
-        return {column: header for column, (_, header) in best.items()}
-
-    def _plan(self, schema: Schema[Any], layout: Layout) -> Plan:
-        return self.completed(Plan(schema, layout, self.columns(schema, layout)))
-
-    def completed(self, plan: Plan) -> Plan:
-        """With what options, the layout and the file's name say of the columns that the grid lacks."""
-        schema, given = plan.schema, plan.given
-        named = (self.names.pair or {}) if schema is FX else {}
-        said = {**named, **plan.layout.values, **self.options.values}
-        usable = {*schema.columns, "exchange"} if "security" in schema.columns else schema.columns
-        usable = {*usable, "date"} if schema is SECURITIES else usable
-        values = {name: value for name, value in said.items() if name in usable and name not in given}
-        # What a provider calls an index is seldom its id here.
-        if "index" in said and "index" in plan.columns:
-            values["index"] = said["index"]
-        if "security" not in {*given, *values} and schema in _OF_ONE_SECURITY:
-            values["security"] = Unstated(self.names, self.heading.title)
-        money = plan.columns.get("close" if schema is PRICES else "amount")
-        code = money and words.unit_currency(money.unit)
-        if code and schema.name != "amounts" and "currency" not in given:
-            values["currency"] = code
-        return evolve(plan, values=values)
+            if layout.holdings and table == SECURITIES.name:
+                plans = self.drafter.of_layout(layout, None)
+                yield [evolve(plan, layout=evolve(plan.layout, table=table)) for plan in plans]
+            elif table is None or table in layout.tables:
+                # A name such as prices.csv does not keep the dividends beside the closes from being read.
+                whole = table == layout.table and not self.told.table
+                yield self.drafter.of_layout(layout, None if whole else table)
+        if table == FX.name:  # vendors lay out a pair's rates as they do a security's closes
+            bars = (drafting.as_rates(layout) for layout in long if layout.table == PRICES.name)
+            yield from (self.drafter.of_layout(layout, None) for layout in bars)
 
     def fitting(self) -> list[Plan]:
         """The tables whose columns the grid has, those that use the most of them first."""
-        plans = {schema: self._plan(schema, PLAIN) for schema in SCHEMAS.values()}
+        plans = {schema: self.drafter.plain(schema) for schema in SCHEMAS.values()}
         prices = plans.pop(PRICES)
         if len(plans[CURRENCIES].columns) < len(self.heading.headers) or not plans[SECURITIES].lacking:
             del plans[CURRENCIES]  # most tables may have these columns beside their own
@@ -127,18 +121,21 @@ class Planner:
             ]
         return sorted(found, key=lambda plan: -len(plan.columns))
 
-    def _by_columns(self) -> Plan:
+    def _by_columns(self) -> Schema[Any] | None:
         found = self.fitting()
-        best = [plan for plan in found if len(plan.columns) == len(found[0].columns)]
+        best = [plan.schema for plan in found if len(plan.columns) == len(found[0].columns)]
         if len(best) == 1:
             return best[0]
         if folder := SCHEMAS.get(self.names.folder.lower()):
-            return self._plan(folder, PLAIN)
+            return folder
         if best:
-            tables = " or ".join(plan.schema.name for plan in best)
+            tables = " or ".join(schema.name for schema in best)
             raise UnreadableError(f"the columns fit {tables}; say which with --table", self.heading.row)
+        return None
+
+    def _refuse_unknown(self) -> list[Plan]:
         self._refuse_adjusted_only()
-        error = NoTableError if len(self.columns(PRICES, PLAIN)) < 2 else UnreadableError
+        error = NoTableError if len(self.drafter.plain(PRICES).columns) < 2 else UnreadableError
         raise error(
             f"neither the file's name nor its columns ({self._texts}) tell which table this is; "
             "give --table, and --map HEADER=COLUMN for columns that have other names",
@@ -153,36 +150,59 @@ class Planner:
         """A row that is known needs only its key and something to change."""
         schema = plan.schema
         lacking = [name for name in plan.lacking if name in schema.key]
-        if not lacking and not self.withdraw and not plan.given & ({*schema.columns} - {*schema.key}):
+        if plan.layout.holdings and not self.withdraw:  # its securities can be listed without the basket
+            lacking = [
+                name for name in lacking if name == "security" or (name == "date" and "index" not in lacking)
+            ]
+        valued = schema is SECURITIES or plan.given & ({*schema.columns} - {*schema.key})
+        if not lacking and not self.withdraw and not valued and not plan.layout.holdings:
             lacking = plan.lacking
         if lacking:
             self._refuse_lacking(plan, lacking)
+        texts = [header.text.lower() for header in self.heading.headers]
         for column, header in plan.columns.items():
-            if [other.text.lower() for other in self.heading.headers].count(header.text.lower()) > 1:
+            if texts.count(header.text.lower()) > 1:
                 raise UnreadableError(f"two columns give {column}; remove one", self.heading.row, header.text)
-        said = ADJUSTED.search(f"{self.heading.title} {self.names.file} {self.names.sheet}")
-        if said and schema is PRICES and not self.withdraw and not self.options.unadjusted:
-            cause = f"its title or name says {said[0]}, so the prices are adjusted; {WANTS_UNADJUSTED}"
-            raise UnreadableError(f"{cause} (if they are, give --unadjusted)")
-        if self.options.security and "security" in plan.columns and schema.dated_by:
+        if schema is PRICES and not self.withdraw and not plan.told.unadjusted:
+            self._refuse_adjusted_name()
+        if plan.told.security and "security" in plan.columns and schema.dated_by:
             self.findings.warn("it names its own securities, so --security was not used for it.")
         if plan.layout.caution and not self.withdraw:
             self.findings.warn(plan.layout.caution)
+
+    def _refuse_adjusted_name(self) -> None:
+        said = ADJUSTED.search(f"{self.heading.title} {self.names.file} {self.names.sheet}")
+        # A file that has adjusted closes beside the plain ones is often named for those.
+        beside = any(header.keys[0] in headers.listed("adjusted") for header in self.heading.headers)
+        if said and not (beside and said[0].lower().startswith("adj")):
+            cause = f"its title or name says {said[0]}, so the prices are adjusted; {WANTS_UNADJUSTED}"
+            raise UnreadableError(f"{cause} (if they are, give --unadjusted)")
 
     def _refuse_lacking(self, plan: Plan, lacking: list[str]) -> None:
         first = lacking[0]
         if plan.schema is PRICES:
             self._refuse_adjusted_only()
-        hints = {"index": "--index ID", "base": "--pair BASE/QUOTE", "quote": "--pair BASE/QUOTE"}
-        stated = (
-            "--set base=CURRENCY"
-            if plan.spread and first == "base"
-            else hints.get(first, f"--set {first}=VALUE")
-        )
+        hints = {
+            "index": "--index ID",
+            "base": "--pair BASE/QUOTE",
+            "quote": "--pair BASE/QUOTE",
+            "list": "--set list=NAME",
+        }
         mapped = f"--map HEADER={first}"
-        hint = f"give {mapped}" if first in (plan.schema.dated_by, "close") else f"give {mapped} or {stated}"
-        if others := [other.schema.name for other in self.fitting() if other.schema is not plan.schema]:
-            hint += f", or --table {others[0]}, which these columns fit"
+        if plan.spread and first == "base":
+            hint = (
+                "give --set base=CURRENCY if the cells are what one of it buys, "
+                "or --set quote=CURRENCY if they are prices in it"
+            )
+        elif first == "date" and plan.schema not in (PRICES, FX):
+            hint = f"give {mapped} or --set date=YYYY-MM-DD"
+        elif first == plan.schema.dated_by or plan.is_number(first):
+            hint = f"give {mapped}"
+        else:
+            hint = f"give {mapped} or {hints.get(first, f'--set {first}=VALUE')}"
+        others = [other.schema for other in self.fitting() if other.schema is not plan.schema]
+        if others and not plan.layout.name and not (plan.schema is COMPOSITIONS and "weight" in plan.columns):
+            hint += f", or --table {others[0].name}, which these columns fit"
         cause = (
             f"{plan.schema.name} needs a column for {' and '.join(lacking)}, and the file has {self._texts}"
         )

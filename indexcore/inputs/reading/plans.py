@@ -7,14 +7,11 @@ from typing import Any
 from attrs import field, frozen
 
 from indexcore.inputs.reading import words
+from indexcore.inputs.reading.conditions import Condition
 from indexcore.inputs.reading.headers import Header
-from indexcore.inputs.reading.layouts import Layout
+from indexcore.inputs.reading.layouts import PLAIN, Layout
 from indexcore.model.schema import SCHEMAS, Schema
 
-ADJUSTED = re.compile(
-    r"[前后後][复復][权權]|(?<![a-z])(?<!not )(?<!no[n_-][_-])(?<!no[_-])(?<!un-)([qh]fq|adj|adjusted)(?![a-z])",
-    re.I,
-)
 WANTS_UNADJUSTED = "an index needs unadjusted prices"
 BARS = ("high", "low", "volume")  # read only to check the closes
 # A file of these tables has at least one of these columns.
@@ -28,6 +25,7 @@ class Names:
     file: str  # with no folder and no ending
     folder: str = ""
     sheet: str = ""
+    name: str = ""  # the file's, in full
 
     @property
     def table(self) -> Schema[Any] | None:
@@ -53,26 +51,52 @@ class Unstated:
 
 @frozen
 class Plan:
-    """A wide grid has a column for each key: those are `spread`, each with the cells that its header stands for."""
+    """How one table's rows come from a grid.
+
+    `layout` is all that is said about the grid, and `told` the part of it that comes from the user. A wide
+    grid has a column for each key: those are `spread`, each with the cells that its header stands for.
+    """
 
     schema: Schema[Any]
     layout: Layout
     columns: Mapping[str, Header]
     values: Mapping[str, Any] = field(factory=dict)  # for columns that the grid lacks
-    spread: Sequence[tuple[Header, Mapping[str, str]]] = ()
+    spread: Sequence[tuple[Header, Mapping[str, Any]]] = ()
     spread_into: str = ""
+    told: Layout = PLAIN
+    parts: Mapping[str, Sequence[Header]] = field(factory=dict)  # of the columns that are sums or quotients
+    conditions: Sequence[Condition] = ()
+    stated_weight: Header | None = None  # of holdings
+    recorded: bool = True  # otherwise its rows only serve those of another plan
 
     def is_number(self, column: str) -> bool:
         return self.schema.types.get(column) is float or column in BARS
 
     @property
-    def given(self) -> set[str]:
+    def in_file(self) -> set[str]:
+        """The columns that the grid itself gives."""
         spread = {self.spread_into, *self.spread[0][1]} if self.spread else set()
-        return {*self.columns, *self.values, *spread, *(("base", "quote") if "pair" in self.columns else ())}
+        return {*self.columns, *self.parts, *spread, *(("base", "quote") if "pair" in self.columns else ())}
+
+    @property
+    def given(self) -> set[str]:
+        return {*self.in_file, *self.values}
 
     @property
     def lacking(self) -> list[str]:
         """The columns that new rows would need."""
-        figures = FIGURES.get(self.schema.name, ())
-        lacking = [name for name in self.schema.required if name not in self.given]
-        return lacking if self.given.intersection(figures) else [*lacking, *figures[:1]]
+        figures, given = FIGURES.get(self.schema.name, ()), self.given
+        lacking = [name for name in self.schema.required if name not in given]
+        return lacking if given.intersection(figures) else [*lacking, *figures[:1]]
+
+    @property
+    def wanted(self) -> list[tuple[Header, bool]]:
+        """The headers that are read, each with whether its cells are plain numbers."""
+        figures = [*(h for parts in self.parts.values() for h in parts), *(h for h, _ in self.spread)]
+        texts = [*(condition.header for condition in self.conditions), *filter(None, [self.stated_weight])]
+        plain = not self.layout.blank
+        return [
+            *((header, plain and self.is_number(name)) for name, header in self.columns.items()),
+            *((header, True) for header in figures),
+            *((header, False) for header in texts),
+        ]

@@ -14,7 +14,11 @@ from indexcore.errors import UsageError
 from indexcore.inputs.reading import limits
 from indexcore.inputs.reading.problems import FileFindings, Findings, UnreadableError
 
-_TABLE = re.compile(r"\.(csv|tsv|tab|txt|xlsx|xlsm|xls|parquet|pq|jsonl|ndjson|json|html?|zip)(\.gz)?$", re.I)
+_TABLE = re.compile(
+    r"\.(csv|tsv|tab|txt|xlsx|xlsm|xls|parquet|pq|feather|arrow|ipc|jsonl|ndjson|json|html?|zip)(\.gz)?$",
+    re.I,
+)
+_TOML = re.compile(r"(?![.~]).*\.toml", re.I)
 _NOT_DATA = re.compile(r"^(\.|~\$|__|readme|licen[cs]e|thumbs\.db|desktop\.ini)|\.(md|toml|db|db-\w+)$", re.I)
 
 
@@ -79,6 +83,13 @@ def _folder(folder: Path, findings: Findings) -> list[Path]:
     return found
 
 
+def toml_in(folder: Path) -> Iterator[Path]:
+    """Yield the TOML files in a folder and its subfolders, less the hidden ones."""
+    for parent, folders, names in os.walk(folder):
+        folders[:] = sorted(name for name in folders if not _NOT_DATA.search(name))
+        yield from (Path(parent, name) for name in sorted(names) if _TOML.fullmatch(name))
+
+
 def _is_table(path: Path, findings: Findings) -> bool:
     if _NOT_DATA.search(path.name):
         return False
@@ -124,8 +135,8 @@ def is_archive(name: str, content: bytes) -> bool:
     return name.lower().endswith(".zip") and content.startswith(b"PK")
 
 
-def members(name: str, content: bytes, findings: Findings) -> Iterator[NamedBytes]:
-    """A zip archive is read as a folder would be."""
+def members(name: str, content: bytes, findings: Findings, *, toml: bool = False) -> Iterator[NamedBytes]:
+    """Yield the tables of a zip archive, as those of a folder; or with `toml`, its TOML files."""
     import zipfile
 
     try:
@@ -136,7 +147,7 @@ def members(name: str, content: bytes, findings: Findings) -> Iterator[NamedByte
         tables = [e for e in entries if not e.is_dir() and _is_table(Path(name, e.filename), findings)]
         if not tables:
             raise UnreadableError("this archive holds no CSV, text, Excel, Parquet or JSON file")
-        for entry in tables:
+        for entry in [e for e in entries if _TOML.fullmatch(Path(e.filename).name)] if toml else tables:
             with archive.open(entry) as member:
                 yield NamedBytes(f"{name}/{entry.filename}", member.read(entry.file_size + 1))
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError) as error:

@@ -1,62 +1,85 @@
-"""The columns that a plan leaves out. Most do no harm, but some would have changed what the rows mean."""
+"""The columns that the plans leave out. Most do no harm, but some would have changed what the rows mean."""
 
+from collections.abc import Iterator, Sequence
 from difflib import get_close_matches
 
-from indexcore.inputs.reading import headers, words
+from indexcore.inputs.reading import columns, headers, layout_files, matching, words
+from indexcore.inputs.reading.columns import ADJUSTED
 from indexcore.inputs.reading.headers import Header, Heading
-from indexcore.inputs.reading.options import Options
-from indexcore.inputs.reading.plans import ADJUSTED, WANTS_UNADJUSTED, Plan
+from indexcore.inputs.reading.layouts import Stop
+from indexcore.inputs.reading.plans import WANTS_UNADJUSTED, Plan
 from indexcore.inputs.reading.problems import FileFindings, UnreadableError, shown
-from indexcore.model.schema import ACTIONS, MEMBERSHIPS, PRICES
+from indexcore.model.schema import ACTIONS, MEMBERSHIPS, PRICES, SECURITIES
 from indexcore.wording import some
 
 _NEAR = 0.82
-_CHANGES = (
-    "in",
-    "out",
-    "add",
-    "added",
-    "remove",
-    "removed",
-    "delete",
-    "deleted",
-    "调入",
-    "调出",
-    "纳入",
-    "剔除",
-)
 
 
-def review(plan: Plan, heading: Heading, options: Options, findings: FileFindings) -> None:
-    used = {header.at for header in plan.columns.values()}
-    expected = {"", *map(words.folded, options.map), *headers.listed("unremarkable")}
-    unread = [
+def _unread(plans: Sequence[Plan], heading: Heading) -> list[Header]:
+    """The headers that no plan reads, and that neither the user nor the layout leaves out by name."""
+    read = {header.at for plan in plans if plan.recorded for header, _ in plan.wanted}
+    return [
         header
         for header in heading.headers
-        if header.at not in used and not expected & {words.folded(header.text), *header.keys}
+        if header.at not in read
+        and header.text
+        and not all(columns.mapped(header, p.layout.map) == "" for p in plans)
     ]
+
+
+def stops(plans: Sequence[Plan], heading: Heading) -> Iterator[tuple[Stop, Header, bool]]:
+    """Yield each stop that may apply, with its header and with whether an option has waived it."""
+    unread, layout, told = _unread(plans, heading), plans[0].layout, plans[0].told
+    read = {column for plan in plans for column in plan.in_file}
+    tables = dict.fromkeys(plan.schema.name for plan in plans if plan.recorded)
+    general = [(stop, unread) for table in tables for stop in layout_files.stops(table)]
+    for stop, among in (*general, *((stop, list(heading.headers)) for stop in layout.stops)):
+        if stop.unless_read not in read:
+            waived = bool(stop.waived_by and getattr(told, stop.waived_by, False))
+            yield from ((stop, header, waived) for header in matching.showing(str(stop.column), among))
+
+
+def review(plans: Sequence[Plan], heading: Heading, findings: FileFindings) -> None:
+    """Refuse a column that looks like one of the table's own, and mention the others."""
+    plan = plans[0]
+    unread = [
+        h
+        for h in _unread(plans, heading)
+        if not headers.listed("unremarkable") & {words.folded(h.text), *h.keys}
+    ]
+    absent = [name for name in plan.schema.columns if not any(name in each.given for each in plans)]
     for header in unread:
         cells = heading.samples(header)
-        if plan.schema is PRICES and not options.unadjusted and any(map(ADJUSTED.fullmatch, cells)):
+        if plan.schema is PRICES and not plan.told.unadjusted and any(map(ADJUSTED.fullmatch, cells)):
             raise UnreadableError(
                 f"it marks adjusted prices, and {WANTS_UNADJUSTED}", heading.row, header.text
             )
-        if meant := _meant(plan, header, cells):
-            leave = f"--map {shown(header.text + '=')}"
-            cause = f"did you mean {meant}? Rename it, or leave it out with {leave}"
-            raise UnreadableError(cause, heading.row, header.text)
-    if unread and not plan.layout.name:
+        if (hint := _meant(plan, absent, header, cells)) and columns.mapped(header, plan.told.map) is None:
+            raise UnreadableError(hint, heading.row, header.text)
+    code = plan.columns.get("security") if plan.schema is SECURITIES and not plan.layout.source else None
+    if code and code.keys[0] != "security" and columns.mapped(code, plan.told.map) is None:
+        columns.check_one_code(heading, code, unread)
+    if unread and not plan.layout.source and not plan.layout.holdings:
         texts = some([header.text for header in unread])
         findings.warn(f"not read, since {plan.schema.name} has no such column: {texts}.")
 
 
-def _meant(plan: Plan, header: Header, cells: list[str]) -> str | None:
-    """The absent column that this one is, by its name or by its cells."""
-    absent = {words.folded(name): name for name in plan.schema.columns if name not in plan.given}
-    if near := get_close_matches(header.keys[0], absent, 1, _NEAR):
-        return absent[near[0]]
-    if cells and plan.schema is MEMBERSHIPS and "change" in absent:
-        return "change" if all(cell.lower() in _CHANGES for cell in cells) else None
-    if cells and plan.schema is ACTIONS and "currency" in absent:
-        return "currency" if all(map(words.is_currency, cells)) else None
+def _meant(plan: Plan, absent: Sequence[str], header: Header, cells: list[str]) -> str | None:
+    """Return a hint if this is one of the absent columns, by its cells or by its name."""
+    meant = None
+    if (
+        cells
+        and plan.schema is MEMBERSHIPS
+        and "change" in absent
+        and all(words.is_one_of("change", c) for c in cells)
+    ):
+        meant = "change"
+    if cells and plan.schema is ACTIONS and "currency" in absent and all(map(words.is_currency, cells)):
+        meant = "currency"
+    if meant:
+        return f"did you mean {meant}? Its cells would change the rows; give --map {shown(f'{header.text}={meant}')}"
+    folded = {words.folded(name): name for name in absent}
+    if near := get_close_matches(header.keys[0], folded, 1, _NEAR):
+        rename, leave = (shown(f"{header.text}={column}") for column in (folded[near[0]], ""))
+        return f"did you mean {folded[near[0]]}? If so give --map {rename}, and if not --map {leave}"
     return None

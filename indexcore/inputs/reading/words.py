@@ -2,23 +2,33 @@
 
 import datetime as dt
 import re
-import tomllib
 import unicodedata
 from collections.abc import Callable
+from difflib import get_close_matches
 from functools import cache, lru_cache, partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from indexcore.errors import did_you_mean
-from indexcore.inputs.reading import limits, vocabulary
+from indexcore.inputs.reading import exchanges, limits, vocabulary
 from indexcore.inputs.reading.problems import AmbiguousError, UnreadableError, shown
+from indexcore.inputs.reading.toml_files import data_file
 from indexcore.market.sessions import AMBIGUOUS
-from indexcore.model import facts
+from indexcore.model import actions, facts
 
 UNDECIDED = "\ufdd0"  # no character of Unicode; it stands for bytes whose code page is not known
-_NOTHING = frozenset(("nan", "nat", "<na>", "n/a", "n.a.", "na", "null", "none", "-", "--", "–", "—", "\\n"))
+_NOTHING = frozenset(
+    ("nan", "nat", "<na>", "n/a", "n.a.", "na", "null", "none", "-", "--", "---", "–", "—", "\\n")
+)
+# Bloomberg's words for a day with no figure. Its other errors, such as a request that failed, are refused.
+_NO_FIGURE = ("#N/A N/A", "#N/A Field Not Applicable")
+# These differ from a currency's code only by their case.
+_HUNDREDTHS = {"GBp": "GBX", "ZAc": "ZAC", "ZAr": "ZAC", "ILs": "ILA"}
+_IN_HUNDREDTHS = {"gbx": "gbp|pence"}
+_LEGAL_FORM = re.compile(r"[ ,]+(?:inc|ltd|limited|llc|ag|asa|a/s|plc)\.?$", re.I)
+_PAIR = re.compile(r"([A-Z]{3})[-/_. ]?([A-Z]{3})(?:=X| CURNCY|\.FXCM|(?<=CNY)C)?|([A-Z]{3})=X")
+_UNITS_OF_BASE = re.compile(r"[(\[]?(?:per )?(?<![\d.])(10+)(?![\d.])[)\]]?")
 _ERROR = re.compile(r"#(N/A.*|[A-Z/0]+[!?]|#+)")
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 # Ours in CSV that we write, and a spreadsheet user's way of keeping leading zeros.
@@ -61,12 +71,8 @@ _CURRENCIES = frozenset(
         "TRL",
     ]
 )
-_KINDS = {"action": (*facts.PRICE_ACTIONS, *facts.EXITS, *facts.BOND_ACTIONS), "decision": facts.DECISIONS}
+_KINDS = {"action": tuple(actions.KINDS), "decision": facts.DECISIONS}
 _OF_RULEBOOKS = ("list", "attribute", "status", "fix", "reason")
-
-
-def data_file(name: str) -> dict[str, Any]:
-    return tomllib.loads(Path(__file__).with_name(name).read_text("utf-8"))
 
 
 @lru_cache(maxsize=4096)
@@ -84,6 +90,8 @@ def _own_words() -> dict[str, Any]:
 def _spellings(kind: str) -> dict[str, str]:
     """The canonical word for each folded spelling of one kind of word."""
     words = dict.fromkeys(_KINDS.get(kind, ()), ()) | _own_words().get(kind, {})
+    if kind == "exchange":
+        words = {mic: each.names for mic, each in exchanges.by_mic().items()}
     if kind in _OF_RULEBOOKS:
         words |= vocabulary.installed().spellings.get(kind, {})
     return {
@@ -114,6 +122,8 @@ def text_of(cell: Any) -> str | None:
     if text.startswith(("'", "=")) and (guarded := _GUARDED.fullmatch(text)):
         text = guarded[guarded.lastindex or 0].strip()
     if text.startswith("#") and _ERROR.fullmatch(text):
+        if text in _NO_FIGURE:
+            return None
         raise UnreadableError(f"the spreadsheet has {text[:40]} here, and no value")
     return str(text) or None
 
@@ -143,12 +153,20 @@ def value_of(cell: Any) -> str | None:
     return text if text.isascii() else unicodedata.normalize("NFKC", text).strip()
 
 
+def is_blank(cell: Any) -> bool:
+    """Return whether a cell says nothing. One that cannot be read says something."""
+    try:
+        text = text_of(cell)
+    except UnreadableError:
+        return False
+    return text is None or (text.lower() in _NOTHING and text not in ("NA", "NAN", "NAT"))
+
+
 def name_of(cell: Any) -> str | None:
     """An identifier: one line, and short. `NA` is a ticker and a country."""
-    text = text_of(cell)
-    if text is None or (text.lower() in _NOTHING and text not in ("NA", "NAN", "NAT")):
+    if is_blank(cell):
         return None
-    text = " ".join(unicodedata.normalize("NFKC", text).split())
+    text = " ".join(unicodedata.normalize("NFKC", text_of(cell) or "").split())
     if len(text) > limits.CODE_CHARACTERS:
         raise UnreadableError(
             f"{shown(text)} is longer than the limit of {limits.CODE_CHARACTERS} characters"
@@ -158,9 +176,16 @@ def name_of(cell: Any) -> str | None:
     return text
 
 
+def is_one_of(kind: str, text: str) -> bool:
+    return folded(text) in _spellings(kind)
+
+
 def one_of(kind: str, text: str) -> str:
     if (word := _spellings(kind).get(folded(text))) is None or text.startswith("-"):
-        raise UnreadableError(f"{shown(text)} is not known here; {did_you_mean(text, known(kind))}")
+        # Unless it is a slip of the pen, the action that is spelt most alike may do something quite different.
+        far = kind == "action" and not get_close_matches(text.lower(), known(kind), 1, 0.85)
+        hint = f"write one of {', '.join(known(kind))}" if far else did_you_mean(text, known(kind))
+        raise UnreadableError(f"{shown(text)} is not known here; {hint}")
     return word
 
 
@@ -176,9 +201,11 @@ def _shaped(kind: str, pattern: str, what: str, text: str) -> str:
 
 
 def exchange(text: str) -> str:
-    return _shaped(
-        "exchange", "[A-Z0-9]{4}", "an exchange's four-letter MIC, such as XSHG", _unambiguous(text)
-    )
+    """Return the MIC of an exchange, given that or one of its common names."""
+    names = _spellings("exchange")
+    named = names.get(folded(text)) or names.get(folded(_LEGAL_FORM.sub("", text)))
+    what = "an exchange's four-letter MIC, such as XSHG"
+    return named or _shaped("exchange", "[A-Z0-9]{4}", what, _unambiguous(text))
 
 
 def _unambiguous(text: str) -> str:
@@ -199,11 +226,7 @@ def is_currency(code: str) -> bool:
 
 
 def currency(text: str) -> str:
-    if text in ("GBp", "ZAc"):
-        raise UnreadableError(
-            f"{text} is a hundredth of a currency; convert the figures, or write GBX or ZAC"
-        )
-    code = _any_of("currency", str.upper, text)
+    code = _HUNDREDTHS.get(text) or _any_of("currency", str.upper, text)
     if not is_currency(code):
         hint = "write CNY (onshore) or CNH (offshore)" if code == "RMB" else "write one such as HKD"
         raise UnreadableError(f"{shown(text)} is not a currency code; {hint}")
@@ -212,10 +235,18 @@ def currency(text: str) -> str:
 
 def pair(text: str) -> dict[str, str] | None:
     """`USD/CNH`, `USDCNH`, or Yahoo's `USDCNH=X` and `CNH=X`."""
-    text = text.strip().upper()
-    match = re.fullmatch(r"([A-Z]{3})[-/_. ]?([A-Z]{3})(?:=X| CURNCY|\.FXCM)?|([A-Z]{3})=X", text)
+    match = _PAIR.fullmatch(text.strip().upper())
     base, quote = (match[1] or "USD", match[2] or match[3]) if match else ("", "")
     return {"base": base, "quote": quote} if is_currency(base) and is_currency(quote) else None
+
+
+def units_of_base(text: str) -> tuple[str, int]:
+    """Return a pair or a currency without the number that its rate is for, and that number: 100 in `100JPY/CNY`."""
+    match = _UNITS_OF_BASE.search(text)
+    # In `CNY/100JPY` the rate is in CNY, so the pair is the other way round.
+    if not match or re.match(r".*[A-Za-z]{3}\W*10+ ?[A-Za-z]{3}|[A-Za-z]{3}\W?[A-Za-z]{3} ?10", text):
+        return text, 1
+    return (text[: match.start()].strip() + text[match.end() :].strip()), int(match[1])
 
 
 def power(unit: str) -> int | None:
@@ -224,14 +255,18 @@ def power(unit: str) -> int | None:
         return -2
     powers = _spellings("power")
     named = folded(unit_currency(unit) or "")
-    rest = re.sub(f"^in|{named}|rmb|人民币|港元|港币|美元|元|股|shares$", "", folded(unit))
+    rest = re.sub(
+        f"^in|{named}|{_IN_HUNDREDTHS.get(named, named)}|税前|含税|rmb|人民币|港元|港币|美元|元|股|shares$",
+        "",
+        folded(unit),
+    )
     found = powers.get(folded(unit)) or (powers.get(rest) if rest else "0")
     return None if found is None else int(found)
 
 
 def unit_currency(unit: str) -> str | None:
-    for word in re.findall(r"[A-Z]{2}\$|[A-Z]{3}|人民币|港元|港币|美元", unit):
-        if is_currency(code := _any_of("currency", str.upper, word)):
+    for word in re.findall(r"[A-Z]{2}\$|[A-Z]{3}|GBp|ZAc|pence|人民币|港元|港币|美元", unit):
+        if is_currency(code := _HUNDREDTHS.get(word) or _any_of("currency", str.upper, word)):
             return code
     return None
 

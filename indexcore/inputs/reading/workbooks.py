@@ -113,6 +113,7 @@ def _overlooked_in_xls(content: bytes, findings: FileFindings) -> dict[str, Over
         return {}
     found: dict[str, Overlooked] = {}
     for sheet in book.sheets():
+        _check_span(sheet.nrows, sheet.ncols, sum(map(sheet.row_len, range(sheet.nrows))))
         faults, percents = found[sheet.name] = {}, []
         for row in range(sheet.nrows):
             for column, cell in enumerate(sheet.row(row)):
@@ -143,11 +144,21 @@ def _percent_styles(archive: zipfile.ZipFile) -> list[bytes]:
 
 def _check_extent(xml: bytes) -> None:
     """calamine sets aside room for the whole rectangle, however little of it is filled."""
-    height = width = 0
+    height = width = count = 0
     for match in re.finditer(_CELL + rb"[^>]*(?<!/)>", xml):
         row, column = _place(match[1], match[2])
         height, width = max(height, row + 1), max(width, column + 1)
+        count += 1
+    _check_span(height, width, count)
+
+
+def _check_span(height: int, width: int, count: int) -> None:
     limits.check(height * width, limits.SHEET_CELLS, "cells on a sheet, from A1 to the last one used")
+    if height * width > max(limits.SPARSE_CELLS, limits.SPARSITY * count):
+        raise UnreadableError(
+            f"a sheet reaches to row {height:,} and column {width:,} but fills {count:,} cells, which is past "
+            f"the limit of one in {limits.SPARSITY}; delete the stray cells far from its table"
+        )
 
 
 def _place(letters: bytes, digits: bytes) -> tuple[int, int]:

@@ -10,6 +10,7 @@ import numpy as np
 from indexcore.errors import MissingDataError
 from indexcore.inputs.reading import numbers
 from indexcore.inputs.reading.batch import Batch
+from indexcore.inputs.reading.problems import shown
 from indexcore.inputs.staging.facts import Placed, Row
 from indexcore.market.calendars import Calendars
 from indexcore.market.facts import Facts
@@ -19,23 +20,24 @@ from indexcore.wording import some
 # Published weights are rounded, so their sum is only near 1.
 WEIGHT_TOLERANCE = 0.01
 OWNERS: dict[Schema[Any], str] = {COMPOSITIONS: "index", MEMBERSHIPS: "list"}
-# The layouts that are dated at the close are those of mainland providers.
-_MAINLAND = "XSHG"
+# The `change` of a row of a whole list, where a blank would be taken for a slip.
+MEMBER = "member"
 _DAY = dt.timedelta(days=1)
 
 
 def from_next_open(batch: Batch, calendars: Calendars) -> Batch:
-    days = batch.cells["date"]
-    return batch.with_cells(
-        date=days.with_values([day and _next_session(day, calendars) for day in days.values])
-    )
+    """Return the batch with each date moved to the next session of its layout's `at_close` calendar."""
+    column, calendar = batch.schema.dated_by or "", batch.layout.at_close
+    days = batch.cells[column]
+    moved = [day and _next_session(day, calendar, calendars) for day in days.values]
+    return batch.with_cells(**{column: days.with_values(moved)})
 
 
-def _next_session(day: dt.date, calendars: Calendars) -> dt.date:
-    """Past the calendar's end the next day serves: a basket holds from its date until the next one."""
+def _next_session(day: dt.date, calendar: str, calendars: Calendars) -> dt.date:
+    """Past the calendar's end the next day serves: a fact holds from its date until the next one."""
     following = day + _DAY
     try:
-        while not calendars.is_open(_MAINLAND, following):
+        while not calendars.is_open(calendar, following):
             following += _DAY
     except MissingDataError:
         pass
@@ -107,7 +109,10 @@ def _basket(rows: Sequence[Row], complete: bool) -> None:
     usual = max(dict.fromkeys(kinds), key=kinds.count)
     for row, kind in zip(rows, kinds, strict=True):
         if len(kind) > 1:
-            row.refuse("weight", "a member has shares or a weight, not both")
+            leave = shown(row.batch.headers.get("weight", "weight") + "=")
+            row.refuse(
+                "weight", f"a member has shares or a weight, not both; leave one out, as with --map {leave}"
+            )
         elif kind != usual and len(usual) < 2:
             has, others = (names[0] if names else "neither shares nor weight" for names in (kind, usual))
             row.refuse((kind or usual)[0], f"this row has {has}, and others of its basket have {others}")
@@ -139,11 +144,20 @@ def _weights(rows: Sequence[Row]) -> None:
 
 def _whole_list(rows: Sequence[Row]) -> bool:
     """A `change` that was left blank by mistake would make one security the whole list."""
-    members = [row for row in rows if row.cells.get("change") is None]
-    fresh = [row for row in members if row.before is None or row.before.change]
+    members = [row for row in rows if row.cells.get("change") in (None, MEMBER)]
+    fresh = [
+        row for row in members if not row.cells.get("change") and (row.before is None or row.before.change)
+    ]
+    for row in members:
+        if row.cells.get("change"):
+            row.cells["change"] = None
     for row in fresh:
         if "change" in row.cells and len(members) < len(rows):
-            row.refuse("change", "it is blank, but other rows of this list and date say add or remove")
+            row.refuse(
+                "change",
+                "it is blank, but other rows of this list and date say add or remove; "
+                f"write one of those, or {MEMBER} if the blank rows are the whole list",
+            )
         elif "change" in row.cells and row is fresh[0] and any(row.batch.cells["change"].values):
             row.batch.warn(
                 f"rows with a blank change are the whole of {row.cells['list']} on {row.cells['date']}."

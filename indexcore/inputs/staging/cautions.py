@@ -48,7 +48,8 @@ def of_facts(
         findings.warn(f"The exchange does not fit the code of {some(odd)}.")
     if low := [r.after.security for r in rows if schema is BONDS and 0 < r.after.coupon < _LOW_COUPON]:
         findings.warn(f"A coupon is in percent (3.7 for 3.7%), and is under {_LOW_COUPON} for {some(low)}.")
-    if taken := [row.after.alias for row in rows if schema is ALIASES and row.after.alias in register]:
+    aliases = [row.after for row in rows if schema is ALIASES]
+    if taken := [row.alias for row in aliases if row.alias in register and row.alias != row.security]:
         findings.warn(f"Rows for {some(taken)} now go to another security from the alias's date on.")
 
 

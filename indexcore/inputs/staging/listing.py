@@ -1,21 +1,23 @@
 """The rows in force, in their table's own columns: importing them again changes nothing."""
 
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from operator import attrgetter
 from typing import Any
 
 import numpy as np
+from attrs import evolve
 
 from indexcore.errors import NotFoundError, UsageError
 from indexcore.inputs.reading import codes
 from indexcore.inputs.reading.options import schema_named
 from indexcore.inputs.reading.problems import UnreadableError
+from indexcore.inputs.staging.baskets import MEMBER
 from indexcore.inputs.staging.securities import Register
 from indexcore.market.facts import Facts
 from indexcore.market.prices import Prices
-from indexcore.model.schema import PRICE_COLUMNS, PRICES, Schema
+from indexcore.model.schema import MEMBERSHIPS, PRICE_COLUMNS, PRICES, Schema
 from indexcore.model.table import Row, Table
 from indexcore.store.reader import Reader
 
@@ -59,7 +61,15 @@ def _facts(
         found = iter(known.between(schema, first - dt.timedelta(days=1), last))
     else:
         found = (fact for fact in known.all(schema) if (schema.date_of(fact) or last) <= last)
+    if schema is MEMBERSHIPS:
+        found = _with_members_named(list(found))
     return map(attrgetter(*schema.columns), (fact for fact in found if code is None or fact.security == code))
+
+
+def _with_members_named(rows: Sequence[Any]) -> Iterator[Any]:
+    """Where a date has a whole list and changes too, say which rows are the list, so that they can be imported."""
+    changed = {(row.date, row.list) for row in rows if row.change}
+    return (evolve(r, change=MEMBER) if not r.change and (r.date, r.list) in changed else r for r in rows)
 
 
 def _prices(known: Prices, code: str | None, first: dt.date, last: dt.date) -> Iterator[Row]:

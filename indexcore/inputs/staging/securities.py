@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from indexcore.errors import Problem
-from indexcore.inputs.reading import codes
+from indexcore.inputs.reading import codes, exchanges
 from indexcore.inputs.reading.batch import Batch
 from indexcore.inputs.reading.cells import Cells
 from indexcore.inputs.reading.plans import Unstated
@@ -29,6 +29,7 @@ class Register:
     """The securities, bonds and aliases in the ledger, and then those of the import too."""
 
     def __init__(self, known: Facts) -> None:
+        self.exchanges = {row.security: row.exchange for row in known.part(SECURITIES, WHOLE).values()}
         self.equities = {row.security: row.currency for row in known.part(SECURITIES, WHOLE).values()}
         self.bonds = {row.security: row.currency for row in known.part(BONDS, WHOLE).values()}
         self.aliases: dict[str, dict[dt.date, str]] = {}
@@ -67,6 +68,9 @@ class Register:
         own.update(
             (code, money or own.get(code, "")) for code, money in zip(listed, currencies, strict=True) if code
         )
+        if batch.schema is SECURITIES and "exchange" in batch.cells:
+            markets = zip(listed, batch.cells["exchange"].to_list(), strict=True)
+            self.exchanges.update(filter(all, markets))
         self.__dict__.pop("_by_spelling", None)
 
     @cached_property
@@ -147,10 +151,10 @@ def _code_like(text: str) -> Iterable[str]:
 
 
 def with_listed_codes(batch: Batch, register: Register) -> Batch:
-    exchanges = batch.cells.get("exchange") or Cells.repeated(None, len(batch))
+    markets = batch.cells.get("exchange") or Cells.repeated(None, len(batch))
     listed: list[str | None] = []
     for i, (code, exchange) in enumerate(
-        zip(batch.cells["security"].to_list(), exchanges.to_list(), strict=True)
+        zip(batch.cells["security"].to_list(), markets.to_list(), strict=True)
     ):
         try:
             listed.append(code and register.listed_as(code, exchange))
@@ -158,6 +162,28 @@ def with_listed_codes(batch: Batch, register: Register) -> Batch:
             listed.append(None)
             batch.refuse_row(i, "security", str(error))
     return batch.with_cells(security=Cells.of(listed))
+
+
+def with_markets_of_codes(batch: Batch, register: Register) -> Batch:
+    """Where a new security's row lacks its exchange or its currency, take them from the suffix of its code."""
+    listed = batch.cells["security"].to_list()
+    named = [None if not code or code in register.exchanges else exchanges.of_code(code) for code in listed]
+    if not any(named):
+        return batch
+    markets, currencies = (
+        batch.cells[name].to_list() if name in batch.cells else list(map(known.get, listed))
+        for name, known in (("exchange", register.exchanges), ("currency", register.equities))
+    )
+    in_hundredths = []
+    for i, (code, exchange) in enumerate(zip(listed, named, strict=True)):
+        if exchange and markets[i] in (None, exchange.mic):
+            markets[i] = exchange.mic
+            if not currencies[i] and exchange.currency in exchanges.HUNDREDTHS.values():
+                in_hundredths.append(f"{code} in {exchange.currency}")
+            currencies[i] = currencies[i] or exchange.currency_of(code)
+    if in_hundredths:
+        batch.warn(f"listed {some(in_hundredths, 5)}, as is usual there; a currency column overrides that.")
+    return batch.with_cells(exchange=Cells.of(markets), currency=Cells.of(currencies))
 
 
 def with_known_codes(batch: Batch, register: Register, *, skip_unknown: bool, withdraw: bool) -> Batch:
@@ -192,17 +218,17 @@ def _questions(batch: Batch, column: str, register: Register) -> Cells:
     """Each row's code, with its exchange and its date where those matter."""
     given = batch.cells[column]
     bare = any(code and code not in register and codes.bare_digits(code) for code in given.values)
-    exchanges = batch.cells.get("exchange") if bare and column == "security" else None
+    markets = batch.cells.get("exchange") if bare and column == "security" else None
     aliased = batch.schema is not ALIASES and any(
         code and code.upper() in register.aliases for code in given.values
     )
-    if not exchanges and not aliased:
+    if not markets and not aliased:
         return given.with_values(
             [(code, None, dt.date.min if batch.schema is ALIASES else None) for code in given.values]
         )
     nothing = Cells.repeated(None, len(batch))
     days = _by_period(batch.cells[batch.schema.dated_by or ""], register) if aliased else nothing
-    parts = (given, exchanges or nothing, days)
+    parts = (given, markets or nothing, days)
     shape = [len(part.values) for part in parts]
     distinct, picks = np.unique(
         np.ravel_multi_index([part.picks for part in parts], shape), return_inverse=True

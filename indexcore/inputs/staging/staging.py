@@ -5,20 +5,26 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from indexcore.inputs.reading import layout_files
 from indexcore.inputs.reading.batch import Batch
 from indexcore.inputs.reading.grid import Grid
 from indexcore.inputs.reading.options import Options
 from indexcore.inputs.reading.plans import Names
 from indexcore.inputs.reading.problems import FileFindings, Findings
 from indexcore.inputs.reading.reading import Reading
+from indexcore.inputs.reading.shelf import PathLike, Shelf
 from indexcore.inputs.reading.sources import Source
 from indexcore.inputs.staging import (
     baskets,
     cautions,
     currencies,
     facts,
+    holdings,
+    intervals,
     prices,
     securities,
+    splits,
+    stray_dates,
     validation,
     values,
 )
@@ -35,6 +41,7 @@ from indexcore.model.schema import (
     BONDS,
     COMPOSITIONS,
     CURRENCIES,
+    MEMBERSHIPS,
     PRICES,
     SCHEMAS,
     SECURITIES,
@@ -65,21 +72,27 @@ def stage(
     withdraw: bool = False,
     progress: Progress = silent,
     ticks: TickTable | None = None,
+    layout: PathLike | Sequence[PathLike] | None = None,
+    save_layout: PathLike | None = None,
+    inbox: PathLike | None = None,
     **options: Any,
 ) -> ImportReport:
     """Append what the sources change to the draft; or raise `InputError` with every fault, and append nothing.
 
-    `options` are the fields of `readers.options.Options`.
+    `options` are the fields of `reading.options.Options`. `layout` names files of layouts, and `save_layout` one to
+    write. `inbox` is a folder that the sources were picked from, whose layouts apply to them.
     """
-    findings, chosen, earlier = Findings(), Options.of(options), _files_so_far(draft)
-    reading = Reading(chosen, findings, earlier, withdraw)
+    findings, earlier = Findings(), _files_so_far(draft)
+    reading = Reading(Options.of(options), Shelf(layout, inbox), findings, earlier, withdraw)
     if ticks:
         reading.read_elsewhere = ticks.claim
     reading.read(sources, progress)
-    work = _Import(draft, chosen, findings, withdraw, progress)
+    work = _Import(draft, findings, withdraw, progress)
     work.compare(reading.batches)
     ticked = ticks.stage(draft, work.register, findings) if ticks else {}
     findings.check()
+    if save_layout is not None:
+        layout_files.write(save_layout, reading.layouts)
     record_inputs(draft, work.events, reading.files, {name: c.corrected for name, c in work.counts.items()})
     if work.watch:
         work.watch.warn(Facts(draft), findings)
@@ -94,11 +107,8 @@ def _files_so_far(draft: Draft) -> Sequence[SourceFile]:
 
 
 class _Import:
-    def __init__(
-        self, draft: Draft, options: Options, findings: Findings, withdraw: bool, progress: Progress
-    ) -> None:
+    def __init__(self, draft: Draft, findings: Findings, withdraw: bool, progress: Progress) -> None:
         self._draft = draft
-        self._options = options
         self._findings = findings
         self._withdraw = withdraw
         self._progress = progress
@@ -110,49 +120,68 @@ class _Import:
         self.watch: cautions.PriceWatch | None = None
 
     def compare(self, batches: list[Batch]) -> None:
-        """Securities come first, then aliases and currencies, whatever the order of the files."""
-        tables: dict[Schema[Any], list[Batch]] = {}
-        for batch in sorted(batches, key=lambda b: (*_REGISTERED, b.schema).index(b.schema)):
-            for checked in self._checked(batch):
-                tables.setdefault(checked.schema, []).append(checked)
+        """Securities come first, then aliases, currencies and funds' holdings, whatever the order of the files."""
+        batches.sort(key=lambda b: ((*_REGISTERED, b.schema).index(b.schema), not b.layout.holdings))
+        checked = [each for batch in batches for each in self._checked(batch)]
         batches.clear()
+        tables: dict[Schema[Any], list[Batch]] = {}
+        filled = {batch.file for batch in checked if len(batch)}
+        for batch in splits.as_paid(checked, self._known):
+            # A layout's fact that had no rows is no table of this import.
+            if len(batch) or batch.layout.intervals or batch.file not in filled:
+                tables.setdefault(batch.schema, []).append(batch)
+        checked.clear()
+        if PRICES in tables and not self._withdraw:
+            stray_dates.check_years([batch for batch in tables[PRICES] if len(batch)], Prices(self._draft))
         while tables:
             schema = next(iter(tables))
             complete = not any(batch.faulty.any() for batch in tables[schema])
-            sound = [batch.keep(~batch.faulty) for batch in tables.pop(schema) if not batch.faulty.all()]
+            sound = [batch.keep(~batch.faulty) for batch in tables.pop(schema)]
             self.counts[schema.name] = Counts()
-            if sound and schema is PRICES:
-                self._prices(sound)
-            elif sound:
+            if any(map(len, sound)) and schema is PRICES:
+                self._prices([batch for batch in sound if len(batch)])
+            elif any(map(len, sound)):
                 self._facts(schema, sound, complete)
 
     def _checked(self, batch: Batch) -> list[Batch]:
+        """Return a batch with its codes settled and its rows checked, and any batches that come out of it."""
+        tables = [batch]
+        if len(batch) and batch.layout.holdings:
+            tables = holdings.as_tables(batch, self.register, self._withdraw)
+        return [each for table in tables for each in self._table(table)]
+
+    def _table(self, batch: Batch) -> list[Batch]:
         if not len(batch):
             return [batch]
         if batch.schema in _LISTINGS:
             batch = securities.with_listed_codes(batch, self.register)
         else:
-            skip = self._options.skip_unknown
+            skip = batch.layout.skip_unknown
             batch = securities.with_known_codes(
                 batch, self.register, skip_unknown=skip, withdraw=self._withdraw
             )
-        if batch.at_close:
+        stray_dates.check_hours(batch, self.register)
+        if batch.layout.at_close and batch.schema.dated_by:
             batch = baskets.from_next_open(batch, Calendars(self._draft, self._known))
-        if self._withdraw:
+        if self._withdraw or not len(batch):
             return [batch]
         changes: list[Batch] = []
         if batch.schema is SECURITIES:
+            batch = securities.with_markets_of_codes(batch, self.register)
             batch, *changes = currencies.split_off_changes(batch, self.register)
         if batch.schema in _REGISTERED and "security" in batch.cells:
             self.register.add(batch)
         validation.check_ranges(batch)
         if batch.schema is PRICES:
             currencies.check_prices(batch, self.register)
-        batch = values.with_canonical_values(batch, self._options)
+        batch = values.with_canonical_values(batch, batch.layout)
         values.warn_of_spellings(batch)
         return [batch, *changes]
 
     def _facts(self, schema: Schema[Any], batches: Sequence[Batch], complete: bool) -> None:
+        overruled: list[facts.Placed] = []
+        if schema is MEMBERSHIPS:
+            batches, overruled = intervals.joined(batches, None if self._withdraw else self._known)
         rows = facts.gather(schema, batches, self._known)
         if self._withdraw:
             gone = [(row.before, row.origin) for row in rows if row.before is not None]
@@ -161,6 +190,7 @@ class _Import:
                 baskets.check_withdrawal([row for row in rows if row.before is not None], self._known)
         else:
             gone = baskets.make_whole(schema, rows, self._known, complete) if schema in baskets.OWNERS else []
+            gone = list(dict([*gone, *overruled]).items())
             rows = facts.merge(schema, rows, self.register)
             changed = [row for row in rows if row.after != row.before]
             cautions.of_facts(schema, changed, self._past, self.register, self._findings)

@@ -4,12 +4,11 @@ import datetime as dt
 from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias
 
-from attrs import frozen
-
 from indexcore.inputs.reading.batch import Batch
 from indexcore.inputs.reading.plans import WANTS_UNADJUSTED
 from indexcore.inputs.staging.securities import Register
 from indexcore.model import facts
+from indexcore.model.actions import BOND_ACTIONS, KINDS, TERMS
 
 Faults: TypeAlias = Iterator[tuple[str, str]]  # column and cause
 LARGEST = 1e18
@@ -38,41 +37,21 @@ def check_ranges(batch: Batch) -> None:
             batch.refuse(rows, name, lambda i, v=values, c=cause: f"{v[i]:.12g} {c}")  # type: ignore[misc]
 
 
-@frozen
-class ActionTerms:
-    needs: tuple[str, ...] = ()
-    may_have: tuple[str, ...] = ()
-
-
-_RATIO, _AMOUNT, _OTHER = TERMS = ("ratio", "amount", "other_security")
-_TERMS = {
-    **dict.fromkeys(facts.CASH_ACTIONS, ActionTerms((_AMOUNT,))),
-    **dict.fromkeys(("split", "bonus"), ActionTerms((_RATIO,))),
-    **dict.fromkeys(("rights", "buyback"), ActionTerms((_RATIO, _AMOUNT))),
-    **dict.fromkeys(facts.DISTRIBUTIONS, ActionTerms((_RATIO, _OTHER), (_AMOUNT,))),
-    **dict.fromkeys(facts.REMOVALS, ActionTerms((), (_AMOUNT,))),
-    **dict.fromkeys(("redemption", "default"), ActionTerms((), (_RATIO, _AMOUNT))),
-    "merger": ActionTerms((), TERMS),
-    "conversion": ActionTerms((_RATIO, _OTHER)),
-    "exchange": ActionTerms((_OTHER,), (_RATIO, _AMOUNT)),
-}
-
-
 def _action(row: facts.Action, register: Register) -> Faults:
-    terms, of_bonds = _TERMS[row.action], row.action in facts.BOND_ACTIONS
+    terms, of_bonds = KINDS[row.action], row.action in BOND_ACTIONS
     for name in TERMS:
         if getattr(row, name) is None and name in terms.needs:
             yield name, f"the action {row.action} needs its {name}"
         elif getattr(row, name) is not None and name not in (*terms.needs, *terms.may_have):
             yield name, f"the action {row.action} takes no {name}; leave it blank"
     if row.ratio and ((row.action == "buyback" and row.ratio >= 1) or (of_bonds and row.ratio > 1)):
-        yield _RATIO, f"{row.ratio:g} is too much for a share of the holding; write 0.1 or 10% for a tenth"
+        yield "ratio", f"{row.ratio:g} is too much for a share of the holding; write 0.1 or 10% for a tenth"
     if row.other_security == row.security:
-        yield _OTHER, "it is the security itself"
-    for name in ("security", _OTHER):
-        if (code := getattr(row, name)) and (code in register.bonds) != of_bonds:
+        yield "other_security", "it is the security itself"
+    for column in ("security", "other_security"):
+        if (code := getattr(row, column)) and (code in register.bonds) != of_bonds:
             yield (
-                name,
+                column,
                 f"the action {row.action} is for {'bonds' if of_bonds else 'shares'}, and {code} is not one",
             )
 
@@ -148,8 +127,10 @@ def _decision(row: facts.Decision, _: Register) -> Faults:
         )
 
 
-def _alias(row: facts.Alias, _: Register) -> Faults:
-    if row.alias == row.security:
+def _alias(row: facts.Alias, register: Register) -> Faults:
+    """A ticker that was another security's comes back to its own by a row that names it twice."""
+    lent = any(day < row.date for day in register.aliases.get(row.alias.upper(), ()))
+    if row.alias == row.security and not lent:
         yield "alias", "it is the security's own code"
 
 

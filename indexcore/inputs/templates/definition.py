@@ -1,13 +1,10 @@
 """A definition as commented TOML, with each of the rulebook's parameters."""
 
-import datetime as dt
-import json
-import re
 import textwrap
-from collections.abc import Mapping
 
 from indexcore.demo.sample import Example
 from indexcore.engine.rulebook import Profile
+from indexcore.inputs.reading.toml_files import inline
 
 _WIDTH = 100
 
@@ -22,15 +19,15 @@ def commented(rulebook: str, profile: Profile, example: Example) -> str:
         *_comment(f"It also reads these tables, if you give them: {others}." if others else ""),
         "",
         f'id = "{example.index}"',
-        f"rulebook = {_toml(rulebook)}",
+        f"rulebook = {inline(rulebook)}",
         *_comment(
-            f"Leave out {' and '.join(own)} for the rulebook's own: {', '.join(map(_toml, own.values()))}."
+            f"Leave out {' and '.join(own)} for the rulebook's own: {', '.join(map(inline, own.values()))}."
             if own
             else ""
         ),
         f"base_date = {example.base_date}",
         "base_value = 1000",
-        *(f"{key} = {_toml(example.terms[key])}" for key in profile.takes if key in example.terms),
+        *(f"{key} = {inline(example.terms[key])}" for key in profile.takes if key in example.terms),
         '# name = "My index"',
         '# identifiers = { ticker = "MINE" }',
         f"# live_date = {example.last_day}  # earlier levels are marked as back-tested",
@@ -41,25 +38,15 @@ def commented(rulebook: str, profile: Profile, example: Example) -> str:
     for name, parameter in profile.parameters.items():
         lines += ["", *_comment(parameter.about)]
         if name in example.parameters:
-            lines.append(f"{name} = {_toml(example.parameters[name])}")
+            lines.append(f"{name} = {inline(example.parameters[name])}")
         else:
             lines.append(
                 f"# {name} has no default."
                 if parameter.value is None
-                else f"# {name} = {_toml(parameter.value)}"
+                else f"# {name} = {inline(parameter.value)}"
             )
     return "\n".join(lines) + "\n"
 
 
 def _comment(text: str) -> list[str]:
     return [f"# {line}" for line in textwrap.wrap(text, _WIDTH)]
-
-
-def _toml(value: object) -> str:
-    """On one line, which TOML writers do not offer for tables, so that one # comments it out."""
-    if isinstance(value, Mapping):
-        pairs = (f"{k if re.fullmatch('[A-Za-z_]+', k) else _toml(k)} = {_toml(v)}" for k, v in value.items())
-        return f"{{ {', '.join(pairs)} }}"
-    if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_toml, value))}]"
-    return value.isoformat() if isinstance(value, dt.date) else json.dumps(value, ensure_ascii=False)

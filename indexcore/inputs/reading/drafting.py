@@ -1,0 +1,219 @@
+"""Applies a layout, and what the user says, to a grid's headers. Each of the layout's facts gives a plan."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+from attrs import evolve, frozen
+
+from indexcore.inputs.reading import columns, dates, headers, holdings, matching, words
+from indexcore.inputs.reading.conditions import NO_END, Condition
+from indexcore.inputs.reading.headers import Header, Heading
+from indexcore.inputs.reading.layouts import PLAIN, Layout, listed
+from indexcore.inputs.reading.plans import Names, Plan, Unstated
+from indexcore.model.schema import (
+    ACTIONS,
+    AMOUNTS,
+    ATTRIBUTES,
+    FX,
+    MEMBERSHIPS,
+    PRICES,
+    SCHEMAS,
+    SHARES,
+    Schema,
+)
+
+# A file of these may be about one security, which its name then tells.
+_OF_ONE_SECURITY = (PRICES, SHARES, ACTIONS, ATTRIBUTES, AMOUNTS)
+
+
+def as_rates(layout: Layout) -> Layout:
+    """Return what a layout of closes says that holds for a pair's rates too."""
+    whole = layout.facts[0].over(layout) if layout.facts else layout
+    kept = {name: getattr(whole, name) for name in ("name", "source", "float32", "gaps", "start_dated")}
+    return Layout(table=FX.name, **kept)
+
+
+@frozen(slots=False)
+class Drafter:
+    heading: Heading
+    names: Names
+    given: Layout
+    own: Layout
+
+    @cached_property
+    def told(self) -> Layout:
+        return self.given.over(self.own)
+
+    @cached_property
+    def _plain(self) -> dict[str, Plan]:
+        return {}
+
+    def plain(self, schema: Schema[Any]) -> Plan:
+        """Return the plan that reads the grid as this table, with no built-in layout."""
+        if schema.name not in self._plain:
+            self._plain[schema.name] = self._plan(schema, PLAIN, self.told)
+        return self._plain[schema.name]
+
+    def of_layout(self, layout: Layout, table: str | None) -> list[Plan]:
+        """Return a plan for each fact whose headers the grid has. With `table`, only for those of that table."""
+        own = layout is self.own
+        common, said = evolve(layout, facts=()), self.given if own else self.told
+        facts = [evolve(fact, table=fact.table or layout.table) for fact in layout.facts or [PLAIN]]
+        if not own and _contradicts(said, facts):
+            return []
+        drafts = [(fact, self._of_fact(fact, common, _maps_for(fact, facts, said), own)) for fact in facts]
+        found = [(fact, plan) for fact, plan in drafts if self._has_headers(fact, plan)]
+        for column, value in said.set.items():
+            if any(str(fact.set.get(column)) == str(value) for fact, _ in found):
+                # It says what one fact says already, and so nothing against the others.
+                found = [
+                    (f, evolve(p, values={**p.values, column: f.set[column]}) if column in f.set else p)
+                    for f, p in found
+                ]
+        chosen = [plan for _, plan in found if table in (None, plan.schema.name)]
+        if any(plan.layout.split_adjusted for plan in chosen):
+            splits = (
+                plan
+                for fact, plan in found
+                if fact.set.get("action") == "split" and table not in (None, ACTIONS.name)
+            )
+            chosen += (evolve(plan, recorded=False) for plan in splits)
+        return chosen
+
+    def _of_fact(self, fact: Layout, common: Layout, said: Layout, own: bool) -> Plan:
+        whole, schema = fact.over(common), SCHEMAS[(fact.table or "").lower()]
+        if own:
+            return self._plan(schema, PLAIN, said.over(whole), [fact])
+        return self._plan(schema, whole, said, [common, fact])
+
+    def _has_headers(self, fact: Layout, plan: Plan) -> bool:
+        """A fact needs the first column that it maps or works out."""
+        needed = next(iter(_targets(fact)), None)
+        if needed is None or needed in plan.parts:
+            return True
+        header = plan.columns.get(needed)
+        return header is not None and needed in (
+            columns.mapped(header, fact.map),
+            columns.mapped(header, plan.told.map),
+        )
+
+    def _plan(
+        self, schema: Schema[Any], vendor: Layout, told: Layout, filters: Sequence[Layout] = ()
+    ) -> Plan:
+        layout = evolve(told.over(vendor), table=schema.name)
+        found = columns.of_table(
+            self.heading, "holdings" if layout.holdings else schema.name, vendor.map, told.map
+        )
+        parts = {name: self._parts(texts, told) for name, texts in layout.sum.items()}
+        quotients = {name: self._parts(texts, told) for name, texts in layout.divide.items()}
+        parts |= {name: both for name, both in quotients.items() if len(both) == 2}
+        parts = {
+            name: each
+            for name, each in parts.items()
+            if each and name in schema.columns and name not in found
+        }
+        return self.completed(Plan(schema, layout, found, told=told, parts=parts), filters)
+
+    def _parts(self, texts: Sequence[str], told: Layout) -> list[Header]:
+        usable = [header for header in self.heading.headers if columns.mapped(header, told.map) != ""]
+        choices = ([h for one in text.split("|") for h in matching.showing(one, usable)] for text in texts)
+        return [found[0] for found in choices if found]
+
+    def completed(self, plan: Plan, filters: Sequence[Layout] = ()) -> Plan:
+        """Add the conditions on its rows, and what is said of the columns that the grid lacks."""
+        plan = evolve(plan, values=self._values(plan), conditions=tuple(self._conditions(plan, filters)))
+        return holdings.sized(plan) if plan.layout.holdings else plan
+
+    def _values(self, plan: Plan) -> dict[str, Any]:
+        schema, layout, given = plan.schema, plan.layout, plan.in_file
+        named = (self.names.pair or {}) if schema is FX else {}
+        titled = {name: text for name, label in layout.title.items() if (text := self._in_title(name, label))}
+        said = {**named, **titled, **layout.values}
+        if schema is MEMBERSHIPS and layout.index:
+            said = {"list": layout.index, **said}
+        usable = (
+            headers.columns_of("holdings")
+            if layout.holdings
+            else {*schema.columns, *headers.settling(schema)}
+        )
+        values = {name: value for name, value in said.items() if name in usable and name not in given}
+        # What a provider calls an index is seldom its id here.
+        for name in ("index", "list"):
+            if (
+                name in plan.columns
+                and name in said
+                and (name == "index" or columns.mapped(plan.columns[name], layout.map))
+            ):
+                values[name] = said[name]
+        if "security" not in {*given, *values} and schema in _OF_ONE_SECURITY:
+            values["security"] = Unstated(self.names, self.heading.title)
+        money = plan.columns.get("close" if schema is PRICES else "amount")
+        code = money and words.unit_currency(money.unit)
+        if code and schema is not AMOUNTS and "currency" not in given:
+            values.setdefault("currency", code)
+        return values
+
+    def _in_title(self, column: str, label: str) -> str | None:
+        """What follows a label in the rows above the header. Of a date, as many words as make one."""
+        for _, cells in self.heading.head[: max(self.heading.skip - 1, 0)]:
+            line = " ".join(filter(None, map(headers.text_of, cells)))
+            start = line.lower().find(label.lower())
+            after = line[start + len(label) :].strip(" :：").split() if start >= 0 else []
+            if after and column in ("date", "ex_date"):
+                texts = (" ".join(after[:count]).strip(",.;()") for count in (3, 2, 1))
+                return next(filter(dates.is_date, texts), " ".join(after))
+            if after:
+                return " ".join(after)
+        return None
+
+    def _conditions(self, plan: Plan, filters: Sequence[Layout]) -> Iterator[Condition]:
+        for layout in (self.given, self.own, *filters):
+            asked = layout is self.given or layout is self.own
+            for keeps, rules in ((True, layout.where), (False, layout.unless)):
+                for key, values in rules.items():
+                    if header := self.header_of(key, plan):
+                        yield Condition(header, listed(values), keeps, asked)
+        if plan.layout.until:
+            yield Condition(self.heading.headers[0], listed(plan.layout.until), keeps=False, onwards=True)
+        if plan.layout.intervals and plan.layout.set.get("change") == "remove" and "date" in plan.columns:
+            yield Condition(plan.columns["date"], NO_END, keeps=False)
+
+    def header_of(self, key: str, plan: Plan) -> Header | None:
+        """Return the header that a condition names: by its text, or else by the column that it is read as."""
+        found = [header for header in self.heading.headers if words.folded(header.text) == words.folded(key)]
+        named = (
+            []
+            if key.startswith("@") or not words.folded(key)
+            else found or matching.showing(key, self.heading.headers)
+        )
+        return named[0] if named else plan.columns.get(key.removeprefix("@"))
+
+
+def _targets(fact: Layout) -> list[str]:
+    return [*filter(None, fact.map.values()), *fact.sum, *fact.divide]
+
+
+def _is_in(text: str, column: str, fact: Layout) -> bool:
+    return (words.folded(text), column) in {(words.folded(header), c) for header, c in fact.map.items()}
+
+
+def _maps_for(fact: Layout, facts: Sequence[Layout], said: Layout) -> Layout:
+    """Return what the user says, less the headers that are mapped for the sake of other facts."""
+    others = [other for other in facts if other.table == fact.table and other is not fact]
+
+    def is_theirs(text: str, column: str) -> bool:
+        if column in _targets(fact):
+            return not _is_in(text, column, fact) and any(_is_in(text, column, other) for other in others)
+        return any(column in _targets(other) for other in others)
+
+    return evolve(
+        said, map={text: column for text, column in said.map.items() if not is_theirs(text, column)}
+    )
+
+
+def _contradicts(said: Layout, facts: Sequence[Layout]) -> bool:
+    """Whether the user gives one source for a key that the facts each take from a header of their own."""
+    shared = set.intersection(*(set(_targets(fact)) for fact in facts)) if len(facts) > 1 else set()
+    mapped = {c for text, c in said.map.items() if not any(_is_in(text, c, fact) for fact in facts)}
+    return not shared.isdisjoint({*mapped, *said.values})

@@ -1,0 +1,159 @@
+"""From one grid to its batches: the header is found, plans are made, and the rows are chosen and parsed."""
+
+from collections.abc import Sequence
+from itertools import chain
+
+import numpy as np
+from attrs import evolve, frozen
+
+from indexcore.inputs.reading import bars, conditions, headers, holdings, matching, open_days, unread, wide
+from indexcore.inputs.reading.batch import Batch
+from indexcore.inputs.reading.blocks import Blocks
+from indexcore.inputs.reading.grid import Body, Grid, Request
+from indexcore.inputs.reading.headers import Heading
+from indexcore.inputs.reading.layouts import Layout
+from indexcore.inputs.reading.parsing import Parser
+from indexcore.inputs.reading.planner import Planner
+from indexcore.inputs.reading.plans import Names, Plan
+from indexcore.inputs.reading.problems import FileFindings, UnreadableError, shown
+from indexcore.inputs.reading.usage import Usage
+from indexcore.model.arrays import Flags
+from indexcore.model.schema import FX, PRICES
+
+
+@frozen
+class Extract:
+    """What a grid gave, the built-in layout that read it, and the headers by which a saved layout would know it."""
+
+    batches: Sequence[Batch]
+    vendor: str
+    signs: Sequence[str]
+
+
+@frozen
+class Extractor:
+    """`given` are the options of the import, and `own` is the user's layout for this grid."""
+
+    given: Layout
+    own: Layout
+    withdraw: bool
+    usage: Usage
+    findings: FileFindings
+
+    def extract(self, grid: Grid, names: Names, file: int) -> Extract:
+        """`file` is the grid's place among the import's files."""
+        findings, told = self.findings, self.given.over(self.own)
+        also = matching.built_in_keys() | matching.header_keys([told])
+        found = headers.find(
+            grid, told.header or matching.implied_header(names.name, grid.head[0][1]), also, findings
+        )
+        blocks = Blocks.of(found) if any(found.labels) else None
+        heading = blocks.heading if blocks else found
+        planner = Planner(
+            heading, names, self.given, self.own, self.withdraw, findings, bool(blocks and blocks.of_pairs)
+        )
+        plans = self._plans(planner)
+        stops = [] if self.withdraw else list(unread.stops(plans, heading))
+        wanted: dict[int, bool] = {}
+        for header, numeric in chain(
+            *(plan.wanted for plan in plans), ((header, False) for _, header, _ in stops)
+        ):
+            wanted[header.at] = numeric and wanted.get(header.at, True)
+        whole_rows = plans[0].schema in (PRICES, FX) and not plans[0].layout.ragged
+        request = Request(heading.skip, heading.cells, wanted, whole_rows)
+        body = blocks.body(grid, request, findings) if blocks else grid.body(request, findings)
+        if not len(body.rows) and not grid.bare and not findings.all.total:
+            findings.warn("there are no rows under the header.")
+        chosen = self._chosen(plans, body)
+        for stop, header, waived in stops:
+            if refusal := conditions.check(stop, header, body, np.logical_or.reduce(chosen)):
+                if not waived:
+                    raise refusal
+                if stop.waived_by == "table":
+                    findings.warn(
+                        f"the column {header.text} was not read, though it has actions, as in row {refusal.row}."
+                    )
+        if not self.withdraw and not plans[0].spread:
+            unread.review(plans, heading, findings)
+        batches = self._batches(plans, chosen, body, grid, heading, file) if len(body.rows) else []
+        vendor = plans[0].layout.name
+        return Extract(batches, "" if vendor == self.own.name else vendor, _signs(plans[0], found))
+
+    def _plans(self, planner: Planner) -> list[Plan]:
+        plans = wide.plans(planner) or planner.plans()
+        self.usage.note_plans(plans, planner.heading)
+        for layout in (self.given, self.own, *(self.own.facts if len(plans) == len(self.own.facts) else ())):
+            for key in (*layout.where, *layout.unless):
+                if any(planner.drafter.header_of(key, plan) for plan in plans):
+                    self.usage.note("where" if layout is self.given else "", key)
+                elif layout is not self.given and not self.own.based_on:
+                    cause = f"the layout {self.own.name} chooses rows by {shown(key)}, and no column has that header"
+                    raise UnreadableError(cause, planner.heading.row)
+        for name in ("date", "ex_date"):
+            if name in self.own.set and name not in self.given.set and name in plans[0].values:
+                self.findings.warn(
+                    f"its rows are dated {self.own.set[name]} by {self.own.name}; --set {name}= gives another date."
+                )
+        return [self._keys_only(plan) for plan in plans] if self.withdraw else plans
+
+    def _keys_only(self, plan: Plan) -> Plan:
+        """To withdraw a row its key is enough, unless its figure says whether there is such a row."""
+        if "action" in plan.values or plan.layout.holdings:
+            return plan
+        keys = (*plan.schema.key, "pair", "exchange")
+        return evolve(
+            plan, parts={}, columns={name: header for name, header in plan.columns.items() if name in keys}
+        )
+
+    def _chosen(self, plans: Sequence[Plan], body: Body) -> list[Flags]:
+        """The rows that each plan reads."""
+        if plans[0].layout.holdings:
+            return [holdings.kept(plan, body, self.findings) for plan in plans]
+        chosen = [conditions.passed(plan.conditions, body) for plan in plans]
+        if plans[0].conditions and len(body.rows):
+            conditions.say_what_is_left_out(
+                plans[0].conditions, body, np.logical_or.reduce(chosen), self.findings
+            )
+        return chosen
+
+    def _batches(
+        self,
+        plans: Sequence[Plan],
+        chosen: Sequence[Flags],
+        body: Body,
+        grid: Grid,
+        heading: Heading,
+        file: int,
+    ) -> list[Batch]:
+        parsers = [Parser(plan, grid.separator, plan.told) for plan in plans]
+        dated = [body.columns[at].values for at in {at for parser in parsers for at in parser.date_columns}]
+        style = plans[0].told.date_style.settled_by(chain(*dated), plans[0].layout.date_order)
+        batches = []
+        for plan, parser, rows in zip(plans, parsers, chosen, strict=True):
+            batch = parser.batch(body.keep(rows), file, self.findings, style)
+            for column, problem in parser.contradictions.items():
+                self.usage.note_contradiction(column, problem)
+            if parser.saw_utc:
+                self.usage.note("timezone")
+            if plan.layout.open_days:
+                batch = open_days.with_closed_days(batch)
+            if plan.schema in (PRICES, FX) and plan.layout.name and not self.withdraw:
+                bars.check_daily(batch)
+            if plan.schema is PRICES and not self.withdraw:
+                batch = bars.checked(batch, heading.title, plan.told)
+            batches.append(batch)
+        return batches
+
+
+def _signs(plan: Plan, heading: Heading) -> list[str]:
+    """The columns of a wide or a stacked grid change from file to file, so few of them are signs."""
+    if heading.labels or plan.told.header:
+        return []
+    found = plan.columns.values() if plan.spread else heading.headers
+    cells = {headers.text_of(cell) for _, row in heading.head[: heading.skip] for cell in row}
+    plain = (
+        h.text if h.text[0].isalnum() and "|" not in h.text else h.keys[0]
+        for h in found
+        if h.keys[0] and h.text in cells
+    )
+    return list(dict.fromkeys(plain))

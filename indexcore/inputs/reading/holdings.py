@@ -1,0 +1,105 @@
+"""A fund's holdings: what sizes them, and what is left out of the basket."""
+
+from contextlib import suppress
+from math import fsum
+from typing import Any
+
+import numpy as np
+from attrs import evolve
+
+from indexcore.inputs.reading import conditions, numbers, words
+from indexcore.inputs.reading.conditions import Condition
+from indexcore.inputs.reading.grid import Body
+from indexcore.inputs.reading.plans import Plan
+from indexcore.inputs.reading.problems import FileFindings, UnreadableError
+from indexcore.model.arrays import Flags, Floats
+from indexcore.wording import counted, some
+
+_SIZES = ("shares", "value", "weight")
+_WHOLE = 0.05  # how far from 100% rounded weights may add up to
+_ROUNDING = 1e-4  # and how much further for each line
+
+
+def sized(plan: Plan) -> Plan:
+    """Keep one of shares, market value and weight: the one that the user maps, else the first that the file has."""
+    found = [name for name in _SIZES if name in plan.columns]
+    if not found:
+        return plan
+    size = next((name for name in found if name in plan.told.map.values()), found[0])
+    columns = {name: header for name, header in plan.columns.items() if name not in _SIZES}
+    columns["shares" if size == "shares" else "weight"] = (
+        evolve(plan.columns[size], unit="") if size == "value" else plan.columns[size]
+    )
+    coded = [Condition(columns["security"], ("",), keeps=False)] if "security" in columns else []
+    # Shares are held through their date. Weights are those of its close.
+    layout = evolve(plan.layout, at_close="") if size == "shares" else plan.layout
+    return evolve(
+        plan,
+        layout=layout,
+        columns=columns,
+        conditions=(*plan.conditions, *coded),
+        stated_weight=plan.columns.get("weight"),
+    )
+
+
+def kept(plan: Plan, body: Body, findings: FileFindings) -> Flags:
+    """Return the rows of the basket, and say what the others weigh."""
+    weights = _weights(plan, body)
+    rows = conditions.passed(plan.conditions, body)
+    size = plan.columns.get("shares") or plan.columns.get("weight")
+    if size:
+        rows &= ~(
+            conditions.fitting(body.columns[size.at], ("", "0", "$0.00")) & (np.nan_to_num(weights) == 0)
+        )
+    lines = ~rows & ~np.isnan(weights)
+    said = []
+    if lines.any():
+        names = [_name(plan, body, i) for i in np.flatnonzero(lines).tolist()]
+        said.append(f"{counted(len(names), 'line')} weighing {fsum(weights[lines]):.2%} ({some(names, 5)})")
+    if others := int((~rows & ~lines).sum()):
+        said.append(
+            f"{counted(others, 'line')} of small print or with no weight, from row {body.rows[~rows & ~lines][0]}"
+        )
+    if said:
+        findings.warn(f"left out of the basket: {', and '.join(said)}.")
+    funds = {
+        tuple(body.columns[plan.columns[n].at][i] for n in ("index", "date") if n in plan.columns)
+        for i in np.flatnonzero(rows).tolist()
+    }
+    total = fsum(np.nan_to_num(weights))
+    if (
+        plan.stated_weight
+        and funds
+        and abs(total / len(funds) - 1) > _WHOLE + _ROUNDING * len(weights) / len(funds)
+    ):
+        findings.warn(
+            f"its weights add up to {total / len(funds):.2%}, yet it was read as the whole fund. Is it complete?"
+        )
+    return rows
+
+
+def _weights(plan: Plan, body: Body) -> Floats:
+    """The weights that the file states, as fractions. They are only quoted, so a bad one is a blank."""
+    if plan.stated_weight is None:
+        return np.full(len(body.rows), np.nan)
+    cells = body.columns[plan.stated_weight.at].to_list()
+    notation = numbers.Notation(plan.layout.decimal or numbers.decimal_mark(cells) or ".", percent=0)
+
+    def read(cell: Any) -> float | None:
+        with suppress(UnreadableError):
+            return 0.0 if str(cell).startswith("<") else notation.read(cell)
+        return None
+
+    weights: Floats = np.array(list(map(read, cells)), float)
+    percent = (
+        "%" in plan.stated_weight.unit or np.nansum(weights) > 1.5 or any("%" in str(cell) for cell in cells)
+    )
+    return weights / 100 if percent else weights
+
+
+def _name(plan: Plan, body: Body, i: int) -> str:
+    for column in ("name", "security"):
+        with suppress(UnreadableError, KeyError):
+            if name := words.name_of(body.columns[plan.columns[column].at][i]):
+                return name
+    return f"row {body.rows[i]}"

@@ -1,0 +1,248 @@
+"""Layouts as TOML: the built-in ones, the user's own, and saving one."""
+
+import glob
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from fnmatch import fnmatchcase
+from functools import cache
+from pathlib import Path, PurePath
+from typing import Any
+
+from attrs import evolve, fields_dict, frozen
+
+from indexcore.errors import InputError, UsageError, did_you_mean
+from indexcore.inputs.reading import options, sources, toml_files
+from indexcore.inputs.reading.layouts import Layout, Stop
+from indexcore.inputs.reading.sources import NamedBytes
+from indexcore.saving import save
+
+# In the order in which they are tried.
+_VENDORS = ("prices", "fx", "actions", "holdings", "reference")
+# A TOML file among the tables is a layout if it has one of these keys and no rulebook.
+_TELLING = {"layout", "files", "signs", "table", "map", "set", "unit", "where", "header", "facts", "based_on"}
+_NOT_INHERITED = ("name", "source", "files", "signs")
+_BY_COLUMN = ("words", "title", "split", "sum", "divide", "unsigned", "split_adjusted")
+_LISTS = ("header", "signs", "unsigned", "split_adjusted")
+_SAVED = """# A layout for `indexcore import --layout`. It is used for the files that have all the headers in `signs`.
+# To name its files too, add a line such as: files = ["daily-*.csv"]
+"""
+
+
+@frozen
+class OwnLayout:
+    """A layout of the user's. One that was found in a folder is for the files that fit `within`."""
+
+    layout: Layout
+    within: str = ""
+
+    def is_for(self, name: str) -> bool:
+        return fnmatchcase(name, self.within or "*") and self.layout.is_for(name)
+
+
+@cache
+def _built_in_fields() -> dict[str, Mapping[str, Any]]:
+    files = (toml_files.data_file(f"vendors/{name}.toml") for name in _VENDORS)
+    return {each["name"]: each for file in files for each in file["layout"]}
+
+
+@cache
+def built_in() -> Sequence[Layout]:
+    return [_layout(each) for each in _built_in_fields().values() if "signs" in each or "files" in each]
+
+
+@cache
+def stops(table: str) -> Sequence[Stop]:
+    """Return what stops an import of this table, whatever its layout."""
+    return [Stop(**each) for each in toml_files.data_file("stops.toml").get(table, ())]
+
+
+def _layout(given: Mapping[str, Any]) -> Layout:
+    given = _with_base(given)
+    facts, own = map(_layout, given.get("facts", ())), (Stop(**each) for each in given.get("stops", ()))
+    return Layout(**{**given, "facts": tuple(facts), "stops": tuple(own)})
+
+
+def _with_base(given: Mapping[str, Any]) -> Mapping[str, Any]:
+    if "based_on" not in given:
+        return given
+    base = _with_base(_built_in_fields()[given["based_on"]])
+    merged = {key: value for key, value in base.items() if key not in _NOT_INHERITED}
+    for key, value in given.items():
+        merged[key] = {**merged.get(key, {}), **value} if isinstance(value, Mapping) else value
+    return merged
+
+
+def read(file: Path | NamedBytes) -> list[Layout]:
+    """Return the layouts of a TOML file, or raise `InputError`."""
+    name, given = sources.name_of(file), _parsed(file)
+    if "rulebook" in given:
+        raise toml_files.refusal(name, "this is a definition, not a layout.")
+    several = given["layout"] if set(given) == {"layout"} else [given]
+    try:
+        each = _checked_tables("layout", [several] if isinstance(several, Mapping) else several)
+        if not all(each) or not each:
+            raise UsageError("it is empty. `indexcore import --save-layout` writes a layout to start from.")
+        layouts = list(map(_checked, each))
+    except UsageError as error:
+        raise toml_files.refusal(name, str(error)) from None
+    label = PurePath(name).name
+    return [evolve(layout, name=f"{label}: {layout.name}" if layout.name else label) for layout in layouts]
+
+
+def _parsed(file: Path | NamedBytes) -> Mapping[str, Any]:
+    name = sources.name_of(file)
+    if isinstance(file, NamedBytes):
+        return toml_files.parse(file.content, name, "a layout")
+    try:
+        with file.open("rb") as stream:
+            return toml_files.parse(stream.read(toml_files.LARGEST_BYTES + 1), name, "a layout")
+    except OSError as error:
+        raise toml_files.refusal(name, f"it cannot be read ({error.strerror}).") from None
+
+
+def _checked(given: Mapping[str, Any]) -> Layout:
+    """Raises `UsageError` for a key or a value that makes no sense."""
+    given = {key.replace("-", "_"): value for key, value in given.items()}
+    _check_keys(given, Layout)
+    for key, value in given.items():
+        _check_kind(key, value, getattr(Layout(), key))
+    if given.get("based_on", "holdings") not in _built_in_fields():
+        hint = did_you_mean(given["based_on"], list(_built_in_fields()))
+        raise UsageError(f"{given['based_on']!r} is not a built-in layout; {hint}")
+    for stop in given.get("stops", ()):
+        _check_keys(stop, Stop)
+        if not (_is_plain(stop.get("column")) and _is_plain(stop.get("cause"))) or not all(
+            map(_is_values, stop.values())
+        ):
+            raise UsageError("each of `stops` needs a `column` and a `cause`, as text.")
+    facts = tuple(map(_checked, given.get("facts", ())))
+    if any(fact.facts for fact in facts):
+        raise UsageError("one of `facts` cannot have `facts` of its own.")
+    layout = _layout({key: value for key, value in given.items() if key != "facts"})
+    layout.check()
+    for column in (name for key in _BY_COLUMN for name in getattr(layout, key)):
+        options.check_column(column)
+    if facts and not all(fact.table or layout.table for fact in facts):
+        raise UsageError("a layout with `facts` needs a `table`.")
+    return evolve(layout, facts=facts or layout.facts, table=layout.table and layout.table.lower())
+
+
+def _check_keys(given: Mapping[str, Any], kind: type) -> None:
+    known = list(fields_dict(kind))
+    if unknown := [key for key in given if key not in known]:
+        raise UsageError(f"{unknown[0]!r} is not a key of a layout; {did_you_mean(unknown[0], known)}")
+
+
+def _check_kind(key: str, value: Any, default: Any) -> None:
+    entries = list(value.values()) if isinstance(value, Mapping) else [None]
+    if key in ("facts", "stops"):
+        _checked_tables(key, value)
+        return
+    if key == "words":
+        fits, example = (
+            all(isinstance(e, Mapping) and _are_texts([*e.values()]) for e in entries),
+            '{ action = { DVD = "dividend" } }',
+        )
+    elif key in ("sum", "divide"):
+        fits = all(_are_texts(e) and (len(e) == 2 or key == "sum") for e in entries)  # type: ignore[arg-type]
+        example = '{ COLUMN = ["HEADER", "HEADER"] }'
+    elif key in ("where", "unless"):
+        fits, example = all(map(_is_values, entries)), '{ HEADER = ["VALUE", "VALUE"] }'
+    elif isinstance(default, Mapping):
+        fits, example = (
+            all(map(_is_plain, entries)) if key in ("set", "unit") else _are_texts(entries),
+            '{ NAME = "TEXT" }',
+        )
+    elif isinstance(default, tuple):
+        fits, example = (
+            _are_texts(value) or (key not in _LISTS and isinstance(value, str)),
+            '["TEXT", "TEXT"]',
+        )
+    else:
+        fits, example = (
+            (isinstance(value, bool), "true") if default is False else (isinstance(value, str), '"TEXT"')
+        )
+    if not fits:
+        raise UsageError(f"write `{key}` as {key} = {example}.")
+
+
+def _checked_tables(key: str, value: Any) -> list[Mapping[str, Any]]:
+    if not isinstance(value, list) or not all(isinstance(each, Mapping) for each in value):
+        raise UsageError(f"write each of `{key}` under a line [[{key}]].")
+    return value
+
+
+def _are_texts(value: Any) -> bool:
+    return isinstance(value, list) and all(isinstance(each, str) for each in value)
+
+
+def _is_plain(value: Any) -> bool:
+    return value is not None and not isinstance(value, list | Mapping)
+
+
+def _is_values(value: Any) -> bool:
+    return all(map(_is_plain, value if isinstance(value, list) else [value]))
+
+
+def is_layout(file: Path | NamedBytes) -> bool:
+    """Return whether a file that lies among tables is meant as a layout, even if it has a fault."""
+    name = PurePath(sources.name_of(file)).name.lower()
+    if not name.endswith(".toml"):
+        return False
+    try:
+        given = _parsed(file)
+    except InputError:
+        content = file.content if isinstance(file, NamedBytes) else b""
+        with suppress(OSError):
+            if isinstance(file, Path):
+                with file.open("rb") as stream:
+                    content = stream.read(toml_files.LARGEST_BYTES)
+        # Passing over a broken layout would have its files read without it.
+        return b"rulebook" not in content and (
+            "layout" in name or any(k.encode() in content for k in _TELLING)
+        )
+    return "rulebook" not in given and ("layout" in name or bool(_TELLING.intersection(given)))
+
+
+def among(files: Iterable[Path | NamedBytes], root: Path | None = None) -> Iterator[OwnLayout]:
+    """Yield the layouts among files, each for its own folder. With `root`, wherever that is said to be."""
+    for file in filter(is_layout, files):
+        folder = PurePath(sources.name_of(file)).parent
+        below = folder if root is None else folder.relative_to(root)
+        within = f"{'*' if root else ''}{glob.escape(str(below))}{os.sep}*" if below.parts else "*"
+        yield from (OwnLayout(layout, within) for layout in read(file))
+
+
+def one_line(layout: Layout) -> str:
+    """Return what a layout says, as the ledger records it."""
+    stated = {key: value for key, value in _as_fields(layout).items() if key != "name"}
+    return toml_files.inline(stated) if stated else ""
+
+
+def write(path: str | os.PathLike[str], layouts: Sequence[Layout]) -> None:
+    """Save layouts, over no file but another layout."""
+    target = Path(path).expanduser()
+    if target.suffix.lower() != ".toml" or (target.exists() and not is_layout(target)):
+        raise UsageError(
+            f"Cannot save the layout as {target}: give the name of a .toml file that is new, or a layout."
+        )
+    blocks = dict.fromkeys(
+        "".join(
+            f"{key} = {toml_files.inline(value)}\n"
+            for key, value in _as_fields(each).items()
+            if key != "name"
+        )
+        for each in layouts
+    )
+    between = "\n[[layout]]\n" if len(blocks) > 1 else "\n"
+    save(target, (_SAVED + "".join(between + block for block in blocks)).encode())
+
+
+def _as_fields(layout: Layout) -> dict[str, Any]:
+    stated = layout.stated
+    if layout.facts:
+        stated["facts"] = list(map(_as_fields, layout.facts))
+    if layout.stops:
+        stated["stops"] = [{key: getattr(stop, key) for key in fields_dict(Stop)} for stop in layout.stops]
+    return stated

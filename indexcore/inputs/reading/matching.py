@@ -1,0 +1,106 @@
+"""Which layout a grid is read by."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from fnmatch import fnmatchcase
+from functools import cache, lru_cache
+from typing import Any
+
+from indexcore.inputs.reading import dates, headers, layout_files
+from indexcore.inputs.reading.grid import Grid
+from indexcore.inputs.reading.headers import Header, Heading
+from indexcore.inputs.reading.layouts import PLAIN, Layout
+from indexcore.inputs.reading.problems import UnreadableError
+
+_NO_OTHER = "!*"
+_ROW_NUMBERS = {"", "unnamed0", "index"}
+
+
+@lru_cache(maxsize=1024)
+def _keys(sign: str) -> frozenset[str]:
+    """The keys of the headers that show a sign: `a|b` is either, and `@date` is any known name of that column."""
+    parts = (part for part in sign.split("|") if not part.startswith("="))
+    return frozenset(
+        k for p in parts for k in (headers.names_of(p[1:]) if p.startswith("@") else headers.parsed(p)[0][:1])
+    )
+
+
+def showing(sign: str, found: Iterable[Header]) -> list[Header]:
+    """Return the headers that fit a sign. `=text` is compared whole, and may have `*` in it."""
+    if sign.startswith("="):
+        return [header for header in found if fnmatchcase(header.text.lower(), sign[1:].lower())]
+    keys = _keys(sign)
+    return [header for header in found if not keys.isdisjoint(header.keys)]
+
+
+def _has_signs(layout: Layout, found: Sequence[Header], keys: set[str]) -> bool:
+    for sign in layout.signs:
+        if sign == _NO_OTHER:
+            fits = keys <= _ROW_NUMBERS.union(*map(_keys, layout.signs))
+        elif sign.startswith("="):
+            fits = bool(showing(sign, found))
+        else:
+            fits = _keys(sign.removeprefix("!")).isdisjoint(keys) == sign.startswith("!")
+        if not fits:
+            return False
+    return True
+
+
+def header_keys(layouts: Iterable[Layout]) -> set[str]:
+    """Return the keys of the headers that layouts name. They help to tell a file's header from its title."""
+    named = (
+        text
+        for each in layouts
+        for part in (each, *each.facts)
+        for text in (*part.signs, *part.map, *part.where)
+    )
+    return {key for text in named if text[:1] not in ("!", "@") for key in _keys(text)} - {""}
+
+
+@cache
+def built_in_keys() -> frozenset[str]:
+    return frozenset(header_keys(layout_files.built_in()))
+
+
+def implied_header(name: str, first: Sequence[Any]) -> Sequence[str]:
+    """For a file that starts with a row of data, and that only one vendor would have named so."""
+    fitting = (
+        each.header
+        for each in layout_files.built_in()
+        if len(each.header) == len(first) and each.is_for(name)
+    )
+    return next((header for header in fitting if dates.is_date(first[0])), ())
+
+
+def built_in(heading: Heading, name: str) -> Iterator[Layout]:
+    """Yield the built-in layouts that fit a file's headers and name, best first."""
+    for layout in _by_headers(tuple(heading.headers)):
+        if (heading.labelled == headers.BY_CODE or not layout.stacked) and layout.is_for(name):
+            yield layout
+
+
+@lru_cache(maxsize=16)
+def _by_headers(found: tuple[Header, ...]) -> list[Layout]:
+    keys = {key for header in found for key in header.keys}
+    return [layout for layout in layout_files.built_in() if _has_signs(layout, found, keys)]
+
+
+def own(layouts: Sequence[Layout], grid: Grid) -> Layout:
+    """Return the user's layout for a grid, given those that are for its file: the one that says most about it."""
+    fitting = [each for each in layouts if grid.sheet is None or each.sheet in (None, grid.sheet)]
+    fitting = [each for each in fitting if _fits(each, grid)]
+    ranks = [(bool(each.files), bool(each.sheet), len(each.signs), bool(each.header)) for each in fitting]
+    best = [each for each, rank in zip(fitting, ranks, strict=True) if rank == max(ranks)]
+    if len(set(map(layout_files.one_line, best))) > 1:
+        names = " and ".join(each.name for each in best)
+        raise UnreadableError(
+            f'the layouts {names} fit it equally; name the files of each, as in files = ["a*.csv"]'
+        )
+    return best[0] if best else PLAIN
+
+
+def _fits(layout: Layout, grid: Grid) -> bool:
+    if layout.header:
+        widest = max(len(cells) for _, cells in grid.head)
+        return bool(layout.files) or (widest >= len(layout.header) and not headers.names_known_columns(grid))
+    rows = (headers.of_cells(cells) for _, cells in grid.head)
+    return any(_has_signs(layout, row, {key for header in row for key in header.keys}) for row in rows)

@@ -1,0 +1,68 @@
+"""Memberships that a file gives as a start and an end."""
+
+import datetime as dt
+from collections.abc import Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from indexcore.inputs.reading.batch import Batch
+from indexcore.inputs.staging.facts import Placed
+from indexcore.market.facts import Facts
+from indexcore.model.schema import MEMBERSHIPS
+from indexcore.wording import some
+
+Member: TypeAlias = tuple[int, str, str]  # a file, a list and a security
+Ends: TypeAlias = dict[
+    dt.date, list[tuple[str, int, int]]
+]  # by date: each row's change, its batch and its place
+
+
+def joined(batches: Sequence[Batch], known: Facts | None) -> tuple[list[Batch], list[Placed]]:
+    """Return the batches less the ends of intervals that touch or overlap, and the removals that they overrule.
+
+    A removal in `known` that falls inside an interval is one whose date has moved since.
+    """
+    members: dict[Member, Ends] = {}
+    for n, batch in enumerate(batches):
+        for i, row in enumerate(batch.records() if batch.layout.intervals else ()):
+            ends = members.setdefault((batch.file, row["list"], row["security"]), {})
+            ends.setdefault(row["date"], []).append((row.get("change", "add"), n, i))
+    if not members:
+        return list(batches), []
+    kept = [np.ones(len(batch), bool) for batch in batches]
+    spans = {member: _sweep(ends, batches, kept) for member, ends in members.items()}
+    # Without a column of ends, a start says nothing about later removals.
+    ended = {b.file: b for b in batches if b.layout.intervals and b.layout.set.get("change") == "remove"}
+    overruled: list[Placed] = []
+    for file, batch in ended.items() if known else ():
+        gone = [
+            fact
+            for fact in (known.all(MEMBERSHIPS) if known else ())
+            if fact.change == "remove"
+            and any(start < fact.date < end for start, end in spans.get((file, fact.list, fact.security), ()))
+        ]
+        if gone:
+            named = some([f"{fact.security} on {fact.date}" for fact in gone])
+            batch.warn(f"withdrew the removals that fall inside its intervals: {named}.")
+        overruled += ((fact, (file, 0)) for fact in gone)
+    return [batch.keep(rows) for batch, rows in zip(batches, kept, strict=True)], list(
+        dict(overruled).items()
+    )
+
+
+def _sweep(ends: Ends, batches: Sequence[Batch], kept: Sequence[np.ndarray]) -> list[tuple[dt.date, dt.date]]:
+    """Unmark in `kept` the rows that change nothing, and return the spans in which the security is a member."""
+    spans: list[tuple[dt.date, dt.date]] = []
+    count = 0
+    for day, rows in sorted(ends.items()):
+        before, count = count, count + sum(1 if change == "add" else -1 for change, _, _ in rows)
+        for change, n, i in rows:
+            kept[n][i] = (before <= 0 < count) if change == "add" else (count <= 0 < before)
+            if count < 0 and change != "add" and not batches[n].findings.total:
+                batches[n].refuse_row(i, "date", f"{day} is before the start of its interval")
+        if before <= 0 < count:
+            spans.append((day, dt.date.max))
+        elif count <= 0 < before:
+            spans[-1] = (spans[-1][0], day)
+    return spans

@@ -1,0 +1,119 @@
+"""Figures that a vendor has divided by every later split, taken back to what was paid."""
+
+import datetime as dt
+from collections.abc import Iterable, Sequence
+from math import log, prod
+from typing import TypeAlias
+
+import numpy as np
+
+from indexcore.inputs.reading import bars, numbers
+from indexcore.inputs.reading.batch import Batch
+from indexcore.market.facts import Facts
+from indexcore.model.schema import ACTIONS, PRICES
+from indexcore.wording import some
+
+Splits: TypeAlias = dict[str, dict[dt.date, float]]  # by security and ex-date: shares after, for one before
+_DIGITS = 7  # vendors keep no more
+_PLAIN_TO_SEE = log(1.4)  # a split that no day's move would hide
+
+
+def as_paid(batches: Sequence[Batch], known: Facts) -> list[Batch]:
+    """Return the batches that are to be recorded, with the figures of their layouts' `split_adjusted` as they were."""
+    if not any(batch.layout.split_adjusted for batch in batches):
+        return list(batches)
+    actions = [batch for batch in batches if batch.schema is ACTIONS]
+    by_file: dict[int, list[Batch]] = {}
+    for batch in batches:
+        by_file.setdefault(batch.file, []).append(batch)
+    imported, recorded = _splits(row for batch in actions for row in batch.records()), None
+    found = []
+    for own in by_file.values():
+        if not any(batch.layout.split_adjusted and not batch.layout.unadjusted for batch in own):
+            found += own
+            continue
+        columns = [batch for batch in own if batch.layout.set.get("action") == "split"]
+        if columns or any(batch.schema is PRICES for batch in own):
+            # A file that lists splits lists those that it is adjusted for.
+            splits = _splits(row for batch in columns for row in batch.records())
+            for closes in (batch for batch in own if batch.schema is PRICES):
+                splits = _not_in(closes, splits)
+            found += (_taken_back(batch, splits) for batch in own)
+            continue
+        if recorded is None:
+            today = dt.datetime.now(dt.UTC).date()
+            recorded = _splits(
+                {n: getattr(a, n) for n in ACTIONS.columns} for a in known.all(ACTIONS) if a.ex_date <= today
+            )
+        splits = {code: recorded.get(code, {}) | imported.get(code, {}) for code in {*recorded, *imported}}
+        found += (_taken_back(batch, splits, known) for batch in own)
+    return [batch for batch in found if batch.recorded]
+
+
+def _splits(rows: Iterable[dict[str, object]]) -> Splits:
+    """Vendors count a bonus issue as a split."""
+    ratios: dict[tuple[str, dt.date], dict[object, float]] = {}
+    for row in rows:
+        code, day, ratio = row.get("security"), row.get("ex_date"), row.get("ratio")
+        if (
+            row.get("action") in ("split", "bonus")
+            and isinstance(day, dt.date)
+            and isinstance(ratio, float)
+            and ratio > 0
+        ):
+            ratios.setdefault((str(code), day), {})[row["action"], row.get("id")] = ratio + (
+                row["action"] == "bonus"
+            )
+    found: Splits = {}
+    for (code, day), each in ratios.items():
+        found.setdefault(code, {})[day] = prod(each.values())
+    return found
+
+
+def _not_in(closes: Batch, splits: Splits) -> Splits:
+    """Leave out the securities whose closes plainly fall by a split, and so were never adjusted."""
+    if "close" not in closes.numbers or not len(closes):
+        return splits
+    days, codes, values = _ordinals(closes), closes.cells["security"], closes.numbers["close"]
+    kept = dict(splits)
+    for code, own in splits.items():
+        rows = np.flatnonzero(codes.where(value == code for value in codes.values) & (values > 0))
+        rows = rows[np.argsort(days[rows])]
+        for day, ratio in own.items():
+            at = int(np.searchsorted(days[rows], day.toordinal()))
+            seen = 0 < at < len(rows) and abs(log(ratio)) > _PLAIN_TO_SEE
+            if seen and log(values[rows[at - 1]] / values[rows[at]]) / log(ratio) > 0.5:
+                kept.pop(code, None)
+    return kept
+
+
+def _ordinals(batch: Batch) -> np.ndarray:
+    days = batch.cells[batch.schema.dated_by or ""]
+    ordinals: np.ndarray = np.array([day.toordinal() if day else 0 for day in days.values], int)[days.picks]
+    return ordinals
+
+
+def _taken_back(batch: Batch, splits: Splits, known: Facts | None = None) -> Batch:
+    """With `known`, the splits come from elsewhere, and the file may be older than the last of them."""
+    names = [name for name in batch.layout.split_adjusted if name in batch.numbers]
+    if not names or not len(batch):
+        return batch
+    # A close on the ex-date is of the new shares. A dividend on it is recorded for the old ones.
+    days, codes = _ordinals(batch) + (batch.schema is PRICES), batch.cells["security"]
+    factors, said = np.ones(len(batch)), []
+    for code in sorted(splits.keys() & set(codes.values)):
+        rows = codes.where(value == code for value in codes.values)
+        for day, ratio in sorted(splits[code].items()):
+            earlier = rows & (days <= day.toordinal())
+            if earlier.any():
+                factors[earlier] *= ratio
+                said.append(f"{code} {ratio:g} on {day}")
+    if said:
+        older = " If the file was downloaded before one of them, download it again." if known else ""
+        batch.warn(f"{' and '.join(names)} was multiplied by the later splits: {some(said, 5)}.{older}")
+    paid = {
+        n: np.where(factors == 1, batch.numbers[n], numbers.rounded(batch.numbers[n] * factors, _DIGITS))
+        for n in names
+    }
+    bars.check_ticks(batch := batch.with_numbers(**paid))
+    return batch
