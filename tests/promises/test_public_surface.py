@@ -28,11 +28,14 @@ from indexcore.server.limits import Limits
 LISTED = Path(__file__).with_name("public-surface.txt")
 # Of these classes only the members named are public. docs/architecture.md lists the same.
 PROTOCOLS = {
-    "Rulebook": "profile_file parameters_class version definition parameters basis is_calculation_day",
-    "EquityRulebook": "maintain indicators",
-    "Opening": "day since is_base market state holds prices rates rebalance remove set_factors warn",
+    "Rulebook": "profile_file parameters_class version definition parameters basis is_calculation_day clause",
+    "EquityRulebook": "maintain indicators holdings_policy scheduled_review",
+    "Opening": "day since is_base market state holds prices rates rebalance remove set_shares set_factors "
+    "record_review note warn",
+    "Longlist": "opening market current standing selected enter note noted screen refuse admit",
+    "Universe": "remove_leavers still_admits",
     "MarketView": "day is_open security securities share_classes members attribute is_delisted rate rates quoted "
-    "window closes fixing_prices share_counts observed",
+    "window closes fixing_prices share_counts observed currency",
     "IndexState": "day basket prices weights value divisor price index_shares",
     "IndexView": "definition recorded",
     "Basket": "securities currencies index_shares factor",
@@ -40,6 +43,9 @@ PROTOCOLS = {
     "Definition": "id rulebook name base_date base_value currency calendar identifiers live_date end_date",
     "RecordedDay": "before opened closed",
 }
+# Of the blocks, only the constructor is public.
+BLOCKS = sorted(set(rules.__all__) - {"EquityParameters", "EquityRulebook", "Longlist", "Opening"})
+PROTOCOLS = dict.fromkeys(BLOCKS, "") | PROTOCOLS
 RETURNED = {
     "api.calculating": "CalcReport",
     "api.defining": "DefineReport",
@@ -72,6 +78,10 @@ def arguments(name, function):
         yield f"{name}({where}{stars}{p.name}{default})"
 
 
+def source(kind):
+    return "".join(inspect.getsource(base) for base in kind.__mro__ if base.__module__ != "builtins")
+
+
 def members(kind):
     name = kind.__name__
     if issubclass(kind, Exception):
@@ -81,9 +91,7 @@ def members(kind):
         found = getattr(kind, member, None)
         if inspect.isroutine(found) and callable(found):
             yield from arguments(f"{name}.{member}", found)
-        elif found is not None or re.search(
-            rf"(self\.|^    ){member}\b", inspect.getsource(kind), re.MULTILINE
-        ):
+        elif found is not None or re.search(rf"(self\.|^    ){member}\b", source(kind), re.MULTILINE):
             yield f"{name}.{member}"
 
 
@@ -94,6 +102,8 @@ def python():
             yield from members(getattr(package, name))
     for name in ("Ledger", "Table", "Option", "Basis", "Hours"):
         yield from arguments(name, getattr(indexcore, name))
+    for name in BLOCKS:
+        yield from arguments(name, getattr(rules, name))
     for module, names in RETURNED.items():
         for name in names.split():
             yield from members(getattr(import_module(f"indexcore.{module}"), name))
