@@ -24,7 +24,7 @@ def save(path: str | os.PathLike[str], content: bytes) -> None:
                 given.write_bytes(content)
             return
         target = Path(os.path.realpath(given))
-        _check_replaceable(target)
+        check_replaceable(target)
         with scratch_in(target.parent) as scratch:
             move(_written(scratch / "new", content, target), target, overwrite=True)
 
@@ -40,7 +40,7 @@ def save_set(folder: Path, files: Mapping[str, bytes], obsolete: Collection[str]
             raise IndexcoreError(f"{folder} is a file. Give a folder to write to.")
         older = [name for name in (*reversed(list(files)), *obsolete) if os.path.lexists(folder / name)]
         for name in older:
-            _check_replaceable(folder / name)
+            check_replaceable(folder / name)
         folder.mkdir(parents=True, exist_ok=True)
         with scratch_in(folder) as scratch:
             moves = [(folder / name, scratch / f"{name}.old") for name in older]
@@ -85,7 +85,8 @@ def _written(path: Path, content: bytes, replaces: Path) -> Path:
     return path
 
 
-def _check_replaceable(path: Path) -> None:
+def check_replaceable(path: Path) -> None:
+    """Refuse a path that holds a database, an export, a folder or a read-only file."""
     if _is_database(path) or _is_database(Path(_BESIDE_A_DATABASE.sub("", str(path)))):
         raise IndexcoreError(
             f"{path} belongs to a ledger or another database, so it is not overwritten. Choose another name."

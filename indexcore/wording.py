@@ -1,8 +1,11 @@
-"""Counts and lists, as messages give them."""
+"""Counts, lists and repeated warnings, as messages give them."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Collection, Iterable, Sequence
 
 NAMED = 8
+_WORD = re.compile(r"[\w.+-]*\w")
+_BLANKS = re.compile(r"#(, #)*( and #(,#)* more)?")
 
 
 def some(names: Sequence[str], most: int = NAMED) -> str:
@@ -13,3 +16,22 @@ def some(names: Sequence[str], most: int = NAMED) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def kind_of(warning: str, names: Collection[str] = ()) -> str:
+    """The warning without its numbers, dates and these names, so that warnings of one kind are equal."""
+    blanked = _WORD.sub(
+        lambda word: "#" if word[0] in names or re.search(r"\d", word[0]) else word[0], warning
+    )
+    return _BLANKS.sub("#", blanked)
+
+
+def folded(warnings: Iterable[tuple[str, str]], where: str = "") -> tuple[str, ...]:
+    """From kinds and their warnings, the first of each kind with a count. `where` says how to see the others."""
+    kinds: dict[str, list[str]] = {}
+    for kind, warning in warnings:
+        kinds.setdefault(kind, []).append(warning)
+    return tuple(
+        f"{alike[0]} (The first of {len(alike):,} like it{where}.)" if alike[1:] else alike[0]
+        for alike in kinds.values()
+    )

@@ -6,10 +6,12 @@ from typing import Annotated
 
 from indexcore.engine.projection import End, IndexView, Option, Start
 from indexcore.errors import UsageError
+from indexcore.history import publications
 from indexcore.model.basis import Basis
 from indexcore.model.events import Closed, Started
 from indexcore.model.table import Row, Table
 from indexcore.store import streams
+from indexcore.store.chain import commit_of
 from projections.series import OnlyCurrency, OnlyVariant, narrowed
 
 COLUMNS = ("date", "variant", "currency", "level", "back_tested")
@@ -23,7 +25,10 @@ def levels(
     variant: OnlyVariant = None,
     currency: OnlyCurrency = None,
     as_published: Annotated[
-        bool, Option("Each day's first recorded level, whatever was restated since.")
+        bool,
+        Option(
+            "Each day's first published level, whatever was restated since. With no publications, the first calculated."
+        ),
     ] = False,
     at: Annotated[
         str | dt.datetime | None,
@@ -50,6 +55,8 @@ def levels(
                 "--as-published is for closes. For what was live, give --known-at or --at-position."
             )
         return Rebuilder(index, variant, currency).table(at, every, start, end)
+    if as_published and publications.latest(index.reader, index.definition.id):
+        return _as_published(index, start or dt.date.min, end or dt.date.max, variant, currency)
     if run is None:
         return Table(COLUMNS, [])
     closes: Iterable[tuple[Basis, Closed]] = (
@@ -65,6 +72,31 @@ def levels(
         if variant in (None, v) and currency in (None, c)
     ]
     return Table(COLUMNS, rows)
+
+
+def _as_published(
+    index: IndexView, first: dt.date, last: dt.date, variant: str | None, currency: str | None
+) -> Table:
+    """The published days alone. `restated_to` is the level that clients were given since, if they were."""
+    reader, live, rows = index.reader, index.definition.live_date, list[Row]()
+    now = publications.told_from(reader, index.definition.id, first)
+    entries = publications.reaching(reader, index.definition.id, first)
+    for entry in sorted(entries, key=lambda entry: entry.event.day):
+        day, levels = entry.event.day, entry.event.levels
+        if entry.event.issue > 1 or not first <= day <= last:
+            continue
+        commit, is_restated = (
+            commit_of(reader.entry(streams.COMMITS, entry.position)),
+            not publications.same(levels, now[day].levels),
+        )
+        for name, level in levels.items():
+            v, _, c = name.rpartition(" ")
+            if variant in (None, v) and currency in (None, c):
+                since = now[day].levels.get(name) if is_restated else None
+                rows.append(
+                    (day, v, c, level, live is not None and day < live, since, commit.time, commit.user)
+                )
+    return Table((*COLUMNS, "restated_to", "published_time", "published_by"), rows)
 
 
 def _first_recorded(index: IndexView) -> Iterator[tuple[Basis, Closed]]:

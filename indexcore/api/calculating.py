@@ -31,10 +31,12 @@ class CalcReport:
     @property
     def table(self) -> Table:
         """A row an index."""
+        from indexcore.engine.recording import folded_warnings
+
         rows = [
             (r.index, r.days, r.last_day, r.level, r.restated_from, r.stop is not None) for r in self.indices
         ]
-        warnings = tuple(warning for result in self.indices for warning in result.warnings)
+        warnings = folded_warnings(self.indices)
         columns = ("index", "days", "last_day", "level", "restated_from", "stopped")
         return Table(columns, rows, warnings=warnings, position=self.position)
 
@@ -49,7 +51,12 @@ class CalcReport:
         stops = [(result, result.stop) for result in self.indices if result.stop]
         if stops:
             kind: type[IndexcoreError] = min((type(stop) for _, stop in stops), key=lambda k: k.exit_status)
-            raise kind("\n".join(f"{result.index} {self._fate(result)}. {stop}" for result, stop in stops))
+            raise kind(
+                "\n".join(f"{result.index} {self._fate(result)}. {stop}" for result, stop in stops)
+            ).because(
+                {"index": result.index, "last_day": result.last_day, "detail": str(stop)}
+                for result, stop in stops
+            )
 
     def _fate(self, result: "IndexResult") -> str:
         if self.effect is not None:

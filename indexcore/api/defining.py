@@ -5,22 +5,33 @@ import os
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from attrs import frozen
+from attrs import asdict, frozen
 
 from indexcore.api.arguments import PathLike
+from indexcore.history import publications
+from indexcore.history.history import History
 from indexcore.model.definition import Definition
 from indexcore.store import streams
 from indexcore.store.draft import Draft
 from indexcore.store.store import Store
+from indexcore.wording import counted
 
 
 @frozen
 class DefineReport:
-    """`change` is `defined`, `corrected`, `amended`, `ended` or `unchanged`."""
+    """`change` is `defined`, `corrected`, `amended`, `ended` or `unchanged`.
+
+    `published_days` is how many published days will have other levels once the index is calculated again.
+    """
 
     index: str
     change: str
     position: int
+    published_days: int = 0
+
+    def to_dict(self) -> dict[str, object]:
+        """The report as plain data, for JSON. It has `published_days` only if there are any."""
+        return asdict(self, filter=lambda field, value: field.name != "published_days" or value > 0)
 
 
 def define(store: Store, source: PathLike | Mapping[str, Any], start: dt.date | None) -> DefineReport:
@@ -50,6 +61,29 @@ def _record(
         index = append(draft).id
         first = draft.version(streams.definition(index)) == 1
         done = "unchanged" if not draft.pending else "defined" if first else change
-        return DefineReport(index, done, store.commit(draft, "define", f"{index} {done}", files))
+        days = _published_days_changed(draft, index) if draft.pending else 0
+        summary = f"{index} {done}" + (f", changing {counted(days, 'published day')}" if days else "")
+        return DefineReport(index, done, store.commit(draft, "define", summary, files), days)
 
     return store.write(work)
+
+
+def _published_days_changed(draft: Draft, index: str) -> int:
+    """Calculate the index under the draft's new definition, and count the days on which clients have other levels."""
+    last = publications.latest(draft, index)
+    if last is None:
+        return 0
+    old, new = (entry.event for entry in draft.whole(streams.definition(index))[-2:])
+    since = new.first_difference(old)
+    if since is None or since > last.published_to:
+        return 0
+    from indexcore.engine.calculation import calculate
+    from indexcore.market.market import Market
+
+    outcome = calculate(draft, Market(draft), index)
+    restated = (outcome.run and outcome.run.restated_from) or dt.date.max
+    kept = publications.calculated(History.of(draft, index), since)
+    levels = {day: kept[day] for day in kept if day < restated}
+    levels |= publications.levels_by_day(outcome.run, outcome.events)
+    told = publications.told_from(draft, index, since)
+    return sum(not publications.same(had.levels, levels.get(day, {})) for day, had in told.items())

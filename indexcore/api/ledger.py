@@ -28,12 +28,12 @@ from indexcore.engine.projection import IndexView
 from indexcore.errors import UsageError
 from indexcore.model.progress import Progress, silent
 from indexcore.model.table import Table
-from indexcore.store import log
 from indexcore.store.attribution import attributed, each_attributed
 from indexcore.store.reader import Reader
 from indexcore.store.store import Store
 
 if TYPE_CHECKING:
+    from indexcore.api.publishing import RunReport
     from indexcore.audit.findings import AuditReport
     from indexcore.desk.daily import Publication
     from indexcore.desk.factsheet import Factsheet
@@ -141,11 +141,20 @@ class Ledger:
         security: str | None = None,
         start: DateLike | None = None,
         end: DateLike | None = None,
+        history: bool = False,
         at_position: int | None = None,
         known_at: TimeLike | None = None,
     ) -> Table:
-        """The rows of an input table that are in force, dated from `start` to `end`."""
-        return importing.in_force(self._reader(at_position, known_at), table, security, *as_span(start, end))
+        """The rows of an input table that are in force, dated from `start` to `end`.
+
+        `history` gives every version of those rows instead, with who recorded it, when, why and from which file.
+        """
+        reader, span = self._reader(at_position, known_at), as_span(start, end)
+        if history:
+            from indexcore.audit.row_history import row_history
+
+            return row_history(reader, table, security, *span)
+        return importing.in_force(reader, table, security, *span)
 
     def check(
         self,
@@ -199,6 +208,13 @@ class Ledger:
         """End an index: `on` is the last day that can have a level. Its history stays readable."""
         with attributed(reason=reason):
             return defining.end(self._store, index, as_date(on))
+
+    def show(self, index: str, *, at_position: int | None = None, known_at: TimeLike | None = None) -> str:
+        """The definition in force, with every figure and amendment, as TOML that `define` takes back."""
+        from indexcore.desk.showing import as_toml
+        from indexcore.history.definitions import definition_of
+
+        return as_toml(definition_of(self._reader(at_position, known_at), index))
 
     def indices(self, *, at_position: int | None = None, known_at: TimeLike | None = None) -> Table:
         """Every index, with its last level and what is in doubt about it."""
@@ -404,17 +420,88 @@ class Ledger:
         format: str = "csv",
         action_days: int = 30,
         review_days: int = 14,
+        record: bool = False,
+        reason: str | None = None,
         at_position: int | None = None,
         known_at: TimeLike | None = None,
     ) -> "Publication":
         """Write a day's levels, closing and next-open constituents and coming actions, as `csv` or `xlsx`.
 
         A pro forma is added if a review takes effect within `review_days`. The files are written all or none.
+        With `record`, the day must pass the gate, or `HeldError` is raised; and the publication is recorded. Without
+        it this is a preview, which warns of what would hold the day.
         """
-        from indexcore.desk.daily import publish
+        from indexcore.desk import daily, previewing
+        from indexcore.desk.view import DeskView
 
-        view = IndexView(self._reader(at_position, known_at), index)
-        return publish(view, as_optional_date(on), Path(folder), format, action_days, review_days)
+        day, contents = as_optional_date(on), daily.contents_of(format, action_days, review_days)
+        if not record:
+            view = DeskView(self._reader(at_position, known_at), index)
+            return previewing.preview(view, day, Path(folder), contents)
+        if at_position is not None or known_at is not None:
+            raise UsageError(
+                "Only the ledger as it stands can be published. An earlier position gives a preview."
+            )
+        from indexcore.api import publishing
+
+        with attributed(reason=reason):
+            return publishing.publish(self._store, index, day, Path(folder), contents)
+
+    def run(
+        self,
+        inbox: PathLike,
+        output: PathLike,
+        *,
+        on: DateLike,
+        carry: bool = False,
+        format: str = "csv",
+        strict: bool = True,
+        jobs: int = 1,
+        scheduler: str | None = None,
+        reason: str | None = None,
+        progress: Progress = silent,
+    ) -> "RunReport":
+        """Import the files of `inbox` that no import has read, calculate, and publish the day of every index.
+
+        It is safe to repeat. Once all that can be is published, an index that lacks the day raises
+        `MissingDataError`, and else one that is held `HeldError`; unless `strict` is false, when the report tells.
+        """
+        from indexcore.api import publishing
+        from indexcore.desk.daily import contents_of
+        from indexcore.engine.workers import Workers
+
+        task = publishing.DailyRun(Path(inbox), Path(output), as_date(on), carry, contents_of(format))
+        with attributed(reason=reason):
+            report = publishing.run(self._store, task, Workers(jobs, scheduler), progress)
+        if strict:
+            report.raise_if_unpublished()
+        return report
+
+    def status(
+        self,
+        *indices: str,
+        on: DateLike | None = None,
+        at_position: int | None = None,
+        known_at: TimeLike | None = None,
+        progress: Progress = silent,
+    ) -> Table:
+        """A row an index: how far it is calculated and published, and what stands in the way of the day `on`."""
+        from indexcore.desk.status import status
+
+        return status(self._reader(at_position, known_at), indices, as_optional_date(on), progress)
+
+    def notices(
+        self,
+        *indices: str,
+        start: DateLike | None = None,
+        end: DateLike | None = None,
+        at_position: int | None = None,
+        known_at: TimeLike | None = None,
+    ) -> Table:
+        """What the clients of these indices, or all, were told or must still be told, dated from `start` to `end`."""
+        from indexcore.desk.bulletin import bulletin
+
+        return bulletin(self._reader(at_position, known_at), indices, *as_span(start, end))
 
     def reconcile(
         self,
@@ -530,15 +617,23 @@ class Ledger:
         last: int | None = None,
         files: bool = False,
         no_ticks: bool = False,
+        index: str | None = None,
+        user: str | None = None,
+        start: DateLike | None = None,
+        end: DateLike | None = None,
         at_position: int | None = None,
         known_at: TimeLike | None = None,
     ) -> Table:
         """What each commit recorded, when, by whom and from which files, with its position and hash.
 
         `last` keeps only that many of the newest commits. `files` gives a row a file, with its SHA-256.
-        `no_ticks` leaves out the batches of a live feed.
+        `no_ticks` leaves out the batches of a live feed. `index`, `user` and the local dates `start` and `end`
+        keep only the commits that concern that index, that the user made, or that were made on those days.
         """
-        return (log.files if files else log.commits)(self._reader(at_position, known_at), last, no_ticks)
+        from indexcore.history import log
+
+        selection = log.Selection(last, no_ticks, index, user, *as_span(start, end))
+        return (log.files if files else log.commits)(self._reader(at_position, known_at), selection)
 
     def export(
         self,

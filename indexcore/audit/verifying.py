@@ -7,6 +7,7 @@ from attrs import evolve
 
 from indexcore.audit.findings import AuditReport, Finding, IndexAudit
 from indexcore.audit.markets import Markets
+from indexcore.audit.publications import with_publications
 from indexcore.audit.replaying import audit_index
 from indexcore.engine.workers import Workers
 from indexcore.errors import DamagedLedgerError, IndexcoreError, LedgerError
@@ -43,7 +44,8 @@ def audit(
 
 def _audit_one(reader: Reader, index: str, progress: Progress) -> IndexAudit:
     with collector_paused():
-        return audit_index(reader, reader.remember("markets", lambda: Markets(reader)), index, progress)
+        markets = reader.remember("markets", lambda: Markets(reader))
+        return with_publications(audit_index(reader, markets, index, progress), reader)
 
 
 def _wanted(reader: Reader, indices: Sequence[str]) -> list[str]:

@@ -4,7 +4,6 @@ import gc
 import importlib
 import os
 import pkgutil
-import re
 import sys
 from contextlib import suppress
 from typing import Any
@@ -12,34 +11,26 @@ from typing import Any
 import click
 
 from indexcore import plugins
-from indexcore.cli import commands
+from indexcore.cli import commands, refusals
 from indexcore.cli.options import ledger_option
-from indexcore.errors import IndexcoreError
+from indexcore.errors import IndexcoreError, UsageError
 from indexcore.version import VERSION
 
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
-_PASSWORD = re.compile(
-    r"(postgres(?:ql)?:/+[^\s:@/]*):(?!password@)\S*(?=@)|([?&]\w*password=)[^\s&'\")]*", re.IGNORECASE
-)
 # Any other command, such as a third party's projection, is listed under Asking.
 _SECTIONS = {
     "Starting": ("demo", "template", "rulebooks"),
     "Recording": ("import", "revert", "define", "end"),
     "Calculating": ("calc", "check", "accept", "stream"),
     "Asking": ("indices", "inputs", "levels", "constituents", "events", "review", "reviews"),
-    "Auditing": ("audit", "log", "explain", "restatements", "reconcile", "export", "restore"),
-    "Publishing": ("publish", "report", "serve"),
+    "Auditing": ("audit", "show", "log", "explain", "restatements", "reconcile", "export", "restore"),
+    "Publishing": ("run", "publish", "status", "notices", "report", "serve"),
 }
 
 
 def _modules() -> dict[str, str]:
     """`import` is a keyword, so its module is `import_`."""
     return {module.name.rstrip("_"): module.name for module in pkgutil.iter_modules(commands.__path__)}
-
-
-def _without_passwords(message: str) -> str:
-    """A message may quote a ledger's URL that was typed in another argument's place."""
-    return _PASSWORD.sub(lambda found: found[1] or found[2], message)
 
 
 class Commands(click.Group):
@@ -62,6 +53,7 @@ class Commands(click.Group):
         self, ctx: click.Context, args: list[str]
     ) -> tuple[str | None, click.Command | None, list[str]]:
         """click suggests only commands that are loaded already."""
+        refusals.note_format(ctx, args)
         try:
             return super().resolve_command(ctx, args)
         except click.NoSuchCommand:
@@ -86,10 +78,12 @@ class Commands(click.Group):
         try:
             return super().invoke(ctx)
         except IndexcoreError as error:
-            click.echo(f"Error: {_without_passwords(str(error))}", err=True)
+            refusals.report(ctx, error)
             ctx.exit(error.exit_status)
         except click.UsageError as error:
-            if (message := _without_passwords(error.format_message())) != error.format_message():
+            message = refusals.without_passwords(error.format_message())
+            refusals.report_as_json(ctx, UsageError(message))
+            if message != error.format_message():
                 raise click.UsageError(message, error.ctx) from None
             raise
 
@@ -107,8 +101,8 @@ def cli() -> None:
     Try `indexcore demo`. With your own data: `import` the tables, `define` an index, `calc` it,
     then ask for its `levels`.
 
-    Exit status: 0 done, 1 refused input or failed audit, 2 wrong usage, 3 calc stopped early for
-    missing data.
+    Exit status: 0 done, 1 refused input or failed audit, 2 wrong usage, 3 stopped early for
+    missing data, 4 a day is held. With --format json, the error is JSON too.
     """
 
 

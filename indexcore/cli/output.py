@@ -4,7 +4,7 @@ import os
 import shlex
 import sys
 import time
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ from typing import Any
 import click
 
 from indexcore import formats
+from indexcore.cli import refusals
 from indexcore.cli.options import FORMATS
 from indexcore.errors import IndexcoreError, UsageError
 from indexcore.model.progress import Progress
@@ -47,6 +48,7 @@ def deliver(content: bytes, file: str | None = None) -> None:
 
         save(file, content)
         return
+    refusals.note_output()
     try:
         click.echo(content, nl=False)
     except OSError as error:
@@ -63,6 +65,18 @@ def remark(notes: Iterable[str]) -> None:
 
 def show_object(fields: Mapping[str, Any], file: str | None = None) -> None:
     deliver(f"{formats.to_json(fields)}\n".encode(errors="backslashreplace"), file)
+
+
+def show_outcome(
+    fields: Mapping[str, Any], raise_if_failed: Callable[[], None], file: str | None = None
+) -> None:
+    """A report as one JSON object. If the command is to fail, the object has the error's fields too."""
+    try:
+        raise_if_failed()
+    except IndexcoreError as error:
+        show_object({**fields, **refusals.fields_of(error)}, file)
+        raise
+    show_object(fields, file)
 
 
 def quoted(path: str | Path) -> str:

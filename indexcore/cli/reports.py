@@ -7,8 +7,10 @@ from attrs import asdict
 
 from indexcore.cli import output
 from indexcore.formats import printable
+from indexcore.wording import counted
 
 if TYPE_CHECKING:
+    from indexcore.api.defining import DefineReport
     from indexcore.inputs.staging import ImportReport
     from indexcore.store.archive import Archive
 
@@ -19,6 +21,12 @@ def say_if_created(location: str, position: int) -> None:
     """The first commit creates the ledger. Say so, since a mistyped --ledger would otherwise go unnoticed."""
     if position == 1:
         output.remark([f"Created the new ledger {location}."])
+
+
+def warn_of_published_days(report: "DefineReport") -> None:
+    if days := report.published_days:
+        advice = "After `calc`, the next publication restates them or lets them stand, as the policy says."
+        output.warn([f"This changes {counted(days, 'published day')} of {report.index}. {advice}"])
 
 
 def show_archive(archive: "Archive", verb: str, direction: str, form: str) -> None:

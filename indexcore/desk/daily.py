@@ -2,30 +2,36 @@
 
 import datetime as dt
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from attrs import evolve, frozen
 
 from indexcore import formats
 from indexcore.desk.queries import ask
-from indexcore.engine.projection import FURTHEST_AHEAD, IndexView
+from indexcore.desk.view import DeskView
+from indexcore.engine.projection import FURTHEST_AHEAD
 from indexcore.errors import IndexcoreError, UsageError
 from indexcore.history import staleness
-from indexcore.history.history import RecordedDay
+from indexcore.history.history import DAY, RecordedDay
 from indexcore.model import events as e
+from indexcore.model.publications import Contents
 from indexcore.model.table import Cell, Row, Table
-from indexcore.saving import save_set
 from indexcore.version import VERSION
+from indexcore.wording import folded, kind_of
 
 FORMATS = ("csv", "xlsx")
-PARTS = ("levels", "indicators", "close", "next-open", "actions", "pro-forma")
+PARTS = ("levels", "indicators", "close", "next-open", "actions", "pro-forma", "restatements", "notices")
 MANIFEST = "manifest"
 
 
 @frozen
 class Publication:
-    """One day's `tables` by name, as they stand in `files`. The manifest is the last of each."""
+    """One day's `tables` by name, as they stand in `files`. The manifest is the last of each.
+
+    `position` and `head_hash` are those that the files name. A preview has no `issue` and no `recorded_at`, which
+    is the position of the publication's own commit. One that is `repeated` was on record already.
+    """
 
     index: str
     day: dt.date
@@ -35,57 +41,86 @@ class Publication:
     files: tuple[Path, ...]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    issue: int | None = None
+    recorded_at: int | None = None
+    repeated: bool = False
+
+    def to_dict(self) -> dict[str, object]:
+        """All but the tables, as plain data for JSON."""
+        names = ("position", "head_hash", "issue", "recorded_at", "repeated", "notes", "warnings")
+        files = [str(file) for file in self.files]
+        return {"index": self.index, "date": self.day, "files": files} | {n: getattr(self, n) for n in names}
 
 
-def publish(
-    index: IndexView, on: dt.date | None, folder: Path, form: str, action_days: int, review_days: int
-) -> Publication:
-    if form not in FORMATS:
-        raise UsageError(f"A day's files are csv or xlsx, not {form!r}.")
-    if not 0 <= review_days <= FURTHEST_AHEAD.days:
-        raise UsageError(f"Look for a review 0 to {FURTHEST_AHEAD.days} days ahead, not {review_days}.")
-    recorded = index.recorded(on)
-    parts = _Parts(index, recorded)
-    parts.add_close()
-    parts.add_next_open()
-    parts.add("actions", ask(index, "actions", on=parts.on, days=action_days))
-    parts.add_pro_forma(review_days)
-    stem = f"{index.definition.id}-{parts.on}"
-    if form == "csv":
-        files = {f"{stem}-{part}.csv": formats.render(table, form) for part, table in parts.tables.items()}
-        manifest = parts.manifest(
-            [(name, hashlib.sha256(content).hexdigest()) for name, content in files.items()]
-        )
-        files[f"{stem}-{MANIFEST}.csv"] = formats.render(manifest, form)
-        obsolete = [f"{stem}-{part}.csv" for part in PARTS if part not in parts.tables]
-    else:
-        manifest, obsolete = parts.manifest([]), []
-        files = {f"{stem}.xlsx": formats.to_workbook({**parts.tables, MANIFEST: manifest})}
-    if save_set(folder, files, obsolete):
-        parts.notes.append(f"This replaces what {folder} held for {index.definition.id} on {parts.on}.")
-    return Publication(
-        *(index.definition.id, parts.on, index.reader.position, parts.head_hash),
-        tables={**parts.tables, MANIFEST: manifest},
-        files=tuple(folder / name for name in files),
-        notes=tuple(parts.notes),
-        warnings=tuple(parts.warnings),
-    )
+def contents_of(form: str, *days_ahead: int) -> Contents:
+    """The contents of that format, looking so far ahead for actions and a review; or a `UsageError`."""
+    contents = Contents(form, *days_ahead)
+    if contents.format not in FORMATS:
+        raise UsageError(f"A day's files are csv or xlsx, not {contents.format!r}.")
+    for what, days in (("a review", contents.review_days), ("actions", contents.action_days)):
+        if not 0 <= days <= FURTHEST_AHEAD.days:
+            raise UsageError(f"Look for {what} 0 to {FURTHEST_AHEAD.days} days ahead, not {days}.")
+    return contents
 
 
-class _Parts:
+def stem_of(index: str, day: dt.date, issue: int = 1) -> str:
+    """How the names of a set's files begin. Each issue after the first has names of its own."""
+    return f"{index}-{day}" + (f"-r{issue}" if issue > 1 else "")
+
+
+def absent_parts(stem: str, files: Iterable[str]) -> list[str]:
+    """The CSV files that a set lacks, and that an older set of the same name may have left behind."""
+    names = set(files)
+    every = [f"{stem}-{part}.csv" for part in PARTS] if f"{stem}-{MANIFEST}.csv" in names else []
+    return [name for name in every if name not in names]
+
+
+def digests(files: Mapping[str, bytes]) -> dict[str, str]:
+    return {name: hashlib.sha256(content).hexdigest() for name, content in files.items()}
+
+
+class Parts:
     """One day's tables, notes and warnings, as they are gathered."""
 
-    def __init__(self, index: IndexView, recorded: RecordedDay) -> None:
-        self._index, self._day = index, recorded
+    def __init__(self, index: DeskView, recorded: RecordedDay, contents: Contents) -> None:
+        self._index, self._day, self._contents = index, recorded, contents
         self.on = recorded.close.day
-        self.head_hash = index.reader.head_hash.hex()
+        self.head_hash = index.reader.remember("head hash", lambda: index.reader.head_hash.hex())
         self.tables: dict[str, Table] = {}
         self.notes: list[str] = []
         self.warnings = [*staleness.warnings(index.history), *_cautions(recorded)]
 
+    def add_levels_and_holdings(self) -> None:
+        """Every part but the restatements and the notices."""
+        self._add_close()
+        self._add_next_open()
+        self.add("actions", ask(self._index, "actions", on=self.on, days=self._contents.action_days))
+        self._add_pro_forma()
+
+    def holdings_digest(self) -> str:
+        """A digest of what is held at the close and the next open, whatever the position that the rows name."""
+        found = (self.tables[part] for part in ("close", "next-open") if part in self.tables)
+        figures = ("date", "security", "price", "index_shares")
+        return hashlib.sha256(
+            formats.to_json([[*map(t.column, figures)] for t in found]).encode()
+        ).hexdigest()
+
+    def files(self, stem: str) -> dict[str, bytes]:
+        """The files' names and bytes, the manifest last. It is added to `tables` too."""
+        if self._contents.format == "xlsx":
+            self.tables[MANIFEST] = self._manifest({})
+            return {f"{stem}.xlsx": formats.to_workbook(self.tables)}
+        files = {f"{stem}-{part}.csv": formats.render(table, "csv") for part, table in self.tables.items()}
+        self.tables[MANIFEST] = self._manifest(digests(files))
+        return files | {f"{stem}-{MANIFEST}.csv": formats.render(self.tables[MANIFEST], "csv")}
+
+    def publication(self, files: Iterable[Path]) -> Publication:
+        made_from = (self._index.id, self.on, self._index.reader.position, self.head_hash)
+        return Publication(*made_from, self.tables, tuple(files), tuple(self.notes), tuple(self.warnings))
+
     def add(self, part: str, table: Table, **first: Cell) -> None:
         """Every row says what it belongs to, since files get copied apart and joined together."""
-        first = {"index": self._index.definition.id, **first}
+        first = first if "index" in table.columns else {"index": self._index.id, **first}
         stamp = (self._index.reader.position, self.head_hash)
         self.tables[part] = evolve(
             table,
@@ -96,14 +131,14 @@ class _Parts:
         self.notes += (f"{part}: {note}" for note in table.notes)
         self.warnings += (f"{part}: {warning}" for warning in table.warnings)
 
-    def add_close(self) -> None:
+    def _add_close(self) -> None:
         index, on = self._index, self.on
         self.add("levels", ask(index, "divisors", start=on, end=on))
         if self._day.close.indicators:
             self.add("indicators", ask(index, "indicators", start=on, end=on))
         self.add("close", ask(index, "constituents", on=on), date=on)
 
-    def add_next_open(self) -> None:
+    def _add_next_open(self) -> None:
         """With no next open there is no such file: an empty one could be read as an empty index."""
         try:
             recorded, _ = self._index.day_after(self.on)
@@ -118,24 +153,29 @@ class _Parts:
         )
         self.add("next-open", table, date=recorded.close.day)
 
-    def add_pro_forma(self, days: int) -> None:
+    def _add_pro_forma(self) -> None:
         """A past day's pro forma must not know the prices that the review went on to use."""
-        index = self._index.cut_at(self.on)
-        coming, obstacle = index.coming_reviews(self.on + dt.timedelta(days=days))
-        if coming:
-            effective = coming[0].close.day
-            self.add(
-                "pro-forma", ask(index, "review", effective=effective), date=self.on, effective=effective
-            )
+        days = self._contents.review_days
+        # Notices look as far as the actions do, and the same days serve both.
+        ahead, obstacle = self._index.days_after(
+            self.on, self.on + max(days, self._contents.action_days) * DAY
+        )
+        near = [calculated for calculated in ahead if calculated.close.day <= self.on + days * DAY]
+        if effective := next((c.close.day for c in near if c.closed.reviewed == c.close.day), None):
+            review = ask(self._index.cut_at(self.on), "review", effective=effective)
+            self.add("pro-forma", review, date=self.on, effective=effective)
             if self.on != self._index.history.last_day:  # lists are announced ahead, and no table says when
                 self.notes.append(
                     f"pro-forma: it has no price or rate after {self.on}, but may rest on other facts that came "
                     "later. For just what was known then, give --known-at."
                 )
-        elif obstacle:
+        elif obstacle and len(near) == len(ahead) and (obstacle := self._obstacle_within(days)):
             self.warnings.append(f"A review within {days} days cannot be ruled out or worked out. {obstacle}")
 
-    def manifest(self, digests: list[tuple[str, str]]) -> Table:
+    def _obstacle_within(self, days: int) -> IndexcoreError | None:
+        return self._index.days_after(self.on, self.on + days * DAY)[1]
+
+    def _manifest(self, files: Mapping[str, str]) -> Table:
         definition, run = self._index.definition, self._index.history.run
         assert run is not None
         rows: list[Row] = [
@@ -148,13 +188,14 @@ class _Parts:
             ("head_hash", self.head_hash, None),
             ("revision", run.revision, None),
             ("software", f"indexcore {VERSION}", None),
-            *(("file", name, digest) for name, digest in digests),
+            *(("file", name, digest) for name, digest in files.items()),
             *(("note", note, None) for note in self.notes),
             *(("warning", warning, None) for warning in self.warnings),
         ]
         return Table(("field", "value", "sha256"), rows)
 
 
-def _cautions(recorded: RecordedDay) -> list[str]:
+def _cautions(recorded: RecordedDay) -> tuple[str, ...]:
     """What the rules wanted a person to look at on the day."""
-    return [event.reason for event in recorded.events if isinstance(event, e.Warned | e.MarketCarried)]
+    found = (event for event in recorded.events if isinstance(event, e.Warned | e.MarketCarried))
+    return folded((kind_of(event.reason, getattr(event, "securities", ())), event.reason) for event in found)

@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Sequence
 
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
 from indexcore.engine.calculation import Outcome
 from indexcore.errors import IndexcoreError
@@ -11,7 +11,7 @@ from indexcore.history.history import History
 from indexcore.model.events import Closed, Warned
 from indexcore.store import streams
 from indexcore.store.draft import Draft
-from indexcore.wording import counted
+from indexcore.wording import counted, folded, kind_of
 
 
 @frozen
@@ -25,6 +25,17 @@ class IndexResult:
     restated_from: dt.date | None
     warnings: tuple[str, ...]
     stop: IndexcoreError | None
+    _kinds: tuple[str, ...] = field(default=(), repr=False)  # of the rules' warnings, which follow any advice
+
+
+def folded_warnings(results: Sequence[IndexResult]) -> tuple[str, ...]:
+    """One warning of each kind, with a count, however many indices, days and securities have it."""
+    advice, warnings = list[tuple[str, str]](), list[tuple[str, str]]()
+    for result in results:
+        count = len(result.warnings) - len(result._kinds)
+        advice += ((text.replace(result.index, ""), text) for text in result.warnings[:count])
+        warnings += zip(result._kinds, result.warnings[count:], strict=True)
+    return (*folded(advice), *folded(warnings, ": `events --type warning` lists them"))
 
 
 def append(draft: Draft, outcomes: Sequence[Outcome]) -> list[IndexResult]:
@@ -44,13 +55,15 @@ def _append(draft: Draft, outcome: Outcome) -> IndexResult:
         draft.snapshots += [(stream, version, state) for version, state in outcome.snapshots]
         draft.append(streams.runs(index), run)
     close = History.of(draft, index).last_close()
+    warned = [event for event in outcome.events if isinstance(event, Warned)]
     return IndexResult(
         index,
         days=sum(isinstance(event, Closed) for event in outcome.events),
         last_day=close.day if close else None,
         level=close.published[0] if close else None,
         restated_from=run.restated_from if run else None,
-        warnings=tuple(f"{index} {e.day}: {e.reason}" for e in outcome.events if isinstance(e, Warned)),
+        warnings=(*outcome.advice, *(f"{index} {e.day}: {e.reason}" for e in warned)),
+        kinds=tuple(kind_of(e.reason, e.securities) for e in warned),
         stop=outcome.stop,
     )
 

@@ -3,6 +3,7 @@
 COMMITS = "commits"
 INPUTS = "inputs"
 INDICES = "indices"
+INBOX = "inbox"
 
 
 def table(name: str, part: str) -> str:
@@ -19,6 +20,10 @@ def definition(index: str) -> str:
 
 def runs(index: str) -> str:
     return f"runs/{index}"
+
+
+def publications(index: str) -> str:
+    return f"publications/{index}"
 
 
 def days(index: str) -> str:

@@ -2,6 +2,7 @@ from functools import partial
 
 import commands
 import pytest
+from desks import Desk
 from situations import Situation
 
 
@@ -40,3 +41,22 @@ def demo():
 
     with Ledger.demo(":memory:") as ledger:
         yield ledger
+
+
+@pytest.fixture
+def new_desk(tmp_path):
+    """Makes desks, each in a folder of its own. Keywords are the policy."""
+    made = []
+
+    def make(*indices, **policy):
+        made.append(Desk(tmp_path / f"desk-{len(made)}", indices or ("X",), **policy))
+        return made[-1]
+
+    yield make
+    for desk in made:
+        desk.ledger.close()
+
+
+@pytest.fixture
+def desk(new_desk):
+    return new_desk()

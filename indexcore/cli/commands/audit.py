@@ -27,8 +27,8 @@ def command(indices: tuple[str, ...], form: str | None, output_file: str | None,
     with output.progress() as progress:
         report = options.open_ledger().audit(*indices, strict=False, progress=progress, **given)
     if form == "json":
-        output.show_object(report.to_dict(), output_file)
         output.warn(report.table.warnings)
+        output.show_outcome(report.to_dict(), report.raise_if_failed, output_file)
     elif report.head_hash:
         aside = form != "table" and output_file is None  # stdout then holds the table alone
         if report.indices or form != "table" or output_file:

@@ -83,8 +83,13 @@ def command(
             progress=progress,
             **workers,
         )
+    doubts = summary(report.findings) if report.findings else ()
+    if form == "json":
+        output.warn((*report.table.warnings, *doubts))
+        output.show_outcome(report.to_dict(), report.raise_if_stopped)
+        return
     _show_report(report, form)
-    output.warn(summary(report.findings) if report.findings else ())
+    output.warn(doubts)
     report.raise_if_stopped()
 
 
@@ -98,10 +103,7 @@ def _show_what_if(levels: "Table", form: str) -> None:
 
 def _show_report(report: "CalcReport", form: str) -> None:
     table, effect = report.table, report.effect
-    if form == "json":
-        output.show_object(report.to_dict())
-        output.warn(table.warnings)
-    elif effect is None:
+    if effect is None:
         output.show(table, form)
     else:
         notes = (*effect.notes, reports.DRY_RUN)

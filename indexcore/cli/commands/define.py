@@ -1,7 +1,6 @@
 import datetime as dt
 
 import click
-from attrs import asdict
 
 from indexcore.cli import options, output, reports
 
@@ -30,10 +29,11 @@ def command(source: str, start: dt.date | None, form: str, reason: str | None) -
     if report.change == "defined":
         reports.say_if_created(ledger.location, report.position)
     if form == "json":
-        output.show_object(asdict(report))
+        output.show_object(report.to_dict())
     elif report.change == "unchanged":
         click.echo(f"{report.index} is defined so already. Nothing was recorded.")
     else:
         click.echo(
             f"{report.index} {report.change} at position {report.position}. Next: indexcore calc {report.index}"
         )
+    reports.warn_of_published_days(report)

@@ -1,9 +1,8 @@
 import datetime as dt
 
 import click
-from attrs import asdict
 
-from indexcore.cli import options, output
+from indexcore.cli import options, output, reports
 
 
 @click.command("end")
@@ -19,6 +18,7 @@ def command(index: str, on: dt.date, form: str, reason: str | None) -> None:
     """
     report = options.open_ledger().end(index, on, reason=reason)
     if form == "json":
-        output.show_object(asdict(report))
+        output.show_object(report.to_dict())
     else:
         click.echo(f"{index} ends on {on}, as recorded at position {report.position}.")
+    reports.warn_of_published_days(report)

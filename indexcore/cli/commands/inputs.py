@@ -10,6 +10,9 @@ from indexcore.cli import options, output
 @click.option("--security", metavar="CODE", help="Only this security, in any spelling.")
 @click.option("--from", "start", type=options.DATE, help="Only rows dated on or after this day.")
 @click.option("--to", "end", type=options.DATE, help="Only rows dated on or before this day.")
+@click.option(
+    "--history", is_flag=True, help="Every version of each row, with who recorded it, when and why."
+)
 @options.as_of_options
 @options.output_options
 @options.ledger_option

@@ -1,0 +1,182 @@
+"""Publishing one index's day, and the whole daily run."""
+
+import datetime as dt
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from attrs import asdict, frozen
+
+from indexcore.api import calculating, importing
+from indexcore.api.calculating import CalcReport
+from indexcore.desk import gate, inbox
+from indexcore.desk.daily import PARTS, Publication
+from indexcore.desk.releasing import Order, Release, release
+from indexcore.desk.view import DeskView
+from indexcore.engine.calculation import Calculation
+from indexcore.engine.workers import Workers
+from indexcore.errors import HeldError, IndexcoreError, MissingDataError
+from indexcore.formats import printable
+from indexcore.model.progress import Progress, silent
+from indexcore.model.publications import Contents
+from indexcore.model.table import Row, Table
+from indexcore.store.store import Store
+from indexcore.wording import folded, kind_of
+
+if TYPE_CHECKING:
+    from indexcore.inputs.staging import ImportReport
+
+_INDICES_SHOWN = 20
+
+
+def publish(store: Store, index: str, on: dt.date | None, folder: Path, contents: Contents) -> Publication:
+    """Pass one day through the gate, record it, and write its files. By default it is the last one calculated."""
+
+    def day_of(view: DeskView) -> dt.date:
+        day = on or view.history.last_day or view.definition.base_date
+        if not gate.stale_by(view, day) and not gate.is_due(view, day):
+            view.recorded(day)  # says which days the index has
+        return day
+
+    (done,) = release(store, [index], Order(day_of, contents, keep_tables=True), folder, silent)
+    if done.refusal:
+        raise done.refusal
+    assert done.publication is not None
+    return done.publication
+
+
+@frozen
+class IndexOutcome:
+    """`status` is `published`, `repeated` (it was on record already), `closed`, `missing` or `held`."""
+
+    index: str
+    status: str
+    level: float | None  # the day's first series as calculated, whether or not it was published
+    publication: Publication | None
+    causes: tuple[Mapping[str, Any], ...]
+
+
+@frozen
+class RunReport:
+    """`imported` is `None` if the inbox had no new file."""
+
+    position: int
+    day: dt.date
+    imported: "ImportReport | None"
+    calculated: CalcReport
+    indices: tuple[IndexOutcome, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def table(self) -> Table:
+        """A row an index. Its notes say what was restated."""
+        rows: list[Row] = []
+        for outcome, result in zip(self.indices, self.calculated.indices, strict=True):
+            done = outcome.publication
+            files = (done.issue, len(done.files)) if done else (None, None)
+            rows.append(
+                (outcome.index, self.day, outcome.status, outcome.level, result.restated_from, *files)
+            )
+        columns = ("index", "date", "status", "calculated_level", "restated_from", "issue", "files")
+        notes = folded(
+            (kind_of(note.partition(" Cause: ")[0], [done.index]), f"{done.index}: {note}")
+            for done in filter(None, (outcome.publication for outcome in self.indices))
+            for note in done.notes
+            if note.partition(": ")[0] not in PARTS
+        )
+        return Table(columns, rows, notes, self.warnings, self.position)
+
+    def to_dict(self) -> dict[str, object]:
+        """The report as plain data, for JSON."""
+        indices = [
+            row
+            | {
+                "files": list(map(str, o.publication.files if o.publication else ())),
+                "causes": list(o.causes),
+            }
+            for row, o in zip(self.table, self.indices, strict=True)
+        ]
+        imported = self.imported and self.imported.to_dict() | {"files": list(self.imported.files)}
+        return {
+            **{"position": self.position, "date": self.day, "imported": imported},
+            **{"indices": indices, "warnings": list(self.warnings)},
+        }
+
+    def raise_if_unpublished(self) -> None:
+        """Raises `MissingDataError` if an index lacks the day, and else `HeldError` if one is held."""
+        failed = [outcome for outcome in self.indices if outcome.causes]
+        if not failed:
+            return
+        lines = []
+        for outcome in failed[:_INDICES_SHOWN]:
+            fate = "has no level for" if outcome.status == "missing" else "is held on"
+            causes = gate.in_words([gate.Hold(**cause) for cause in outcome.causes])
+            lines.append("\n  ".join([f"{outcome.index} {fate} {self.day}.", *map(printable, causes)]))
+        if len(failed) > _INDICES_SHOWN:
+            lines.append(
+                f"And {len(failed) - _INDICES_SHOWN:,} more: `indexcore status --on {self.day}` lists all."
+            )
+        kind: type[IndexcoreError] = (
+            MissingDataError if any(o.status == "missing" for o in failed) else HeldError
+        )
+        raise kind("\n".join(lines)).because(cause for outcome in failed for cause in outcome.causes)
+
+
+@frozen
+class DailyRun:
+    """The options of `run`."""
+
+    inbox: Path
+    output: Path
+    day: dt.date
+    carry: bool
+    contents: Contents
+
+
+def run(store: Store, task: DailyRun, workers: Workers, progress: Progress) -> RunReport:
+    """Import, calculate and publish. Each step is one commit, and finds nothing to do when it is repeated."""
+    day = task.day
+    imported, warnings = _import(store, task, progress)
+    calculated = calculating.calc(store, (), Calculation(day, task.carry), workers, False, False, progress)
+    order = Order(lambda index: day if gate.is_due(index, day) else None, task.contents, keep_tables=False)
+    releases = release(store, [result.index for result in calculated.indices], order, task.output, progress)
+    stops = {result.index: result.stop for result in calculated.indices}
+    outcomes = tuple(_outcome(done, day, stops[done.index]) for done in releases)
+    warnings += (*calculated.table.warnings, *folded(_warnings(outcomes, calculated)))
+    return RunReport(store.position(), day, imported, calculated, outcomes, warnings)
+
+
+def _import(
+    store: Store, task: DailyRun, progress: Progress
+) -> "tuple[ImportReport | None, tuple[str, ...]]":
+    files, warnings = inbox.unread(store.reader(), task.inbox, task.output)
+    if not files:
+        return None, warnings
+    imported = importing.import_sources(store, files, False, progress)
+    inbox.note_as_read(store, files)
+    return imported, (*warnings, *imported.warnings)
+
+
+def _outcome(done: Release, day: dt.date, stop: IndexcoreError | None) -> IndexOutcome:
+    if done.refusal is None:
+        status = (
+            "closed" if done.publication is None else "repeated" if done.publication.repeated else "published"
+        )
+        return IndexOutcome(done.index, status, done.level, done.publication, ())
+    causes = done.refusal.causes
+    if not isinstance(done.refusal, HeldError):
+        causes = [asdict(gate.Hold(done.index, day, "error", str(done.refusal), ""))]
+    if stop and causes[0]["kind"] in ("missing", "stale"):  # not every stop leaves a record in the ledger
+        causes = [asdict(gate.Hold(done.index, day, "missing", str(stop), ""))]
+    is_missing = causes[0]["kind"] == "missing"
+    return IndexOutcome(done.index, "missing" if is_missing else "held", done.level, None, tuple(causes))
+
+
+def _warnings(outcomes: tuple[IndexOutcome, ...], calculated: CalcReport) -> Iterator[tuple[str, str]]:
+    """Each with its kind. Those of the rules are left to the calculation's own report."""
+    for outcome, result in zip(outcomes, calculated.indices, strict=True):
+        if outcome.status == "closed" and result.stop:
+            yield "stop", f"{outcome.index} stopped early. {result.stop}"
+        for warning in outcome.publication.warnings if outcome.publication else ():
+            if not any(own.partition(": ")[2] in warning for own in result.warnings):
+                yield kind_of(warning, [outcome.index]), f"{outcome.index}: {warning}"

@@ -1,0 +1,43 @@
+"""Every notice of some indices: those that were published, and those that are due."""
+
+import datetime as dt
+from collections.abc import Iterator, Sequence
+from operator import itemgetter
+
+from indexcore.desk import corrections, disruptions, notices
+from indexcore.desk.corrections import Backlog
+from indexcore.desk.view import DeskView
+from indexcore.history import publications, staleness
+from indexcore.history.definitions import index_ids
+from indexcore.model.publications import Contents, Notice
+from indexcore.model.table import Row, Table
+from indexcore.store.reader import Reader
+
+COLUMNS = (*notices.COLUMNS, "published_at")
+
+
+def bulletin(reader: Reader, indices: Sequence[str], first: dt.date | None, last: dt.date | None) -> Table:
+    """The notices dated from `first` to `last`. `published_at` is a position, and blank for those still to be given."""
+    rows, warnings = list[Row](), list[str]()
+    first, last = first or dt.date.min, last or dt.date.max
+    for name in list(dict.fromkeys(indices)) or index_ids(reader):
+        index = DeskView(reader, name)
+        given = [
+            (n, entry.position)
+            for entry in publications.reaching(reader, name, first)
+            for n in entry.event.notices
+        ]
+        found = (*given, *((notice, None) for notice in _due(index)))
+        rows += ((*notices.row(name, notice), at) for notice, at in found if first <= notice.day <= last)
+        warnings += staleness.warnings(index.history)
+    rows.sort(key=itemgetter(*map(COLUMNS.index, ("date", "index", "effective"))))
+    return Table(COLUMNS, rows, warnings=tuple(warnings), position=reader.position)
+
+
+def _due(index: DeskView) -> Iterator[Notice]:
+    """What a publication of the last calculated day would say, if nothing held it."""
+    if day := index.history.last_day:
+        pending = corrections.pending(index, None)
+        every = Backlog((*pending.ready, *pending.held))
+        yield from notices.due(index, day, Contents(), every, dt.date.max).new
+        yield from disruptions.of_stop(index, day)

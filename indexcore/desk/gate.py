@@ -1,0 +1,116 @@
+"""What keeps a day's levels from leaving the desk."""
+
+import datetime as dt
+from collections.abc import Sequence
+from typing import Literal, TypeAlias
+
+from attrs import asdict, frozen
+
+from indexcore.desk.view import DeskView
+from indexcore.engine.rulebook import rulebook_class
+from indexcore.engine.stepping import Stepper
+from indexcore.errors import HeldError, MissingDataError
+from indexcore.formats import printable
+from indexcore.history import staleness
+from indexcore.inputs.checks.holding import holding
+from indexcore.wording import counted
+
+HOLDS_SHOWN = 10
+HoldKind: TypeAlias = Literal["missing", "stale", "finding", "four_eyes", "error"]
+
+
+@frozen
+class Hold:
+    """One cause for which a day is held. A `finding` has the `id` that `accept` takes."""
+
+    index: str
+    date: dt.date
+    kind: HoldKind
+    detail: str
+    advice: str
+    id: str | None = None
+    security: str | None = None
+    effect_bp: float | None = None
+
+    def __str__(self) -> str:
+        return f"{self.detail} {self.advice}".strip()
+
+
+def holds_of(index: DeskView, day: dt.date) -> list[Hold]:
+    """Why the day may not be published: it is stale, it is missing, or findings bear on it. Empty if it may."""
+    return uncalculated(index, day) or findings_on(index, day)
+
+
+def uncalculated(index: DeskView, day: dt.date) -> list[Hold]:
+    """A hold if the ledger has no level for the day that rests on the inputs now in force."""
+    run = index.history.run
+    if since := stale_by(index, day):
+        detail = (
+            f"It may be stale from {since}: its inputs, definition or rules changed after the last `calc`."
+        )
+        return [Hold(index.id, day, "stale", detail, "Run `calc`.")]
+    if has_level(index, day):
+        return []
+    if run is None or run.last_day is None:
+        detail = "It has no levels yet."
+    else:
+        detail = f"It has no level on {day}: its last is of {run.last_day}."
+    if run and run.stopped:
+        return [Hold(index.id, day, "missing", f"{detail} {run.stopped}", "")]
+    return [Hold(index.id, day, "missing", detail, "Import the day's prices, and run `calc`.")]
+
+
+def stale_by(index: DeskView, day: dt.date) -> dt.date | None:
+    """The first calculated day that the next `calc` may restate, if that is `day` or an earlier one."""
+    history = index.history
+    if history.run is None or history.first_day is None or history.last_day is None:
+        return None
+    if history.run.rules != rulebook_class(index.definition.rulebook).rules_version():
+        return history.first_day
+    since = staleness.stale_from(history)
+    return max(since, history.first_day) if since and since <= min(day, history.last_day) else None
+
+
+def has_level(index: DeskView, day: dt.date) -> bool:
+    close = index.history.last_close(day)
+    return close is not None and close.day == day
+
+
+def is_due(index: DeskView, day: dt.date) -> bool:
+    """Whether the index has, or ought to have, a level on the day. A day past a calendar's end counts."""
+    definition = index.definition
+    if has_level(index, day):
+        return True
+    if not definition.base_date <= day <= (definition.end_date or day):
+        return False
+    stepper = Stepper(definition, index.market)
+    try:
+        return stepper.rulebook(day).is_calculation_day(stepper.view(day), day)
+    except MissingDataError:
+        return True
+
+
+def findings_on(index: DeskView, day: dt.date, since: dt.date | None = None) -> list[Hold]:
+    """A hold for each unaccepted warning or error that bears on the day, or on any from `since` to it."""
+    who = "two users must each run" if index.policy.four_eyes else "run"
+    return [
+        Hold(
+            *(index.id, day, "finding", f"{found.date} {found.subject}: {found.detail}"),
+            f"{found.advice} If the data is right, {who} `indexcore accept {found.id} --reason TEXT`.",
+            *(found.id, found.subject, found.effect_bp),
+        )
+        for found in holding(index.reader, index.id, day, since)
+    ]
+
+
+def in_words(holds: Sequence[Hold], most: int = HOLDS_SHOWN) -> list[str]:
+    """The first few causes, each once, and how many more there are."""
+    lines = list(dict.fromkeys(map(str, holds)))
+    more = f"And {counted(len(lines) - most, 'more cause')}: `indexcore check` lists every finding."
+    return lines if len(lines) <= most else [*lines[:most], more]
+
+
+def held_error(holds: Sequence[Hold]) -> HeldError:
+    """The refusal to publish one index's day."""
+    heading = f"{holds[0].index} is held on {holds[0].date}, and nothing was published."
+    return HeldError("\n  ".join([heading, *map(printable, in_words(holds))])).because(map(asdict, holds))

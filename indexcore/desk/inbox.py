@@ -1,0 +1,79 @@
+"""The files of a folder that no import has read."""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from indexcore.errors import InputError, NotFoundError, UsageError
+from indexcore.inputs.reading import sources
+from indexcore.inputs.reading.problems import FileFindings, Findings, UnreadableError
+from indexcore.inputs.reading.sources import NamedBytes
+from indexcore.model.inputs import SourceFile
+from indexcore.model.publications import InboxRead
+from indexcore.store import streams
+from indexcore.store.draft import Draft
+from indexcore.store.reader import Reader
+from indexcore.store.store import Store
+from indexcore.wording import counted
+
+_EMPTY = "this folder holds no "
+
+
+def unread(reader: Reader, inbox: Path, output: Path) -> tuple[list[NamedBytes], tuple[str, ...]]:
+    """The files whose hashes are not in the ledger, and warnings of others that were passed over.
+
+    An archive counts as its members. The output folder may lie within the inbox, and is left out.
+    """
+    if not inbox.exists():
+        raise NotFoundError(f"There is no inbox {inbox}.")
+    published = output.resolve()
+    if published == inbox.resolve():
+        raise UsageError(
+            "The output folder is the inbox, so published files would be imported. Give another."
+        )
+    within = published.is_relative_to(inbox.resolve())
+    findings, seen, found = Findings(), _seen(reader), list[NamedBytes]()
+    for path in sources.files_in([inbox], findings):
+        assert isinstance(path, Path)
+        if not (within and path.resolve().is_relative_to(published)):
+            found += (file for file in _contents(path, findings) if _digest(file) not in seen)
+    # A day may bring no file. Each index then says whether it needed one.
+    if problems := [problem for problem in findings.problems if not problem.cause.startswith(_EMPTY)]:
+        raise InputError(problems)
+    return found, findings.warnings
+
+
+def note_as_read(store: Store, files: Sequence[NamedBytes]) -> None:
+    """Record the files that an import read without changing a table, and so without listing them.
+
+    They would otherwise be imported again tomorrow, and undo any correction that had been made since.
+    """
+
+    def work(draft: Draft) -> None:
+        seen = _seen(draft)
+        if new := [SourceFile(file.name, digest) for file in files if (digest := _digest(file)) not in seen]:
+            draft.append(streams.INBOX, InboxRead(tuple(new)))
+            store.commit(draft, "inbox", f"{counted(len(new), 'file')} read", [file.name for file in new])
+
+    store.write(work)
+
+
+def _seen(reader: Reader) -> set[str]:
+    listings = (entry.event for stream in (streams.INPUTS, streams.INBOX) for entry in reader.paged(stream))
+    return {file.sha256 for listing in listings for file in listing.files}
+
+
+def _contents(path: Path, findings: Findings) -> Iterator[NamedBytes]:
+    name = sources.name_of(path)
+    try:
+        content = sources.content_of(path)
+        if sources.is_archive(name, content):
+            yield from sources.members(name, content, findings)
+        else:
+            yield NamedBytes(name, content)
+    except UnreadableError as error:
+        FileFindings(findings, name).refuse_file(error)
+
+
+def _digest(file: NamedBytes) -> str:
+    return hashlib.sha256(file.content).hexdigest()

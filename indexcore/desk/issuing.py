@@ -1,0 +1,148 @@
+"""Deciding whether a day needs a new set of files, and making it. Nothing here writes or records."""
+
+import datetime as dt
+from collections.abc import Sequence
+from itertools import takewhile
+
+from attrs import frozen
+
+from indexcore.desk import corrections, daily, disruptions, gate, notices
+from indexcore.desk.corrections import Backlog
+from indexcore.desk.daily import Parts
+from indexcore.desk.view import DeskView
+from indexcore.history import publications
+from indexcore.history.publications import same
+from indexcore.model.publications import Contents, Published
+from indexcore.store import streams
+from indexcore.wording import counted, some
+
+
+@frozen
+class Issue:
+    """A set of files, and the event that records it."""
+
+    event: Published
+    files: dict[str, bytes]
+    parts: Parts
+
+
+@frozen
+class Decision:
+    """`issue` is `None` if clients have all that there is to tell. `warnings` are for the desk, not for clients."""
+
+    issue: Issue | None
+    warnings: tuple[str, ...]
+
+
+def decide(index: DeskView, day: dt.date, contents: Contents, user: str, reason: str) -> Decision:
+    """What `user` may publish for the day. Raises `HeldError` if the gate holds it.
+
+    A day gets a whole set the first time, when its levels are restated, when the latest day's holdings have changed,
+    and in a format that it has not had. If there are only notices to give, it gets a set of those alone.
+    """
+    if holds := gate.uncalculated(index, day):
+        raise gate.held_error(holds)
+    earlier = issues_of(index, day)
+    pending = corrections.pending(index, user, day)
+    if holds := [hold for hold in pending.holds if hold.date == day]:
+        raise gate.held_error(holds)
+    warnings = tuple(_warnings(index, day, pending))
+    levels = publications.calculated(index.history, day, day)[day]
+    whole = current(earlier)
+    may_go_out = not whole or _is_told(index, day, pending)
+    lacks_set = not any(e.contents.format == contents.format and same(e.levels, levels) for e in whole)
+    has_news = bool(earlier) and day == index.history.last_day and _changed_since(index, earlier[-1])
+    if not ((may_go_out and lacks_set) or pending.ready or has_news):
+        return Decision(None, warnings)
+
+    parts = Parts(index, index.recorded(day), contents)
+    if may_go_out and (lacks_set or has_news):
+        parts.add_levels_and_holdings()
+        if not lacks_set and parts.holdings_digest() == whole[0].holdings:
+            parts = Parts(index, index.recorded(day), contents)
+        elif holds := gate.findings_on(index, day):
+            raise gate.held_error(holds)
+    is_whole = bool(parts.tables)
+    due = notices.due(index, day, contents, pending, day)
+    if not is_whole and not due.new:
+        return Decision(None, warnings)
+
+    if pending.ready:
+        parts.add("restatements", corrections.table(pending.ready))
+    parts.add("notices", notices.table(index.id, (*due.open, *due.new)))
+    parts.notes += _notes(day, earlier, is_whole, pending, due)
+    files = parts.files(daily.stem_of(index.id, day, len(earlier) + 1))
+    last = index.last_published
+    event = Published(
+        day=day,
+        issue=len(earlier) + 1,
+        levels=levels if is_whole else {},
+        files=daily.digests(files),
+        position=index.reader.position,
+        user=user,
+        reason=reason,
+        contents=contents,
+        holdings=parts.holdings_digest() if is_whole else "",
+        corrections=pending.ready,
+        notices=due.new,
+        withdrawn=due.withdrawn,
+        published_to=max(day, last.published_to) if last else day,
+        waiting_from=min((hold.date for hold in pending.holds), default=None),
+        notices_from=due.open_from,
+        definition=due.definition,
+    )
+    return Decision(Issue(event, files, parts), warnings)
+
+
+def issues_of(index: DeskView, day: dt.date) -> list[Published]:
+    """The day's publications so far, oldest first."""
+    last = index.last_published
+    if last is None or last.published_to < day:
+        return []
+    return [e.event for e in publications.reaching(index.reader, index.id, day) if e.event.day == day]
+
+
+def current(issues: Sequence[Published]) -> list[Published]:
+    """The last whole set among a day's issues, and then those before it that hold the same in other formats."""
+    whole = [event for event in reversed(issues) if event.levels]
+    return list(
+        takewhile(lambda e: e.holdings == whole[0].holdings and same(e.levels, whole[0].levels), whole)
+    )
+
+
+def _is_told(index: DeskView, day: dt.date, pending: Backlog) -> bool:
+    """Whether clients have the published day's calculated levels, or get them now. If not, the old ones stand."""
+    if correction := next((c for c in pending.ready if c.day == day), None):
+        return not correction.stands
+    told = publications.told_from(index.reader, index.id, day)[day]
+    return same(told.levels, publications.calculated(index.history, day, day)[day])
+
+
+def _changed_since(index: DeskView, publication: Published) -> bool:
+    """Whether anything was imported or defined after a publication's files were made."""
+    newest = map(index.reader.last, (streams.INPUTS, streams.definition(index.id)))
+    return any(entry and entry.position > publication.position for entry in newest)
+
+
+def _notes(
+    day: dt.date, earlier: Sequence[Published], is_whole: bool, pending: Backlog, due: notices.Notices
+) -> list[str]:
+    notes = []
+    if earlier:
+        what = "replaces the earlier ones, whose files are kept" if is_whole else "holds only notices"
+        notes.append(f"Issue {len(earlier) + 1} for {day}: it {what}.")
+    told = [notice.detail for notice in due.new[: len(pending.ready)]]
+    more = len(told) - gate.HOLDS_SHOWN
+    rest = [f"And {counted(more, 'more day')}: see the part `restatements`."] if more > 0 else []
+    return [*notes, *told[: gate.HOLDS_SHOWN], *rest]
+
+
+def _warnings(index: DeskView, day: dt.date, pending: Backlog) -> list[str]:
+    warnings = []
+    if skipped := disruptions.unpublished_before(index, day):
+        days = some(list(map(str, skipped)))
+        warnings.append(f"No level was published for {days}. `publish --record --on DATE` still can.")
+    if pending.holds:
+        days = some(sorted({str(hold.date) for hold in pending.holds}))
+        warnings.append(f"The correction of {days} is held. {' '.join(gate.in_words(pending.holds, 3))}")
+    return warnings

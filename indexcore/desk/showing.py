@@ -1,0 +1,39 @@
+"""A recorded definition as the TOML that `define` reads."""
+
+import textwrap
+from typing import Any
+
+import tomli_w
+from attrs import asdict
+
+from indexcore.engine.advice import on_newer_readings
+from indexcore.engine.defining import policy_of
+from indexcore.engine.rulebook import rulebook_class
+from indexcore.model.definition import Definition
+
+_WIDTH = 100
+# These are written even if empty: one that is left out would be taken from the rulebook, or kept as it is.
+_TABLES = ("identifiers", "parameters", "amendments", "policy")
+
+
+def as_toml(definition: Definition) -> str:
+    """Every figure and amendment. The policy's defaults are comments, since the definition does not hold them."""
+    figures = (
+        rulebook_class(definition.rulebook).former_readings(definition.parameters) | definition.parameters
+    )
+    fields = _without_blanks(asdict(definition) | {"parameters": figures})
+    tables = {name: fields.pop(name) for name in _TABLES}
+    defaults = [
+        f"# {key} is not set\n" if value is None else f"# {tomli_w.dumps({key: value})}"
+        for key, value in asdict(policy_of(definition)).items()
+        if key not in definition.policy
+    ]
+    advice = [f"# {line}\n" for text in on_newer_readings(definition) for line in textwrap.wrap(text, _WIDTH)]
+    return "".join(advice) + tomli_w.dumps(fields | tables) + "".join(defaults)
+
+
+def _without_blanks(value: Any) -> Any:
+    """TOML has no null, and a key that is left out means the same."""
+    if isinstance(value, dict):
+        return {key: _without_blanks(item) for key, item in value.items() if item is not None}
+    return [_without_blanks(item) for item in value] if isinstance(value, list | tuple) else value
