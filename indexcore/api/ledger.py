@@ -108,7 +108,8 @@ class Ledger:
 
         `withdraw` takes back the rows with those keys. `dry_run` records nothing, and gives the
         `effect` on each index. `options` are those of `indexcore import`, such as
-        `security="0700.HK"` or `map={"Px": "close"}`.
+        `security="0700.HK"` or `map={"Px": "close"}`. `layout` is a layout file or a list of them, and
+        `save_layout` writes one.
         """
         with attributed(reason=reason):
             return importing.import_sources(
@@ -453,6 +454,7 @@ class Ledger:
         output: PathLike,
         *,
         on: DateLike,
+        layout: PathLike | Sequence[PathLike] = (),
         carry: bool = False,
         format: str = "csv",
         strict: bool = True,
@@ -463,6 +465,7 @@ class Ledger:
     ) -> "RunReport":
         """Import the files of `inbox` that no import has read, calculate, and publish the day of every index.
 
+        `layout` is a layout file or several, beside any that lie in the inbox.
         It is safe to repeat. Once all that can be is published, an index that lacks the day raises
         `MissingDataError`, and else one that is held `HeldError`; unless `strict` is false, when the report tells.
         """
@@ -470,7 +473,7 @@ class Ledger:
         from indexcore.desk.daily import contents_of
         from indexcore.engine.workers import Workers
 
-        task = publishing.DailyRun(Path(inbox), Path(output), as_date(on), carry, contents_of(format))
+        task = publishing.DailyRun(Path(inbox), Path(output), as_date(on), carry, contents_of(format), layout)
         with attributed(reason=reason):
             report = publishing.run(self._store, task, Workers(jobs, scheduler), progress)
         if strict:

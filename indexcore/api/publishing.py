@@ -1,13 +1,14 @@
 """Publishing one index's day, and the whole daily run."""
 
 import datetime as dt
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from attrs import asdict, frozen
 
 from indexcore.api import calculating, importing
+from indexcore.api.arguments import PathLike
 from indexcore.api.calculating import CalcReport
 from indexcore.desk import gate, inbox
 from indexcore.desk.daily import PARTS, Publication
@@ -131,6 +132,7 @@ class DailyRun:
     day: dt.date
     carry: bool
     contents: Contents
+    layout: PathLike | Sequence[PathLike]
 
 
 def run(store: Store, task: DailyRun, workers: Workers, progress: Progress) -> RunReport:
@@ -152,7 +154,7 @@ def _import(
     files, warnings = inbox.unread(store.reader(), task.inbox, task.output)
     if not files:
         return None, warnings
-    imported = importing.import_sources(store, files, False, progress)
+    imported = importing.import_sources(store, files, False, progress, layout=task.layout, inbox=task.inbox)
     inbox.note_as_read(store, files)
     return imported, (*warnings, *imported.warnings)
 

@@ -191,10 +191,13 @@ def _judged(
 
 
 def _findings(index: DeskView, days: Sequence[dt.date]) -> Iterator[Hold]:
-    """A restated level passes the same gate as a new one. Most spans are clean, and need only one look."""
-    if len(days) == 1 or (days and gate.findings_on(index, days[-1], days[0])):
-        for day in days:
-            yield from gate.findings_on(index, day)
+    """A restated level passes the same gate as a new one. A span is halved only if it has findings."""
+    holds = gate.findings_on(index, days[-1], days[0]) if days else []
+    if len(days) == 1:
+        yield from holds
+    elif holds:
+        yield from _findings(index, days[: len(days) // 2])
+        yield from _findings(index, days[len(days) // 2 :])
 
 
 def _second_user(index: str, day: dt.date, authors: set[str]) -> Hold:

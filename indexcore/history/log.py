@@ -14,6 +14,7 @@ from indexcore.market.facts import Facts
 from indexcore.model import acceptances
 from indexcore.model.arrays import unpack_codes
 from indexcore.model.definition_changes import all_changes
+from indexcore.model.inputs import SourceFile
 from indexcore.model.schema import BONDS, SECURITIES
 from indexcore.model.table import Row, Table
 from indexcore.store import streams
@@ -34,7 +35,7 @@ COLUMNS = (
     "reason",
     "changes",
 )
-FILE_COLUMNS = ("position", "time", "user", "kind", "file", "sha256", "reason")
+FILE_COLUMNS = ("position", "time", "user", "kind", "file", "sha256", "reason", "layout", "options")
 
 
 @frozen
@@ -63,13 +64,16 @@ def commits(reader: Reader, selection: Selection) -> Table:
 def files(reader: Reader, selection: Selection) -> Table:
     """A row a file that a commit read or published, with its digest."""
     chosen, rows = _chosen(reader, selection), list[Row]()
-    listed: dict[int, list[tuple[str, str | None]]] = {}
-    for position, name, digest in _files(reader, chosen, selection.index):
-        listed.setdefault(position, []).append((name, digest or None))
+    listed: dict[int, list[SourceFile]] = {}
+    for position, file in _files(reader, chosen, selection.index):
+        listed.setdefault(position, []).append(file)
     for entry in chosen:
         commit = commit_of(entry)
-        for file in listed.get(entry.position) or [(name, None) for name in commit.files]:
-            rows.append((entry.position, commit.time, commit.user, commit.kind, *file, commit.reason or None))
+        for file in listed.get(entry.position) or [SourceFile(name, "") for name in commit.files]:
+            texts = (file.name, file.sha256, commit.reason, file.layout, file.options)
+            rows.append(
+                (entry.position, commit.time, commit.user, commit.kind, *(text or None for text in texts))
+            )
     return Table(FILE_COLUMNS, rows, position=reader.position)
 
 
@@ -124,8 +128,8 @@ def _changes(reader: Reader, entry: Entry) -> str | None:
     return "; ".join(all_changes(*versions[-2:])) if len(versions) > 1 else None
 
 
-def _files(reader: Reader, chosen: Sequence[Entry], index: str | None) -> Iterator[tuple[int, str, str]]:
-    """The position, name and digest of each file of the chosen commits, and of some others."""
+def _files(reader: Reader, chosen: Sequence[Entry], index: str | None) -> Iterator[tuple[int, SourceFile]]:
+    """Each file of the chosen commits, and of some others, with its commit's position."""
 
     def since_the_first(stream: str) -> list[Entry]:
         return list(
@@ -134,11 +138,11 @@ def _files(reader: Reader, chosen: Sequence[Entry], index: str | None) -> Iterat
 
     for stream in (streams.INPUTS, streams.INBOX) if chosen else ():
         for entry in since_the_first(stream):
-            yield from ((entry.position, file.name, file.sha256) for file in entry.event.files)
+            yield from ((entry.position, file) for file in entry.event.files)
     if any(commit_of(entry).kind == "publish" for entry in chosen):
         for name in [index] if index else definitions.index_ids(reader):
             for entry in since_the_first(streams.publications(name)):
-                yield from ((entry.position, file, digest) for file, digest in entry.event.files.items())
+                yield from ((entry.position, SourceFile(*file)) for file in entry.event.files.items())
 
 
 def _listed(names: Sequence[str]) -> str:

@@ -1,4 +1,4 @@
-"""Whatever is imported, corrected, withdrawn, reverted, amended or calculated, in whatever order."""
+"""Whatever is imported, corrected, withdrawn, reverted, amended, calculated, accepted or published, in any order."""
 
 import datetime as dt
 import shutil
@@ -19,7 +19,7 @@ from hypothesis.stateful import (
     run_state_machine_as_test,
 )
 
-from indexcore import IndexcoreError, InputError, Ledger
+from indexcore import HeldError, IndexcoreError, InputError, Ledger
 from indexcore.errors import NotFoundError
 from indexcore.history.history import History
 from indexcore.model.schema import SCHEMAS
@@ -90,6 +90,7 @@ class Machine(RuleBasedStateMachine):
         self.imports = {}  # the first day that each can have changed, by position
         self.changed_from = dict.fromkeys(self.indices, dt.date.max)  # since each was calculated
         self.answered = {}
+        self.out, self.published = Path(self.folder.name, "out"), {}  # each day's first levels
         self.remember()
 
     def teardown(self):
@@ -181,6 +182,32 @@ class Machine(RuleBasedStateMachine):
         self.check_the_story(report.indices[0])
         self.check_the_past(indices)
 
+    @rule(day=st.none() | edits.days, accept=st.booleans(), calculate=st.booleans())
+    def publish(self, day, accept, calculate):
+        """Only what a clean ledger calculates from the rows now in force goes out, and it stays on record."""
+        if calculate:
+            self.calculate(None, False)
+        position, files = self.ledger.position, {file: file.read_bytes() for file in self.out.glob("*")}
+        try:
+            done = self.ledger.publish(self.index, self.out, on=day, record=True)
+        except (HeldError, NotFoundError) as refusal:
+            assert (self.ledger.position, set(self.out.glob("*"))) == (position, set(files))
+            if not (accept and (ids := {cause.get("id") for cause in refusal.causes} - {None})):
+                return
+            self.ledger.accept(*ids, reason="It is right")
+            done = self.ledger.publish(self.index, self.out, on=day, record=True)
+        assert all(file.read_bytes() == content for file, content in files.items())
+        if "levels" in done.tables:
+            with self.from_scratch([self.index]) as scratch:
+                scratch.calc(carry=self.carry, strict=False)
+                clean = scratch.levels(self.index, start=done.day, end=done.day).column("level")
+            assert done.tables["levels"].column("level") == clean
+            self.published.setdefault(done.day, clean)
+        first = [level for day in sorted(self.published) for level in self.published[day]]
+        assert self.ledger.levels(self.index, as_published=True).column("level") == first
+        assert self.ledger.publish(self.index, self.out, on=day, record=True).repeated
+        assert self.ledger.audit(self.index).passed
+
     def from_scratch(self, indices):
         """A ledger that was told only the rows now in force, and all at once."""
         tables = {name: table.to_polars() for name in SCHEMAS if len(table := self.ledger.inputs(name))}
@@ -254,5 +281,22 @@ def test_a_change_to_one_table_alone_is_restated(start, index, table, data):
         machine.begin(calculated=True, carry=False, other=index)
         machine.edit(data, table)
         machine.calculate(to=None, both=False)
+    finally:
+        machine.teardown()
+
+
+@pytest.mark.parametrize("index", ["AH50", "CGB"])
+@settings(max_examples=max(1, settings().max_examples // 200), phases=[Phase.generate])
+@given(data=st.data())
+def test_a_published_day_is_corrected_and_published_again(start, index, data):
+    """A short random history seldom has these steps in this order."""
+    machine = Machine(start, index)
+    try:
+        machine.begin(calculated=True, carry=False, other=index)
+        machine.publish(None, accept=True, calculate=False)
+        machine.edit(data, "prices")
+        machine.publish(None, accept=True, calculate=False)
+        machine.ledger.calc(index, strict=False)
+        machine.publish(None, accept=True, calculate=False)
     finally:
         machine.teardown()

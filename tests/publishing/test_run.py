@@ -69,6 +69,28 @@ def test_a_file_that_was_imported_by_hand_and_reverted_stays_out(desk):
     assert desk.run(1).exit_code == 3
 
 
+def test_a_layout_says_how_to_read_a_vendors_files(desk):
+    def deliver(n):
+        desk.deliver(
+            f"eod-{n}.csv",
+            [{"Jour": r["date"], "Qui": r["security"], "Combien": r["close"]} for r in closes(n)],
+        )
+
+    deliver(1)
+    layout, columns = desk.folder / "vendor.toml", {"Jour": "date", "Qui": "security", "Combien": "close"}
+    assert desk.run(1).exit_code == 1
+    desk.ledger.import_files(desk.inbox, table="prices", map=columns, save_layout=layout)
+    deliver(2)
+    assert desk.run(2, "--layout", layout).exit_code == 0
+    deliver(3)
+    layout.rename(desk.inbox / layout.name)
+    assert desk.run(3).exit_code == 0
+    assert desk.published() == {2: 1020, 3: 1030}
+    assert [
+        "vendor" in (row["layout"] or "") for row in desk.ledger.log(files=True) if "eod-3" in row["file"]
+    ] == [True]
+
+
 def test_a_missing_day_outranks_a_held_one_and_neither_keeps_others_back(desk):
     baskets = {"Y": "BBB", "Z": "NEW"}
     rows = [{"index": index, "date": BASE, "security": code, "shares": 1} for index, code in baskets.items()]

@@ -10,6 +10,12 @@ from indexcore.cli import options, output
 @click.argument("inbox")
 @click.option("--on", type=options.DATE, required=True, help="The day to calculate and publish.")
 @click.option("--output", "folder", metavar="DIR", required=True, help="Where the day's files go.")
+@click.option(
+    "--layout",
+    metavar="FILE.toml",
+    multiple=True,
+    help="How to read the files that it fits. May be repeated.",
+)
 @click.option("--carry", is_flag=True, help="Go on with the last closes where an open exchange has none.")
 @click.option(
     "--files",
