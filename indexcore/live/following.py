@@ -14,8 +14,9 @@ from indexcore.history import staleness
 from indexcore.history.history import DAY
 from indexcore.live import tape
 from indexcore.live.opening import opening, timetable
-from indexcore.live.session import NEVER, Session
-from indexcore.model.ticks import MINUTE, SECOND, Ticks, TicksChanged
+from indexcore.live.screening import NEVER
+from indexcore.live.session import Session, Status
+from indexcore.model.ticks import MINUTE, SECOND, Ticks, TicksChanged, microseconds
 from indexcore.store import streams
 from indexcore.store.reader import Reader
 from indexcore.store.store import Store
@@ -23,11 +24,18 @@ from indexcore.store.store import Store
 # A follower that is further behind than this goes straight to the current level.
 COMMITS_BEHIND, TICKS_BEHIND = 1_000, 1_000_000
 WARNINGS_KEPT = 20
+# A day's hours are announced as over once its feed has been quiet this long, since a feed may be delayed.
+QUIET = 5 * SECOND
+EVENING = 8 * 60 * MINUTE  # ticks of a day that ended longer ago are being played again
 
 
 @frozen
 class LiveLevel:
-    """`time` is that of the newest tick in it. `levels(at=time, at_position=position)` gives it again."""
+    """`time` is that of the newest tick in it. `levels(at=time, at_position=position)` gives it again.
+
+    `status` is `firm`, `part` while too little of the index has traded, `held` while a wild tick is left out,
+    or `closed`.
+    """
 
     index: str
     time: dt.datetime
@@ -35,6 +43,7 @@ class LiveLevel:
     currency: str
     level: float
     position: int
+    status: Status = "firm"
 
 
 class Follower:
@@ -51,7 +60,7 @@ class Follower:
     def warnings(self) -> tuple[str, ...]:
         """As of the last poll: why an index has no new levels, or why they may not be relied on."""
         with self._turn:
-            return tuple(warning for index in self._indices for warning in index.warnings)
+            return tuple(warning for index in self._indices for warning in index.all_warnings())
 
     def poll(self) -> list[LiveLevel]:
         """The levels since the last call, without waiting; on the first call, the current ones.
@@ -61,13 +70,17 @@ class Follower:
         with self._turn:
             reader = self._store.reader()
             if self._seen and self._seen[0] == reader.position:
-                return []
+                return [level for index in self._indices for level in index.close_if_over(reader)]
             seen, self._seen = self._seen, None  # after a failure, start afresh
             ticks = _since(reader, seen[1]) if seen else None
             before = reader.at(seen[0] if seen else 0)
             levels = [level for index in self._indices for level in index.advance(before, reader, ticks)]
             self._seen = (reader.position, reader.version(tape.CHANGES))
             return levels
+
+
+def _now() -> int:
+    return microseconds(dt.datetime.now(dt.UTC))
 
 
 def _since(reader: Reader, seen: int) -> Ticks | None:
@@ -89,8 +102,20 @@ class _Followed:
         self._session: Session | None = None
         self._floor = dt.date.min  # ticks of earlier days are history
         self._shut: set[dt.date] = set()
-        self._shown: tuple[int, tuple[float, ...]] | None = None
+        self._shown: tuple[int, tuple[float, ...], Status] | None = None
+        self._heard = 0  # when its last tick came, by this machine's clock
         self.warnings: dict[str, None] = {}
+
+    def all_warnings(self) -> list[str]:
+        held = self._session.held_back() if self._session else []
+        return [*self.warnings, *(f"{self._index}: {text}" for text in held[:WARNINGS_KEPT])]
+
+    def close_if_over(self, reader: Reader) -> list[LiveLevel]:
+        """The day's last level once more, as `closed`, when the clock has passed the end of today's hours."""
+        session, now = self._session, _now()
+        if session is None or not max(session.closes, self._heard + QUIET) <= now < session.closes + EVENING:
+            return []
+        return self._show(session.closes, session.series, session.levels(), "closed", reader)
 
     def advance(self, before: Reader, reader: Reader, ticks: Ticks | None) -> Iterator[LiveLevel]:
         sources = (streams.INPUTS, streams.runs(self._index), streams.definition(self._index))
@@ -101,6 +126,7 @@ class _Followed:
         else:
             for day, own in self._by_day(ticks):
                 yield from self._follow(before, reader, day, own)
+        yield from self.close_if_over(reader)
 
     def _resume(self, index: IndexView) -> Iterator[LiveLevel]:
         """The current level: from the latest day's ticks, or else the last close."""
@@ -119,10 +145,10 @@ class _Followed:
                     continue
                 self._session = session
                 self._floor = max(self._floor, day) if day > close.day else self._floor
-                yield from self._show(session.clock, session.series, session.levels(), index.reader)
+                yield from self._show_ticks(session, index.reader)
                 return
         time = self._timetable.span(close.day)[1]
-        yield from self._show(time, run.basis.series, close.published, index.reader)
+        yield from self._show(time, run.basis.series, close.published, "closed", index.reader)
 
     def _days_with_ticks(self, reader: Reader, closed: dt.date) -> list[dt.date]:
         """Latest first. A day before the last close counts only if it is being played again."""
@@ -160,9 +186,9 @@ class _Followed:
         own = session.counting(ticks)
         seconds = np.maximum(own.times, session.clock) // SECOND
         for start, stop in pairwise([*np.flatnonzero(np.diff(seconds, prepend=NEVER)).tolist(), len(own)]):
-            session.apply(own.take(slice(start, stop)))
-            self._floor = day
-            yield from self._show(session.clock, session.series, session.levels(), reader)
+            session.follow(own.take(slice(start, stop)), reader)
+            self._floor, self._heard = day, _now()
+            yield from self._show_ticks(session, reader)
 
     def _open(self, index: IndexView, ticks: Reader, day: dt.date) -> Session | None:
         try:
@@ -174,14 +200,23 @@ class _Followed:
         session.load(ticks)
         return session
 
+    def _show_ticks(self, session: Session, reader: Reader) -> list[LiveLevel]:
+        time = session.clock
+        return self._show(time, session.series, session.levels(), session.status(time), reader)
+
     def _show(
-        self, time: int, series: Sequence[tuple[str, str]], levels: tuple[float, ...], reader: Reader
+        self,
+        time: int,
+        series: Sequence[tuple[str, str]],
+        levels: tuple[float, ...],
+        status: Status,
+        reader: Reader,
     ) -> list[LiveLevel]:
-        if self._shown == (time, levels):
+        if self._shown == (time, levels, status):
             return []
-        self._shown, moment = (time, levels), self._timetable.moment(time)
+        self._shown, moment = (time, levels, status), self._timetable.moment(time)
         return [
-            LiveLevel(self._index, moment, variant, currency, level, reader.position)
+            LiveLevel(self._index, moment, variant, currency, level, reader.position, status)
             for (variant, currency), level in zip(series, levels, strict=True)
         ]
 

@@ -6,6 +6,7 @@ from copy import copy
 import numpy as np
 from attrs import frozen
 
+from indexcore.engine.defining import policy_of
 from indexcore.engine.projection import IndexView
 from indexcore.engine.stepping import EveryDay, Stepper
 from indexcore.errors import MissingDataError, NotFoundError, RuleError
@@ -14,6 +15,7 @@ from indexcore.live.hours import Timetable
 from indexcore.market.prices import Codes, Prices
 from indexcore.model.arrays import Floats, Integers
 from indexcore.model.facts import FxRate
+from indexcore.model.live_policy import LivePolicy
 from indexcore.model.state import IndexState
 from indexcore.store.reader import Reader
 
@@ -26,6 +28,7 @@ class LiveOpening:
     traded: tuple[str, ...]  # the constituents that ticks move: all but those that a committee has priced
     rates: dict[str, list[FxRate]]  # the fixes that lead from each currency held to the index's
     conversions: dict[str, list[FxRate]]  # and from the index's to each of its others
+    policy: LivePolicy
 
 
 class _EarlierPrices(Prices):
@@ -80,7 +83,9 @@ def _opening(index: IndexView, day: dt.date) -> LiveOpening:
 
     rates = {currency: legs(currency, basis.currency) for currency in opened.basket.currencies_held}
     conversions = {currency: legs(basis.currency, currency) for currency in basis.other_currencies}
-    return LiveOpening(day, opened, close.prices, close.carried, rates, conversions)
+    return LiveOpening(
+        day, opened, close.prices, close.carried, rates, conversions, policy_of(index.definition)
+    )
 
 
 def has_level(index: IndexView, day: dt.date) -> bool:

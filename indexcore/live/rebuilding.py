@@ -13,12 +13,13 @@ from indexcore.errors import NotFoundError, UsageError
 from indexcore.history.history import DAY
 from indexcore.live import tape
 from indexcore.live.opening import close_before, has_level, opening, timetable
-from indexcore.live.session import NEVER, Session
+from indexcore.live.screening import NEVER
+from indexcore.live.session import Session
 from indexcore.model.events import Closed
 from indexcore.model.table import Row, Table
 from indexcore.model.ticks import EPOCH, MICROSECOND, MINUTE, SECOND, microseconds
 
-COLUMNS = ("date", "time", "variant", "currency", "level", "source", "last_tick")
+COLUMNS = ("date", "time", "variant", "currency", "level", "source", "last_tick", "status")
 MOST_ROWS = 1_000_000
 _UNITS = {"ms": SECOND // 1000, "s": SECOND, "m": MINUTE, "min": MINUTE, "h": 60 * MINUTE}
 _STEP = re.compile(rf"([0-9]{{1,9}}(?:\.[0-9]{{1,3}})?) ?({'|'.join(_UNITS)})")
@@ -45,7 +46,7 @@ class Rebuilder:
             raise UsageError("Give --at, or --from and --to, not both.")
         if every is None:
             assert at is not None
-            return Table(COLUMNS, self._at(self._instant(at)))
+            return self._at(self._instant(at))
         step = _step(every)
         if at is not None:
             start = end = self._timetable.day_of(self._instant(at))
@@ -69,20 +70,20 @@ class Rebuilder:
             raise UsageError(f"The clocks of {zone.key} change around {moment}. Give an offset.")
         return first
 
-    def _at(self, time: int) -> list[Row]:
+    def _at(self, time: int) -> Table:
         index, day = self._index, self._timetable.day_of(time)
         opens, closes = self._timetable.span(day)
         if time < opens or not has_level(index, day):
-            return self._close_rows(time, close_before(index, day).close)
+            return self._at_close(time, close_before(index, day).close)
         close = index.history.last_close(day)
         over = close if time >= closes and close and close.day == day else None
         if over and day == index.history.first_day:
-            return self._close_rows(time, over)
+            return self._at_close(time, over)
         session = Session(opening(index, day), self._timetable)
         session.load(index.reader, time)
         if over and session.clock == NEVER:
-            return self._close_rows(time, over)
-        return self._session_rows([time], session)
+            return self._at_close(time, over)
+        return Table(COLUMNS, self._session_rows([time], session), warnings=tuple(session.held_back()))
 
     def _days(self, start: dt.date | None, end: dt.date | None) -> Iterator[dt.date]:
         """Those with ticks in the index's hours: in the range given, or else the last."""
@@ -146,17 +147,19 @@ class Rebuilder:
             return []
         newest = None if session.clock == NEVER else self._timetable.moment(session.clock)
         levels, source = session.levels(), "ticks" if newest else "open"
+        during, moment_of = session.status(times[0]), self._timetable.moment
         return [
-            (session.day, moment, variant, currency, levels[place], source, newest)
-            for moment in map(self._timetable.moment, times)
+            (session.day, moment, variant, currency, levels[place], source, newest, status)
+            for moment, status in ((moment_of(t), during if t < session.closes else "closed") for t in times)
             for place, variant, currency in self._series
         ]
 
-    def _close_rows(self, time: int, close: Closed) -> list[Row]:
-        moment = self._timetable.moment(time)
-        return [
-            (close.day, moment, v, c, close.published[place], "close", None) for place, v, c in self._series
+    def _at_close(self, time: int, close: Closed) -> Table:
+        moment, levels = self._timetable.moment(time), close.published
+        rows = [
+            (close.day, moment, v, c, levels[place], "close", None, "closed") for place, v, c in self._series
         ]
+        return Table(COLUMNS, rows)
 
 
 def _step(given: str | dt.timedelta) -> int:

@@ -56,17 +56,13 @@ def between(reader: Reader, first: int, last: int, wanted: Collection[str] | Non
         yield of_minute(reader, minute).between(first, last)
 
 
-def latest(reader: Reader, first: int, last: int, wanted: Collection[str]) -> Iterator[Ticks]:
-    """Enough of the same to hold the last tick of each wanted instrument."""
-    edge, needed = last // MINUTE, set()
-    newest: dict[str, int] = {}
+def minutes_of(reader: Reader, first: int, last: int, wanted: Collection[str]) -> dict[str, list[int]]:
+    """For each wanted instrument that has any, the minutes from `first` to `last` in which it has ticks, in order."""
+    found: dict[str, list[int]] = {}
     for minute, names in _seen(reader, first, last, wanted):
-        if minute == edge:  # its ticks may all be later than `last`
-            needed.add(edge)
-        else:
-            newest.update((name, minute) for name in names if newest.get(name, -1) < minute)
-    for minute in sorted(needed.union(newest.values())):
-        yield of_minute(reader, minute).between(first, last)
+        for name in names:
+            found.setdefault(name, []).append(minute)
+    return {name: sorted(minutes) for name, minutes in found.items()}
 
 
 def _seen(

@@ -47,8 +47,9 @@ def add_routes(routes: Routes, feeds: Feeds) -> None:
     async def live(request: Request, variant: str | None = None, currency: str | None = None) -> Response:
         """Live levels, as server-sent events.
 
-        A `level` event has index, time, variant, currency, level and position; the first ones are the current
-        levels. A `warnings` event lists why levels are not coming, or may not be relied on.
+        A `level` event has index, time, variant, currency, level, position and status (firm, part, held or
+        closed); the first ones are the current levels. A `warnings` event lists why levels are not coming,
+        or may not be relied on.
         """
         feed = await feeds.of(request.path_params["id"])
         wanted = _Wanted(variant and variant.lower(), currency and currency.upper())

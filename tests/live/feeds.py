@@ -5,6 +5,7 @@ from situations import Situation
 MONDAY, TUESDAY, WEDNESDAY = "2025-03-03", "2025-03-04", "2025-03-05"
 H, A = "0001.HK", "600001.SH"
 HEADER = "time,security,pair,price"
+ANY_MOVE = {"wild_tick_move": 1e6, "wild_fx_tick_move": 1e6}  # a policy that holds no tick back
 
 
 def market():

@@ -3,7 +3,7 @@
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from live.feeds import MONDAY, TUESDAY, A, H, calculated, import_closes, market, tick
+from live.feeds import ANY_MOVE, MONDAY, TUESDAY, A, H, calculated, import_closes, market, tick
 
 from indexcore import Ledger
 
@@ -41,7 +41,8 @@ def test_the_last_live_level_is_the_close(treatment, of_h, of_third, review, clo
         situation.action(TUESDAY, code, **terms)
     if review:
         situation.basket(TUESDAY, {H: 0.2, A: 0.45, NEW: 0.35}, by="weight")
-    ledger = calculated(situation, parameters={"treatment": treatment, "currencies": ["USD", "EUR"]})
+    parameters = {"treatment": treatment, "currencies": ["USD", "EUR"]}
+    ledger = calculated(situation, parameters=parameters, policy=ANY_MOVE)
     follower = ledger.live("X")
     follower.poll()
     ledger.record_ticks([tick("10:00:00", name, figure * 1.01) for name, figure in (closes | fixes).items()])

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from live.feeds import (
+    ANY_MOVE,
     MONDAY,
     TUESDAY,
     WEDNESDAY,
@@ -51,8 +52,8 @@ def test_it_starts_with_the_last_close_and_then_gives_a_level_a_second(ledger):
     assert ledger.live("X").poll() == levels[-3:]
 
 
-def test_a_spot_rate_replaces_its_link_of_the_chain_either_way_round(ledger):
-    follower, after = follow(ledger)
+def test_a_spot_rate_replaces_its_link_of_the_chain_either_way_round():
+    follower, after = follow(calculated(policy=ANY_MOVE))
     assert after(tick("10:00:00", "USD/CNY", 4)) == [("04 10:00:00", 1500)]
     assert after(tick("10:00:01", "CNY/USD", 0.0625)) == [("04 10:00:01", 750)]
     assert after(tick("10:00:02", "USD/HKD", 16)) == [("04 10:00:02", 1000)]
@@ -89,12 +90,15 @@ def test_a_committees_price_outranks_ticks():
 
 def test_an_action_imported_during_the_day_opens_it_again(ledger):
     follower, after = follow(ledger)
-    assert after(tick("10:00:00", H, 5)) == [("04 10:00:00", 750)]
+    assert after(tick("10:00:00", H, 5.5)) == [
+        ("04 10:00:00", 1000)
+    ]  # held back, since the split is not known
     ledger.import_tables({"actions": [{"ex_date": TUESDAY, "security": H, "action": "split", "ratio": 2}]})
-    assert prices(follower.poll()) == [("04 10:00:00", 1000)]
+    assert prices(follower.poll()) == [("04 10:00:00", 1050)]
 
 
-def test_a_corrected_close_is_warned_of_until_it_is_calculated(ledger):
+def test_a_corrected_close_is_warned_of_until_it_is_calculated():
+    ledger = calculated(policy=ANY_MOVE)
     follower, after = follow(ledger)
     import_closes(ledger, MONDAY, {H: 15})
     after(tick("10:00:00", H, 10))
@@ -178,7 +182,7 @@ offered = st.tuples(st.integers(0, 9), st.sampled_from([H, A, "USD/CNY"]), st.in
 
 @given(st.lists(st.lists(offered, min_size=1, max_size=6), min_size=1, max_size=4))
 def test_in_any_order_and_batches_the_newest_tick_stands_and_each_level_can_be_rebuilt(batches):
-    ledger = calculated()
+    ledger = calculated(policy=ANY_MOVE)
     follower, standing = ledger.live("X"), {H: (-1, 10), A: (-1, 20), "USD/CNY": (-1, 8)}
     follower.poll()
     levels = []

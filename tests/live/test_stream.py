@@ -43,8 +43,12 @@ def test_it_prints_levels_and_passes_over_bad_lines(on_disk, tmp_path):
         tmp_path, as_csv("\x1b[2J", line("10:00:00", H, 11), line("10:00:00", H, 11)), "--format", "csv"
     )
     lines = done.stdout.splitlines()
-    assert (done.exit_code, len(lines), lines[0]) == (0, 7, "index,time,variant,currency,level,position")
-    assert lines[4] == "X,2025-03-04T10:00:00+08:00,price,HKD,1050.0,4"
+    assert (done.exit_code, len(lines), lines[0]) == (
+        0,
+        7,
+        "index,time,variant,currency,level,position,status",
+    )
+    assert lines[4] == "X,2025-03-04T10:00:00+08:00,price,HKD,1050.0,4,part"
     assert "stdin, row 2" in done.stderr
     assert done.stderr.endswith("1 tick recorded, 1 repeated, 1 malformed.\n")
     assert "1,050.0000" in run(tmp_path, b"").stdout
@@ -57,7 +61,7 @@ def test_a_feed_with_no_usable_line_fails(on_disk, tmp_path):
 
 
 def test_it_resumes_at_the_same_level_after_a_kill(on_disk, tmp_path):
-    feed = [HEADER, line("10:00:00", H, 11), line("10:00:00.5", "USD/CNY", 4)]
+    feed = [HEADER, line("10:00:00", H, 11), line("10:00:00.5", "USD/CNY", 7.8125)]
     with streaming(tmp_path) as process:
         assert answer(process)["level"] == 1000
         answer(process, *feed[:2])
@@ -66,9 +70,9 @@ def test_it_resumes_at_the_same_level_after_a_kill(on_disk, tmp_path):
         assert process.wait() == -signal.SIGKILL
     with streaming(tmp_path) as process:
         assert answer(process) == before
-        assert before["level"] == 1550
+        assert before["level"] == pytest.approx(1062)
         after = answer(process, *feed, line("10:00:01", A, 22))
-        assert (after["level"], after["position"]) == (1650, before["position"] + 1)
+        assert (after["level"], after["position"]) == (pytest.approx(1113.2), before["position"] + 1)
         on_disk.record_ticks([tick("10:00:02", H, 12)])
         assert answer(process)["level"] == 1700
         process.send_signal(signal.SIGINT)

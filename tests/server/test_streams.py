@@ -28,7 +28,10 @@ def test_every_listener_gets_the_current_level_and_then_each_new_one(serve):
         api.post("/ticks", json=[tick("09:31:00", 12)], headers=BEARER)
         expected = {"index": "X", "time": "2025-03-31T09:31:00+08:00", "variant": "price", "currency": "CNH"}
         for stream in streams:
-            assert next(stream) == ("level", expected | {"level": approx(1409.375), "position": 6})
+            assert next(stream) == (
+                "level",
+                expected | {"level": approx(1409.375), "position": 6, "status": "part"},
+            )
     with Ledger(api.ledger.location) as elsewhere:
         elsewhere.record_ticks([tick("09:32:00", 10)])
     with api.stream("GET", LIVE) as late:

@@ -13,9 +13,9 @@ from indexcore.model.table import Table
 if TYPE_CHECKING:
     from indexcore.live.following import LiveLevel
 
-COLUMNS = ("index", "time", "variant", "currency", "level", "position")
+COLUMNS = ("index", "time", "variant", "currency", "level", "position", "status")
 PROBLEMS_SHOWN = 1000
-_LINE = "{:<{width}}  {:<29}  {:<7}  {:<8}  {:>14}  {:>8}\n"
+_LINE = "{:<{width}}  {:<29}  {:<7}  {:<8}  {:>14}  {:>8}  {}\n"
 
 
 @click.command("stream")
@@ -63,6 +63,7 @@ def _text(levels: Sequence["LiveLevel"], form: str, width: int, header: bool) ->
             x.currency,
             f"{x.level:,.4f}",
             x.position,
+            x.status,
         )
         for x in levels
     ]

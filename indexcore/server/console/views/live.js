@@ -58,6 +58,7 @@ class Live {
         ["Level", fixed(level.level)],
         before && [`Since the close of ${before.date}`, changeBetween(before.level, level.level)],
         ["Last tick", time],
+        ["Status", level.status],
       ]),
     );
     const idle = () => this.#say("no recent ticks", "quiet");
