@@ -35,6 +35,7 @@ from indexcore.store.store import Store
 if TYPE_CHECKING:
     from indexcore.api.publishing import RunReport
     from indexcore.audit.findings import AuditReport
+    from indexcore.audit.repairing.report import RepairReport
     from indexcore.desk.daily import Publication
     from indexcore.desk.factsheet import Factsheet
     from indexcore.desk.reconciling import Reconciliation
@@ -664,6 +665,28 @@ class Ledger:
         restored = archive.restore(self._store, Path(path), expect, progress)
         snapshots.rebuild(self._store)
         return restored
+
+    def repair(
+        self,
+        export: PathLike | None = None,
+        *,
+        dry_run: bool = False,
+        strict: bool = True,
+        reason: str | None = None,
+        progress: Progress = silent,
+    ) -> "RepairReport":
+        """Put back damaged or missing events where the hash chain proves them right, and keep all later commits.
+
+        They come from `export`, or are calculated again from the inputs. Damage that remains raises
+        `LedgerError` once the rest is mended; unless `strict` is false, when the report tells.
+        """
+        from indexcore.audit.repairing.repair import repair
+
+        with attributed(reason=reason):
+            report = repair(self._store, None if export is None else Path(export), dry_run, progress)
+        if strict:
+            report.raise_if_damaged()
+        return report
 
     def _reader(self, at_position: int | None = None, known_at: TimeLike | None = None) -> Reader:
         return self._store.reader(at_position, as_optional_time(known_at))

@@ -18,7 +18,7 @@ from indexcore.store.chain import Entry, describe
 from indexcore.store.reader import Reader
 from indexcore.store.verify import Snapshot, snapshots_of
 
-_REBUILD = "Snapshots hold nothing of their own: `export` and `restore` give the same ledger without them."
+_REBUILD = "Snapshots hold nothing of their own: `repair` takes them again."
 
 
 class Record:

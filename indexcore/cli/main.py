@@ -23,8 +23,18 @@ _SECTIONS = {
     "Recording": ("import", "revert", "define", "end"),
     "Calculating": ("calc", "check", "accept", "stream"),
     "Asking": ("indices", "inputs", "levels", "constituents", "events", "review", "reviews"),
-    "Auditing": ("audit", "show", "log", "explain", "restatements", "reconcile", "export", "restore"),
-    "Publishing": ("run", "publish", "status", "notices", "report", "serve"),
+    "Auditing": (
+        "audit",
+        "show",
+        "log",
+        "explain",
+        "restatements",
+        "reconcile",
+        "export",
+        "restore",
+        "repair",
+    ),
+    "Publishing": ("run", "publish", "status", "notices", "report", "serve", "token"),
 }
 
 

@@ -21,7 +21,7 @@ from indexcore.store.database import PAGE
 from indexcore.store.links import BrokenChainError, Chain
 from indexcore.store.reader import Reader
 from indexcore.store.store import Store
-from indexcore.store.verify import chain_of, parse_hash, unexpected_hash, walk
+from indexcore.store.verify import chain_of, parse_hash, unexpected_hash, verify, walk
 
 FORMAT = "indexcore-export"
 VERSION = 1
@@ -117,14 +117,37 @@ def _event_line(entry: Entry) -> bytes:
 
 
 def restore(store: Store, path: Path, expect: str | None, progress: Progress) -> Archive:
-    """The whole file is checked before the ledger is created, and again as it is loaded."""
+    """The whole file is checked before the ledger is created, and again as it is loaded.
+
+    A ledger that holds exactly this export already is left as it is, so that the command can be run again.
+    """
     expected = None if expect is None else parse_hash(expect)
-    store.require_empty()
+    is_done = not store.is_empty()
+    if is_done and not _holds(store, path, progress):
+        raise store.occupied()
     chain = Chain(partial(_stored_events, path))
     for _ in _checked(path, chain, expected, "Checking", progress):
         pass
-    store.load(_checked(path, Chain(partial(_stored_events, path)), chain.head_hash, "Restoring", progress))
+    if not is_done:
+        store.load(
+            _checked(path, Chain(partial(_stored_events, path)), chain.head_hash, "Restoring", progress)
+        )
     return Archive(str(path), chain.position, chain.head_hash.hex(), chain.events)
+
+
+def entries(path: Path, task: str, progress: Progress) -> Iterator[Entry]:
+    """An export's events, each checked against the chain. A fault raises `LedgerError` when it is reached."""
+    return _checked(path, Chain(partial(_stored_events, path)), None, task, progress)
+
+
+def _holds(store: Store, path: Path, progress: Progress) -> bool:
+    with _opened(path) as lines:
+        header = _header(path, lines)
+    try:
+        same_head = store.reader().head_hash.hex() == header["head_hash"]
+        return bool(same_head and verify(store, progress=progress))
+    except DamagedLedgerError:
+        return False
 
 
 def _checked(

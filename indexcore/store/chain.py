@@ -16,6 +16,7 @@ from indexcore.model.commits import FORMAT, Committed
 from indexcore.store import codec
 
 GENESIS = bytes(32)
+HOW_TO_MEND = "Run `indexcore repair`, with `--from EXPORT` if you have an export."
 _HEADER = struct.Struct(">32sQH")
 _PAYLOAD = 32 + _HEADER.size
 
@@ -68,21 +69,31 @@ def seal(stream: str, version: int, position: int, event: object, previous_hash:
     return Entry(stream, version, position, topic.name, _digest(stream, version, topic.name, body) + body)
 
 
-def is_sealed(stored: StoredEvent) -> bool:
-    """SQLite lets any column hold any type."""
-    stream, version, topic, state = (
-        stored.originator_id,
-        stored.originator_version,
-        stored.topic,
-        stored.state,
+def seal_again(stored: StoredEvent, position: int, previous_hash: bytes) -> Entry | None:
+    """A row's names and payload, sealed for that place in the chain. `None` if it has not the form of an event."""
+    if not _is_well_formed(stored):
+        return None
+    names = str(stored.originator_id), stored.originator_version, stored.topic
+    body = (
+        _HEADER.pack(previous_hash, position, _HEADER.unpack_from(stored.state, 32)[2])
+        + stored.state[_PAYLOAD:]
     )
+    return Entry(names[0], names[1], position, names[2], _digest(*names, body) + body)
+
+
+def is_sealed(stored: StoredEvent) -> bool:
+    names = str(stored.originator_id), stored.originator_version, stored.topic
+    return _is_well_formed(stored) and _digest(*names, memoryview(stored.state)[32:]) == stored.state[:32]
+
+
+def _is_well_formed(stored: StoredEvent) -> bool:
+    """SQLite lets any column hold any type."""
     return (
-        isinstance(stream, str)
-        and isinstance(version, int)
-        and isinstance(topic, str)
-        and isinstance(state, bytes)
-        and len(state) >= _PAYLOAD
-        and _digest(stream, version, topic, memoryview(state)[32:]) == state[:32]
+        isinstance(stored.originator_id, str)
+        and isinstance(stored.originator_version, int)
+        and isinstance(stored.topic, str)
+        and isinstance(stored.state, bytes)
+        and len(stored.state) >= _PAYLOAD
     )
 
 
@@ -120,7 +131,7 @@ def describe(event: StoredEvent | Entry) -> str:
 
 
 def damage_message(what: str) -> str:
-    return f"The ledger is damaged: {what}. Restore it from an export."
+    return f"The ledger is damaged: {what}. {HOW_TO_MEND}"
 
 
 def damaged(what: str) -> DamagedLedgerError:

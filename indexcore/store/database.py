@@ -12,6 +12,7 @@ from eventsourcing.utils import Environment, EnvType
 
 from indexcore.errors import LedgerError
 from indexcore.store.chain import Entry, EntryMapper, damaged
+from indexcore.store.mending.rows import RawRows
 
 LOCK_TIMEOUT_SECONDS = 120
 PAGE = 100  # events read at a time; one may hold a day's closes
@@ -56,6 +57,10 @@ class Database(Application[str], ABC):
 
     @abstractmethod
     def discard_snapshots(self) -> None: ...
+
+    @abstractmethod
+    def raw_rows(self) -> AbstractContextManager[RawRows]:
+        """Its tables on a connection of their own, for a repair."""
 
     def structural_fault(self) -> str | None:
         """What the database's own check of its pages and indexes finds, if it has one."""

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from functools import partial
 from typing import Any, cast
 from urllib.parse import unquote
@@ -16,6 +16,8 @@ from psycopg.sql import SQL, Identifier
 from indexcore.errors import LedgerError, UsageError
 from indexcore.store.chain import Entry
 from indexcore.store.database import LOCK_TIMEOUT_SECONDS, Database, Insert
+from indexcore.store.mending import postgres_rows
+from indexcore.store.mending.rows import RawRows
 
 CONNECT_TIMEOUT_SECONDS = 10
 _EVENTS, _SNAPSHOTS = "indexcore_events", "indexcore_snapshots"
@@ -85,6 +87,10 @@ class PostgresDatabase(Database):
             copy.set_types(["text", "int8", "text", "bytea"])
             for e in entries:
                 copy.write_row((e.originator_id, e.originator_version, e.topic, e.state))
+
+    def raw_rows(self) -> AbstractContextManager[RawRows]:
+        tables = (Identifier(self._schema, table) for table in (_EVENTS, _SNAPSHOTS))
+        return postgres_rows.opened(self._parameters, *tables)
 
     def discard_snapshots(self) -> None:
         with self._datastore.transaction(commit=True) as cursor:

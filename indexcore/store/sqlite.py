@@ -4,7 +4,7 @@ import os
 import sqlite3
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -23,6 +23,7 @@ from indexcore.errors import LedgerError
 from indexcore.store import streams
 from indexcore.store.chain import Entry, damaged
 from indexcore.store.database import LOCK_TIMEOUT_SECONDS, Database, Insert
+from indexcore.store.mending.rows import RawRows
 
 T = TypeVar("T")
 APPLICATION_ID = int.from_bytes(b"IXCR")
@@ -49,7 +50,7 @@ class _Connections(SQLiteConnectionPool):
         connection = _open(uri)
         connection.row_factory = sqlite3.Row
         if self.writable:
-            connection.executescript("PRAGMA synchronous = FULL; PRAGMA fullfsync = ON")
+            _durable(connection)
         pooled = SQLiteConnection(connection, max_age=None)
         if uri.endswith(_IMMUTABLE):
             self._unlocked[pooled] = stamp
@@ -119,6 +120,19 @@ class SQLiteDatabase(Database):
     def discard_snapshots(self) -> None:
         with self._datastore.transaction(commit=True) as cursor:
             cursor.execute(f"DELETE FROM {_SNAPSHOTS}")
+
+    def raw_rows(self) -> AbstractContextManager[RawRows]:
+        from indexcore.store.mending import sqlite_rows
+
+        assert self.snapshots is not None
+        recorders = (cast(SQLiteAggregateRecorder, r) for r in (self.recorder, self.snapshots.recorder))
+        schema = [statement for recorder in recorders for statement in recorder.create_table_statements]
+        pool = self._pool
+        if not isinstance(pool, _Connections):
+            return sqlite_rows.opened(partial(_open, pool.db_name), None, schema)
+        if not pool.writable:
+            raise LedgerError(f"The ledger {self._location} or its folder is read-only. Repair a copy of it.")
+        return sqlite_rows.opened(lambda: _durable(_open(pool.db_name)), pool.path, schema)
 
     def structural_fault(self) -> str | None:
         with self._datastore.transaction(commit=False) as cursor:
@@ -195,6 +209,11 @@ def _open(uri: str) -> sqlite3.Connection:
     return sqlite3.connect(
         uri, uri=True, timeout=LOCK_TIMEOUT_SECONDS, isolation_level=None, check_same_thread=False
     )
+
+
+def _durable(connection: sqlite3.Connection) -> sqlite3.Connection:
+    connection.executescript("PRAGMA synchronous = FULL; PRAGMA fullfsync = ON")
+    return connection
 
 
 def _patiently(action: Callable[[], T], passing_error: int, seconds: float) -> T:

@@ -139,9 +139,7 @@ class Store:
                 head = Reader(database, self.location, self.position())
                 if _overtaken(draft, head):
                     break
-                names = tuple(map(storable, files))
-                what = (storable(summary), names, len(draft.pending), VERSION, current_reason())
-                sealed = _seal_all(draft, Committed(FORMAT, kind, _now(head), current_user(), *what), head)
+                sealed = seal_commit(draft, head, kind, summary, files)
                 if self._insert(database, sealed):
                     at = {(entry.originator_id, entry.originator_version): entry for entry in sealed}
                     self.add_snapshots(
@@ -150,11 +148,10 @@ class Store:
                     return head.position + 1
         raise OvertakenError("Other writers kept changing the ledger. Nothing was recorded; try again.")
 
-    def require_empty(self) -> None:
-        if (database := self.database()) is not None:
-            with reading(self.location):
-                if database.recorder.max_notification_id() is not None:
-                    raise self._occupied()
+    def is_empty(self) -> bool:
+        database = self.database()
+        with reading(self.location):
+            return database is None or database.recorder.max_notification_id() is None
 
     def load(self, entries: Iterable[Entry]) -> None:
         """Fill an empty ledger with a whole chain, in one transaction."""
@@ -162,7 +159,7 @@ class Store:
             try:
                 self._writable().insert(entries)
             except IntegrityError:
-                raise self._occupied() from None
+                raise self.occupied() from None
 
     def discard_snapshots(self) -> None:
         """No answer changes: states are then rebuilt from their events."""
@@ -181,8 +178,11 @@ class Store:
             finally:
                 self._held = self._held and outer
 
-    def _occupied(self) -> LedgerError:
-        return LedgerError(f"The ledger {self.location} is not empty. Restore into a new one, with --ledger.")
+    def occupied(self) -> LedgerError:
+        return LedgerError(
+            f"The ledger {self.location} is not empty. Restore into a new one, with --ledger. "
+            "If this one is damaged, `repair --from` mends it and keeps its later commits."
+        )
 
     def _writable(self) -> Database:
         database = self.database(create=True)
@@ -244,7 +244,10 @@ def _overtaken(draft: Draft, head: Reader) -> bool:
     )
 
 
-def _seal_all(draft: Draft, commit: Committed, head: Reader) -> list[Entry]:
+def seal_commit(draft: Draft, head: Reader, kind: str, summary: str, files: Sequence[str]) -> list[Entry]:
+    """The draft's events and the commit that ends them, sealed to follow `head`."""
+    what = storable(summary), tuple(map(storable, files)), len(draft.pending), VERSION, current_reason()
+    commit = Committed(FORMAT, kind, _now(head), current_user(), *what)
     position, previous, sealed = head.position + 1, head.head_hash, []
     for entry in draft.pending:
         sealed.append(seal(entry.originator_id, entry.originator_version, position, entry.event, previous))

@@ -74,7 +74,7 @@ def test_it_resumes_at_the_same_level_after_a_kill(on_disk, tmp_path):
         after = answer(process, *feed, line("10:00:01", A, 22))
         assert (after["level"], after["position"]) == (pytest.approx(1113.2), before["position"] + 1)
         on_disk.record_ticks([tick("10:00:02", H, 12)])
-        assert answer(process)["level"] == 1700
+        assert answer(process)["level"] == pytest.approx(1163.2)
         process.send_signal(signal.SIGINT)
         process.wait()
         assert process.stderr.read().strip() == "Aborted!"

@@ -1,0 +1,48 @@
+"""Mending a ledger in one transaction."""
+
+from pathlib import Path
+
+from indexcore.audit.repairing.plan import Plan
+from indexcore.audit.repairing.report import RepairReport
+from indexcore.errors import DamagedLedgerError
+from indexcore.history import snapshots
+from indexcore.model.progress import Progress
+from indexcore.store.chain import HOW_TO_MEND
+from indexcore.store.database import explained
+from indexcore.store.store import Store
+from indexcore.store.verify import verify
+
+_BEYOND_REPAIR = "It cannot be mended where it is: `restore` an export into a new ledger."
+
+
+def repair(store: Store, export: Path | None, dry_run: bool, progress: Progress) -> RepairReport:
+    try:
+        plan, recorded = _mend(store, export, dry_run, progress)
+        if plan.unmended or (dry_run and plan.mended):
+            return RepairReport(plan.mended, plan.unmended, recorded, None, None, plan.warnings)
+        sound = verify(store, progress=progress)
+    except DamagedLedgerError as error:
+        raise DamagedLedgerError(str(error).replace(HOW_TO_MEND, _BEYOND_REPAIR)) from error
+    if recorded:
+        snapshots.rebuild(store)
+    return RepairReport(plan.mended, (), recorded, sound.position, sound.head_hash, plan.warnings)
+
+
+def _mend(store: Store, export: Path | None, dry_run: bool, progress: Progress) -> tuple[Plan, bool]:
+    """Writers are kept out only at the end, unless one of them has come in between."""
+    database = store.database()
+    if database is None:
+        raise store.absent()
+    with explained(store.location), database.raw_rows() as rows:
+        extent = rows.extent()
+        if not extent[0] and export is None:
+            raise store.absent()
+        plan = Plan(rows, export, progress)
+        if dry_run or not plan.mended:
+            return plan, False
+        with rows.locked():
+            if rows.extent() != extent:
+                plan = Plan(rows, export, progress)
+            if plan.mended:
+                rows.apply(plan.edit())
+        return plan, bool(plan.mended)

@@ -1,0 +1,1 @@
+"""Finding and mending damage to the stored chain. Nothing else changes or removes a stored row."""

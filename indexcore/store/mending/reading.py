@@ -1,0 +1,34 @@
+"""Reading a chain that is not stored yet in its mended form."""
+
+from collections.abc import Iterable
+from typing import cast
+
+from indexcore.store.chain import Entry
+from indexcore.store.database import Database
+from indexcore.store.draft import Draft
+from indexcore.store.mending.rows import RawRows
+from indexcore.store.mending.survey import Link
+
+
+def draft_of(links: Iterable[Link], rows: RawRows, position: int) -> Draft:
+    """Sees these events, up to that position, and none of the damaged rows."""
+    return Draft(cast(Database, _Links(links, rows)), "under repair", position)
+
+
+class _Links:
+    """As much of a `Database` as a reader uses."""
+
+    snapshots = None
+
+    def __init__(self, links: Iterable[Link], rows: RawRows) -> None:
+        self.events, self._rows = self, rows
+        self._streams: dict[str, dict[int, Link]] = {}
+        for link in links:
+            self._streams.setdefault(link.originator_id, {})[link.originator_version] = link
+
+    def get(
+        self, stream: str, gt: int = 0, lte: int | None = None, desc: bool = False, limit: int | None = None
+    ) -> list[Entry]:
+        links = self._streams.get(stream, {})
+        versions = sorted(links) if lte is None else [v for v in range(gt + 1, lte + 1) if v in links]
+        return [links[version].entry(self._rows) for version in versions[:: -1 if desc else 1][:limit]]
