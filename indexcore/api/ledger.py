@@ -688,5 +688,34 @@ class Ledger:
             report.raise_if_damaged()
         return report
 
+    # Tokens for the HTTP API
+
+    def issue_token(self, user: str, *roles: str, reason: str | None = None) -> str:
+        """Make a token for a user, with roles from `read`, `operate` and `approve`. Only its hash is recorded."""
+        from indexcore.api import tokens
+
+        with attributed(reason=reason):
+            return tokens.issue(self._store, user, roles)
+
+    def revoke_token(self, user: str, *, reason: str | None = None) -> int:
+        """End a user's token, and return the position."""
+        from indexcore.api import tokens
+
+        with attributed(reason=reason):
+            return tokens.revoke(self._store, user)
+
+    def tokens(self, *, at_position: int | None = None, known_at: TimeLike | None = None) -> Table:
+        """Who has a token, with which roles, and since when."""
+        from indexcore.api import tokens
+
+        return tokens.listing(self._reader(at_position, known_at))
+
+    def token_holder(self, token: str) -> tuple[str, tuple[str, ...]] | None:
+        """The user and the roles of a token, or `None` if it is unknown or revoked."""
+        from indexcore.api import tokens
+
+        found = tokens.holder(self._store, token)
+        return found and (found.user, found.roles)
+
     def _reader(self, at_position: int | None = None, known_at: TimeLike | None = None) -> Reader:
         return self._store.reader(at_position, as_optional_time(known_at))

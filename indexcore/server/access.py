@@ -11,18 +11,24 @@ from attrs import field, frozen
 from indexcore.errors import UsageError
 
 TOKEN_VARIABLE = "INDEXCORE_TOKEN"
-HOW_TO_GIVE_A_TOKEN = f"set ${TOKEN_VARIABLE} or give --token-file"
+HOW_TO_GIVE_A_TOKEN = (
+    f"run `indexcore token issue`, or start the server with ${TOKEN_VARIABLE} or --token-file"
+)
 _TOKEN = re.compile(r"[!-~]{16,512}")
 _HOST = re.compile(r"(\[[0-9a-f:.]+\]|[a-z0-9._-]+)(:[0-9]{1,5})?", re.IGNORECASE)
 
 
 @frozen
 class Access:
-    """`host` is the address to listen on. `names` are others that clients use, such as a proxy's."""
+    """`host` is the address to listen on. `names` are others that clients use, such as a proxy's.
+
+    `token` is the server's single one. `has_named_tokens` tells that the ledger had some when the server started.
+    """
 
     host: str = "127.0.0.1"
     names: tuple[str, ...] = ()
     token: str | None = field(default=None, repr=False)
+    has_named_tokens: bool = False
 
     def __attrs_post_init__(self) -> None:
         if self.token is not None and not _TOKEN.fullmatch(self.token):
@@ -32,12 +38,12 @@ class Access:
         for name in self.names:
             if _name_in(name) is None:
                 raise UsageError(f"{name!r} is not a host's name. Write it as indices.example.com.")
-        if self.is_remote and self.token is None:
+        if self.is_remote and self.token is None and not self.has_named_tokens:
             raise UsageError(f"Other machines are served only with a token: {HOW_TO_GIVE_A_TOKEN}.")
 
     @property
     def is_remote(self) -> bool:
-        """Whether other machines can reach the server, in which case reading needs the token too."""
+        """Whether other machines can reach the server, in which case reading needs a token too."""
         return bool(self.names) or not _is_loopback(self.host)
 
     def answers_to(self, host_header: str) -> bool:
@@ -54,13 +60,22 @@ class Access:
         scheme, _, place = origin.lower().partition("://")
         return scheme in ("http", "https") and place in map(str.lower, (host_header, *self.names))
 
-    def accepts(self, authorization: str) -> bool:
-        scheme, _, given = authorization.partition(" ")
-        return (
-            self.token is not None
-            and scheme.lower() == "bearer"
-            and secrets.compare_digest(given.strip().encode(), self.token.encode())
-        )
+    def is_single_token(self, given: str) -> bool:
+        return self.token is not None and secrets.compare_digest(given.encode(), self.token.encode())
+
+
+@frozen
+class Caller:
+    """With no `user`, what the caller records is logged under the user that runs the server."""
+
+    user: str | None
+    roles: tuple[str, ...]
+
+
+def bearer_of(authorization: str) -> str:
+    """The token in an `Authorization` header, or the empty string."""
+    scheme, _, given = authorization.partition(" ")
+    return given.strip() if scheme.lower() == "bearer" else ""
 
 
 def token_in(file: str) -> str:

@@ -11,7 +11,7 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp
 
 from indexcore.api.ledger import Ledger
-from indexcore.server import openapi, reading, refusals, streaming, writing
+from indexcore.server import desk, openapi, reading, refusals, streaming, writing
 from indexcore.server.access import Access
 from indexcore.server.feeds import Feeds
 from indexcore.server.guard import Guard
@@ -22,7 +22,9 @@ from indexcore.version import VERSION
 CONSOLE = Path(__file__).with_name("console")
 
 
-def application(ledger: Ledger, access: Access, limits: Limits, closing: Callable[[], bool]) -> ASGIApp:
+def application(
+    ledger: Ledger, access: Access, limits: Limits, folders: desk.Folders, closing: Callable[[], bool]
+) -> ASGIApp:
     """`closing` tells that the server is about to stop, so that streams end."""
     # FastAPI's own pages for the document load their scripts from a CDN.
     app = FastAPI(title="indexcore", version=VERSION, docs_url=None, redoc_url=None, redirect_slashes=False)
@@ -31,10 +33,11 @@ def application(ledger: Ledger, access: Access, limits: Limits, closing: Callabl
     routes = Routes(app, limits)
     reading.add_routes(routes, ledger)
     writing.add_routes(routes, ledger)
+    desk.add_routes(routes, ledger, folders)
     streaming.add_routes(routes, Feeds(ledger, closing))
     _add_console(app)
     app.openapi_schema = openapi.completed(app.openapi(), access.is_remote)
-    return Guard(app, access, limits)
+    return Guard(app, ledger, access, limits)
 
 
 def _add_console(app: FastAPI) -> None:

@@ -2,12 +2,16 @@
 
 import asyncio
 
+from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.exceptions import HTTPException
 from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from indexcore.server.access import HOW_TO_GIVE_A_TOKEN, Access
+from indexcore.api.ledger import Ledger
+from indexcore.errors import LedgerError
+from indexcore.model.tokens import ROLES
+from indexcore.server.access import HOW_TO_GIVE_A_TOKEN, Access, Caller, bearer_of
 from indexcore.server.limits import MEBIBYTE, Limits
 from indexcore.server.refusals import refusal
 from indexcore.server.routing import API
@@ -26,8 +30,8 @@ SAFETY_HEADERS = {
 
 
 class Guard:
-    def __init__(self, app: ASGIApp, access: Access, limits: Limits) -> None:
-        self._app, self._access, self._limits = app, access, limits
+    def __init__(self, app: ASGIApp, ledger: Ledger, access: Access, limits: Limits) -> None:
+        self._app, self._ledger, self._access, self._limits = app, ledger, access, limits
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         headers, is_data = Headers(scope=scope), scope["path"].startswith(API)
@@ -39,8 +43,8 @@ class Guard:
             await send(message)
 
         refused = self._from_elsewhere(headers, is_data)
-        if is_data and not refused:
-            refused = self._unauthorised(headers, writes=scope["method"] == "POST")
+        if is_data and not refused and (scope["method"] == "POST" or self._access.is_remote):
+            refused = await self._identify(scope, headers.get("authorization"))
         if scope["method"] == "POST":
             receive = self._limited(receive, headers, scope["path"])
         await (refused or self._app)(scope, receive, send_safely)
@@ -57,15 +61,33 @@ class Guard:
             return refusal(403, "Pages from another origin may not use this server.")
         return None
 
-    def _unauthorised(self, headers: Headers, writes: bool) -> Response | None:
-        if writes and self._access.token is None:
-            return refusal(403, f"This server is read-only. To write, {HOW_TO_GIVE_A_TOKEN} when it starts.")
-        given = headers.get("authorization")
-        if (writes or self._access.is_remote) and not self._access.accepts(given or ""):
-            cause = "That is not this server's token." if given else "This needs the server's token."
-            challenge = {"WWW-Authenticate": "Bearer"}
-            return refusal(401, f"{cause} Send it as `Authorization: Bearer TOKEN`.", challenge)
-        return None
+    async def _identify(self, scope: Scope, authorization: str | None) -> Response | None:
+        """Put the token's holder in the request's state, for routes to check its roles; or refuse."""
+        token, state = bearer_of(authorization or ""), scope.setdefault("state", {})
+        if self._access.is_single_token(token):
+            state["caller"] = Caller(None, ROLES)
+            return None
+        try:
+            if token and (found := await run_in_threadpool(self._ledger.token_holder, token)):
+                state["caller"] = Caller(*found)
+                return None
+            if await run_in_threadpool(self._is_read_only):
+                return refusal(403, f"This server is read-only. To write, {HOW_TO_GIVE_A_TOKEN}.")
+        except LedgerError:
+            return refusal(503, "The ledger cannot be read, so the token cannot be checked.")
+        cause = (
+            "That is not a token of this server, or it was revoked."
+            if authorization
+            else "This needs a token."
+        )
+        return refusal(
+            401, f"{cause} Send it as `Authorization: Bearer TOKEN`.", {"WWW-Authenticate": "Bearer"}
+        )
+
+    def _is_read_only(self) -> bool:
+        if self._access.token is not None or self._access.is_remote:
+            return False
+        return not (self._ledger.position and self._ledger.tokens())
 
     def _limited(self, receive: Receive, headers: Headers, path: str) -> Receive:
         """A body that says it is too large is refused unread; one that does not say, when it gets there."""

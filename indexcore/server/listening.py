@@ -9,6 +9,7 @@ from indexcore.api.ledger import Ledger
 from indexcore.errors import IndexcoreError
 from indexcore.server.access import Access
 from indexcore.server.app import application
+from indexcore.server.desk import Folders
 from indexcore.server.limits import Limits
 
 SECONDS_TO_FINISH = 5
@@ -17,9 +18,18 @@ SECONDS_TO_FINISH = 5
 class Server:
     """It listens from the moment that it is made, so that `url` is true even of port 0."""
 
-    def __init__(self, ledger: Ledger, access: Access, port: int, limits: Limits | None = None) -> None:
+    def __init__(
+        self,
+        ledger: Ledger,
+        access: Access,
+        port: int,
+        limits: Limits | None = None,
+        folders: Folders | None = None,
+    ) -> None:
         config = uvicorn.Config(
-            application(ledger, access, limits or Limits(), lambda: self._server.should_exit),
+            application(
+                ledger, access, limits or Limits(), folders or Folders(), lambda: self._server.should_exit
+            ),
             lifespan="off",
             ws="none",
             log_level="warning",

@@ -33,7 +33,8 @@ def _named(name: str) -> Schema:
 
 
 ROWS = _named("Rows")
-TABLE: Content = dict.fromkeys(MEDIA_TYPES.values(), BYTES) | as_json({"oneOf": [ROWS, _named("Envelope")]})
+ENVELOPE = _named("Envelope")
+TABLE: Content = dict.fromkeys(MEDIA_TYPES.values(), BYTES) | as_json({"oneOf": [ROWS, ENVELOPE]})
 _CELL: Schema = {"type": ["string", "number", "boolean", "null"]}
 PROBLEM = record(
     file=TEXT, row={"type": ["integer", "null"]}, column={"type": ["string", "null"]}, cause=TEXT
@@ -49,7 +50,10 @@ COMPONENTS = {
             notes=listing(TEXT),
             warnings=listing(TEXT),
         ),
-        "Error": record(error=TEXT, problems=listing(PROBLEM)) | {"required": ["error"]},
+        "Error": record(
+            error=TEXT, exit_status=COUNT, causes=listing(record(detail=TEXT)), problems=listing(PROBLEM)
+        )
+        | {"required": ["error"]},
     },
 }
 

@@ -54,6 +54,7 @@ AS_OF = (
     option("known-at", dt.datetime, "Answer as of this time (the server's, unless it has an offset)."),
 )
 INDICES = UrlParameter("index", "indices", list, "An index; may be repeated. By default, all.")
+REASON = option("reason", str, "Why this is recorded, for the log.")
 PERIOD = (
     UrlParameter("from", "start", dt.date, "The first day."),
     UrlParameter("to", "end", dt.date, "The last day."),
@@ -86,7 +87,7 @@ def _value(parameter: UrlParameter, text: str) -> Any:
     try:
         return parameter.value_of(text)
     except UsageError as error:
-        raise UsageError(f"UrlParameter `{parameter.flag}`: {error}") from None
+        raise UsageError(f"Parameter `{parameter.flag}`: {error}") from None
 
 
 def _text(text: str) -> str:

@@ -12,11 +12,10 @@ from starlette.responses import Response
 from indexcore import plugins
 from indexcore.api.ledger import Ledger
 from indexcore.engine.projection import projection
-from indexcore.model.table import Table
 from indexcore.server.openapi import COUNT, ROWS, TEXT, TRUTH, as_json, listing, record
 from indexcore.server.parameters import AS_OF, INDICES, PERIOD, UrlParameter, option
 from indexcore.server.refusals import report_response
-from indexcore.server.routing import Routes
+from indexcore.server.routing import Routes, of_indices
 
 
 def add_routes(routes: Routes, ledger: Ledger) -> None:
@@ -26,20 +25,20 @@ def add_routes(routes: Routes, ledger: Ledger) -> None:
         routes.table(f"/indices/{{id}}/{found.name}", partial(ledger.query, found.name), found.help, options)
 
     security = option("security", str, "Only this security, in any spelling.")
+    history = option("history", bool, "Every version of the rows, with who recorded it, when and why.")
     about = "The rows of an input table that are in force."
-    routes.table("/inputs/{table}", ledger.inputs, about, (security, *PERIOD, *AS_OF))
+    routes.table("/inputs/{table}", ledger.inputs, about, (security, history, *PERIOD, *AS_OF))
 
     last = option("last", int, "Only this many of the newest commits.")
     files = option("files", bool, "A row for each file read, with its SHA-256.")
     no_ticks = option("no-ticks", bool, "Leave out the batches of a live feed.")
+    index = option("index", str, "Only the commits that concern this index.")
+    user = option("user", str, "Only this user's commits.")
     about = "What was recorded, when, by whom and from which files."
-    routes.table("/log", ledger.log, about, (last, files, no_ticks, *AS_OF))
-
-    def check(indices: Sequence[str] = (), **given: Any) -> Table:
-        return ledger.check(*indices, **given)
+    routes.table("/log", ledger.log, about, (last, files, no_ticks, *AS_OF, index, user, *PERIOD))
 
     about = "What makes an index wrong although each row is valid."
-    routes.table("/check", check, about, (INDICES, *PERIOD, *AS_OF))
+    routes.table("/check", of_indices(ledger.check), about, (INDICES, *PERIOD, *AS_OF))
 
     routes.table("/rulebooks", ledger.rulebooks, "The installed rulebooks.", ())
     routes.table("/rulebooks/{name}", ledger.rulebooks, "A rulebook's parameters.", ())

@@ -34,7 +34,7 @@ def report_response(report: Mapping[str, Any], raise_if_failed: Callable[[], Non
     try:
         raise_if_failed()
     except errors.IndexcoreError as error:
-        return refusal(409, str(error), None, **report)
+        return json_response({**error.to_dict(), **report}, 409)
     return json_response(report)
 
 
@@ -42,11 +42,10 @@ def install(app: FastAPI) -> None:
     @app.exception_handler(errors.IndexcoreError)
     async def refused(_: Request, error: errors.IndexcoreError) -> Response:
         status = next(status for kind, status in _STATUSES if isinstance(error, kind))
+        found = error.to_dict()
         if isinstance(error, errors.InputError):
-            return refusal(
-                status, str(error), problems=[asdict(p) for p in error.problems[: errors.PROBLEMS_SHOWN]]
-            )
-        return refusal(status, str(error))
+            found["problems"] = [asdict(problem) for problem in error.problems[: errors.PROBLEMS_SHOWN]]
+        return json_response(found, status)
 
     @app.exception_handler(HTTPException)
     async def refused_by_http(request: Request, error: HTTPException) -> Response:

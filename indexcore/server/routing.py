@@ -8,12 +8,16 @@ from typing import Any, TypeAlias, TypeVar
 from attrs import frozen
 from fastapi import FastAPI, Request
 from starlette.concurrency import run_in_threadpool
+from starlette.exceptions import HTTPException
 from starlette.responses import Response
 
+from indexcore.errors import UsageError
 from indexcore.model.table import Table
 from indexcore.server import openapi, parameters, tables
+from indexcore.server.access import Caller
 from indexcore.server.limits import Limits
 from indexcore.server.parameters import UrlParameter
+from indexcore.store.attribution import attributed
 
 API = "/api/v1"
 Handler: TypeAlias = Callable[..., Awaitable[Response]]
@@ -32,14 +36,22 @@ class Routes:
         *options: UrlParameter,
         answer: openapi.Content,
         body: openapi.Content | None = None,
+        roles: Sequence[str] = (),
     ) -> Callable[[H], H]:
-        """The handler is given the request, and the options by name. Its docstring describes the route."""
+        """The handler is given the request, and the options by name. Its docstring describes the route.
+
+        A POST is open only to callers with one of `roles`, and what it records is logged under the caller's name.
+        """
 
         def register(handler: H) -> H:
             async def endpoint(request: Request) -> Response:
+                user = _authorised(request.state.caller, roles) if method == "POST" else None
                 query = request.scope["query_string"].decode(errors="replace")
                 given = parameters.read(query, options, self.limits.parameter_characters)
-                return await handler(request, **given)
+                if method == "POST" and body is None and await request.body():
+                    raise UsageError(f"{path} takes no body. Give its options in the URL.")
+                with attributed(user=user):
+                    return await handler(request, **given)
 
             in_path = re.findall(r"{(\w+)}", path)
             summary, _, description = (inspect.getdoc(handler) or "").partition("\n\n")
@@ -49,7 +61,7 @@ class Routes:
                 methods=[method],
                 operation_id=re.sub(r"\W+", "_", path).strip("_"),
                 summary=summary,
-                description=description,
+                description=f"{description}\n\nRole: {' or '.join(roles)}.".strip() if roles else description,
                 response_class=Response,
                 openapi_extra=openapi.operation(in_path, [o.described() for o in options], answer, body),
             )
@@ -71,3 +83,16 @@ class Routes:
 
         handler.__doc__ = about
         self.add("GET", path, *options, tables.FORMAT, answer=openapi.TABLE)(handler)
+
+
+def of_indices(ask: Callable[..., Table]) -> Callable[..., Table]:
+    """A method that takes any number of indices, as one that takes the parameter `INDICES`."""
+    return lambda indices=(), **given: ask(*indices, **given)
+
+
+def _authorised(caller: Caller, roles: Sequence[str]) -> str | None:
+    """The caller's name, if they have one of the roles."""
+    if set(roles).isdisjoint(caller.roles):
+        has, needs = " and ".join(caller.roles), " or ".join(roles)
+        raise HTTPException(403, f"This needs the role {needs}, and the token of {caller.user} has {has}.")
+    return caller.user

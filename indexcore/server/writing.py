@@ -14,13 +14,32 @@ from indexcore.api.ledger import Ledger
 from indexcore.errors import UsageError
 from indexcore.inputs.reading.options import Options
 from indexcore.inputs.reading.sources import NamedBytes
+from indexcore.model.tokens import OPERATE
 from indexcore.server.openapi import BYTES, COUNT, PROBLEM, ROWS, TEXT, TRUTH, as_json, listing, record
-from indexcore.server.parameters import INDICES, UrlParameter, option
+from indexcore.server.parameters import INDICES, REASON, UrlParameter, option
 from indexcore.server.refusals import json_response, refusal, report_response
 from indexcore.server.routing import Routes
 
 _COUNTS = dict.fromkeys(("position", "new", "corrected", "known", "withdrawn"), COUNT)
 _TICK_COUNTS = ("position", "accepted", "repeated", "malformed", "unknown", "future")
+# Named one by one, so that an option that names a file of the server can never come to be offered.
+_READING = (
+    *(
+        "table",
+        "security",
+        "index",
+        "pair",
+        "exchange",
+        "set",
+        "map",
+        "unit",
+        "header",
+        "wide",
+        "sheet",
+        "encoding",
+    ),
+    *("decimal", "date_order", "timezone", "skip_unknown", "skip_blank", "unadjusted", "where"),
+)
 _PAIRED = tuple(field.name for field in fields(Options) if get_origin(field.type) is Mapping)
 
 
@@ -36,6 +55,8 @@ def _add_import(routes: Routes, ledger: Ledger) -> None:
         option("dry-run", bool, "Record nothing; say what would change."),
         option("withdraw", bool, "Take back the rows that have these keys."),
         *_reading_options(),
+        REASON,
+        roles=(OPERATE,),
         body={"multipart/form-data": record(file=listing(BYTES) | {"minItems": 1})},
         answer=as_json(record(**_COUNTS, recorded=TRUTH, warnings=listing(TEXT))),
     )
@@ -57,17 +78,15 @@ def _add_calc(routes: Routes, ledger: Ledger) -> None:
         option("carry", bool, "Go on with the last closes where an open exchange has none."),
         option("dry-run", bool, "Record nothing; give what would change as `effect`."),
         option("no-check", bool, "Do not run `check` on the days that were calculated."),
+        REASON,
+        roles=(OPERATE,),
         answer=as_json(record(position=COUNT, indices=ROWS, warnings=listing(TEXT))),
     )
-    async def calc(
-        request: Request, indices: Sequence[str] = (), no_check: bool = False, **given: Any
-    ) -> Response:
+    async def calc(_: Request, indices: Sequence[str] = (), no_check: bool = False, **given: Any) -> Response:
         """Bring indices up to date, restating days whose inputs changed.
 
         If one stops early, the status is 409: its earlier days are kept, and the report comes with the error.
         """
-        if await request.body():
-            raise UsageError("`calc` takes no body. Give its options in the URL, as in ?index=AH50.")
         report = await run_in_threadpool(ledger.calc, *indices, check=not no_check, strict=False, **given)
         return report_response(report.to_dict(), report.raise_if_stopped)
 
@@ -79,17 +98,19 @@ def _add_ticks(routes: Routes, ledger: Ledger) -> None:
     @routes.add(
         "POST",
         "/ticks",
+        REASON,
+        roles=(OPERATE,),
         body=as_json(listing(tick)) | {"text/csv": TEXT, "application/x-ndjson": TEXT},
         answer=as_json(record(**dict.fromkeys(_TICK_COUNTS, COUNT), problems=listing(PROBLEM))),
     )
-    async def ticks(request: Request) -> Response:
+    async def ticks(request: Request, reason: str | None = None) -> Response:
         """Record trades and spot rates.
 
         Bad ticks are left out, and the answer says why. If all are bad, the status is 422.
         """
         if not (body := await request.body()):
             raise UsageError("The body is empty. Send the ticks as CSV, JSON Lines or a JSON array.")
-        report = await run_in_threadpool(ledger.record_ticks, body)
+        report = await run_in_threadpool(ledger.record_ticks, body, reason=reason)
         if report.refused and not report.accepted + report.repeated:
             return refusal(
                 422, f"{report.summary}. The first: {report.problems[0]}", None, **report.to_dict()
@@ -99,15 +120,19 @@ def _add_ticks(routes: Routes, ledger: Ledger) -> None:
 
 def _reading_options() -> list[UrlParameter]:
     kinds = {f.name: list if f.name in _PAIRED else bool if f.type is bool else str for f in fields(Options)}
-    flags = {name.replace("_", "-"): kind for name, kind in kinds.items()}
+    flags = {name.replace("_", "-"): kind for name, kind in kinds.items() if name in _READING}
     return [option(flag, kind, f"As `indexcore import --{flag}`.") for flag, kind in flags.items()]
 
 
-def _pairs(name: str, given: Sequence[str]) -> dict[str, str]:
+def _pairs(name: str, given: Sequence[str]) -> Mapping[str, str | list[str]]:
+    """`where` may give several values for one column."""
     if not all("=" in pair for pair in given):
-        raise UsageError(f"UrlParameter `{name}`: write it as NAME=VALUE.")
+        raise UsageError(f"Parameter `{name}`: write it as NAME=VALUE.")
     halves = (pair.rsplit("=", 1) if name == "map" else pair.split("=", 1) for pair in given)
-    return {left.strip(): right.strip() for left, right in halves}
+    pairs = [(left.strip(), right.strip()) for left, right in halves]
+    if name != "where":
+        return dict(pairs)
+    return {column: [value for other, value in pairs if other == column] for column, _ in pairs}
 
 
 async def _uploads(request: Request, most: int) -> list[NamedBytes]:

@@ -1,6 +1,7 @@
 import os
 from contextlib import suppress
 from importlib.util import find_spec
+from pathlib import Path
 
 import click
 
@@ -8,6 +9,7 @@ from indexcore.cli import options, output
 from indexcore.errors import IndexcoreError
 
 _EXTRA = ("fastapi", "uvicorn", "python_multipart")
+_FOLDER = click.Path(file_okay=False, path_type=Path)
 
 
 @click.command("serve")
@@ -28,29 +30,48 @@ _EXTRA = ("fastapi", "uvicorn", "python_multipart")
     help="A name by which other machines reach the server, such as a proxy's. May be repeated.",
 )
 @click.option(
-    "--token-file", metavar="FILE", help="A file that holds the token.  [default: $INDEXCORE_TOKEN]"
+    "--token-file",
+    metavar="FILE",
+    help="A file that holds a single token for all roles.  [default: $INDEXCORE_TOKEN]",
+)
+@click.option("--inbox", type=_FOLDER, metavar="FOLDER", help="Where POST /run finds the day's files.")
+@click.option(
+    "--output", "published", type=_FOLDER, metavar="FOLDER", help="Where published files are written."
 )
 @options.ledger_option
-def command(port: int, host: str, names: tuple[str, ...], token_file: str | None) -> None:
+def command(
+    port: int,
+    host: str,
+    names: tuple[str, ...],
+    token_file: str | None,
+    inbox: Path | None,
+    published: Path | None,
+) -> None:
     """Serve the web console and the HTTP API.
 
-    With no token it is read-only, and only this machine can reach it. A token allows import, ticks and calc by
-    POST. With --allow-host, or a --host other than loopback, every request for data needs the token.
+    With no token it is read-only, and only this machine can reach it. Writing needs a token: a named one
+    from `indexcore token issue`, or the single one. With --allow-host, or a --host other than loopback, every
+    request for data needs one.
     """
     if lacking := [name for name in _EXTRA if find_spec(name) is None]:
         raise IndexcoreError(
             f"`serve` needs the server extra: pip install 'indexcore[server]' ({lacking[0]} is missing)."
         )
     from indexcore.server.access import TOKEN_VARIABLE, Access, token_in
+    from indexcore.server.desk import Folders
     from indexcore.server.listening import Server
 
     token = (os.environ.get(TOKEN_VARIABLE) or None) if token_file is None else token_in(token_file)
-    access, ledger = Access(host, names, token), options.open_ledger()
+    ledger = options.open_ledger()
+    access = Access(host, names, token, bool(ledger.position and ledger.tokens()))
     if ledger.position == 0:
         output.warn(["the ledger is empty. `indexcore demo` or `indexcore import` fills it."])
-    server = Server(ledger, access, port)
+    server = Server(ledger, access, port, folders=Folders(inbox, published))
     needs = "Reading and writing need" if access.is_remote else "Writing needs"
     click.echo(f"Console: {server.url}/\nOpenAPI: {server.url}/openapi.json")
-    click.echo(f"{f'{needs} the token' if token else 'Read-only'}. Press Ctrl+C to stop.", err=True)
+    click.echo(
+        f"{f'{needs} a token' if token or access.has_named_tokens else 'Read-only'}. Press Ctrl+C to stop.",
+        err=True,
+    )
     with suppress(KeyboardInterrupt):
         server.run()
