@@ -76,10 +76,10 @@ def _opening(index: IndexView, day: dt.date) -> LiveOpening:
     quiet = Stepper(index.definition, earlier, EveryDay())
     close = quiet.rulebook(day).close(opened, quiet.view(day))[1]
     basis = opened.basis
-    fixes = index.market.rates(basis.conventions.fix)
+    fixes, choice = index.market.rates(basis.conventions.fix), quiet.rulebook(day).chain_choice()
 
     def legs(base: str, quote: str) -> list[FxRate]:
-        return [] if base == quote else fixes.legs(base, quote, day - DAY)
+        return [] if base == quote else fixes.legs(base, quote, day - DAY, choice)
 
     rates = {currency: legs(currency, basis.currency) for currency in opened.basket.currencies_held}
     conversions = {currency: legs(basis.currency, currency) for currency in basis.other_currencies}

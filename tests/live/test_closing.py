@@ -74,3 +74,14 @@ def test_so_it_is_on_the_eventful_days_of_the_cases(shared, case):
         ledger.record_ticks([tick("15:00:00", name, price, day) for name, price in ticks])
         live = ledger.levels(index, at=f"{day}T15:00+08:00")
         assert live.column("level") == ledger.levels(index, start=day, end=day).column("level")
+
+
+def test_so_it_is_for_a_share_quoted_in_pence():
+    situation = (
+        market().security("VOD", currency="GBX").closes(MONDAY, {"VOD": 70}).basket(MONDAY, {"VOD": 1e4})
+    )
+    ledger = calculated(situation.fx(MONDAY, "GBP/USD", 1.2345678), parameters={"treatment": "solactive"})
+    ledger.record_ticks([tick("10:00:00", "VOD", 71), tick("10:00:00", "GBP/GBX", 99)])
+    import_closes(ledger, TUESDAY, {"VOD": 71, H: 10, A: 20})
+    ledger.calc()
+    assert ledger.levels("X", at=TUESDAY).column("level") == ledger.levels("X", start=TUESDAY).column("level")

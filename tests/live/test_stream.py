@@ -84,7 +84,7 @@ def test_it_resumes_at_the_same_level_after_a_kill(on_disk, tmp_path):
 def test_a_feed_that_wins_every_race_starves_nobody(on_disk, tmp_path, monkeypatch, work):
     """The feed commits whenever the other writer is sealing, unless that one holds the lock."""
     import_closes(on_disk, TUESDAY, {H: 12, A: 20})
-    seal_all, raced = store_module._seal_all, []
+    seal_all, raced = store_module.seal_commit, []
 
     def after_a_tick(draft, commit, head):
         if draft.database is on_disk._store.database() and not on_disk._store._held:
@@ -92,7 +92,7 @@ def test_a_feed_that_wins_every_race_starves_nobody(on_disk, tmp_path, monkeypat
         return seal_all(draft, commit, head)
 
     with Ledger(tmp_path / "live.db") as feed:
-        monkeypatch.setattr(store_module, "_seal_all", after_a_tick)
+        monkeypatch.setattr(store_module, "seal_commit", after_a_tick)
         if work == "calc":
             assert on_disk.calc().indices[0].level == 1100
         else:

@@ -85,14 +85,14 @@ def test_long_work_never_makes_other_writers_wait(filled, location, open_store, 
 
 
 def test_a_position_taken_at_the_last_moment_is_not_taken_twice(filled, location, open_store, monkeypatch):
-    seal_all = store_module._seal_all
+    seal_all = store_module.seal_commit
 
     def after_a_rival(*arguments):
-        monkeypatch.setattr(store_module, "_seal_all", seal_all)
+        monkeypatch.setattr(store_module, "seal_commit", seal_all)
         record(open_store(location), "b4")
         return seal_all(*arguments)
 
-    monkeypatch.setattr(store_module, "_seal_all", after_a_rival)
+    monkeypatch.setattr(store_module, "seal_commit", after_a_rival)
     assert record(filled, "a4") == 5
     assert verify(filled).events == 14
 

@@ -10,11 +10,15 @@ import numpy as np
 from attrs import evolve
 
 from indexcore.audit.restating.revisions import Restatement
-from indexcore.errors import MissingDataError
+from indexcore.engine.rulebook import rulebook_on
+from indexcore.errors import IndexcoreError, MissingDataError
+from indexcore.history.definitions import definition_of
 from indexcore.history.history import DAY
+from indexcore.market.fx import ChainChoice
 from indexcore.market.market import Market
 from indexcore.market.prices import NEVER, Codes
 from indexcore.market.provenance import PriceChanges, Provenance, RowChange
+from indexcore.model.actions import EXITS
 from indexcore.model.arrays import Floats
 from indexcore.model.facts import Price
 from indexcore.model.schema import FX, PRICE_COLUMNS, PRICES, SCHEMAS, Key
@@ -36,6 +40,8 @@ class Corrections:
         self._span = restatement.since, restatement.position
         self._past = Provenance(reader)
         self._markets = [Market(reader.at(position)) for position in self._span]
+        self._definitions = [definition_of(reader.at(position), self._index) for position in self._span]
+        self._choices: dict[tuple[int, int], ChainChoice] = {}
         self._parts = {(schema.name, part) for schema, part in self._past.parts(*self._span)}
         self._month = lru_cache(_MONTHS_KEPT)(self._read_month)
         self._changed = lru_cache(_MONTHS_KEPT)(self._find_changed)
@@ -79,10 +85,12 @@ class Corrections:
         if base == quote or not any(table == FX.name for table, _ in self._parts):
             return []
         names: list[RowName] = []
-        for market in self._markets:
+        for side, market in enumerate(self._markets):
             with suppress(MissingDataError):
+                choice = self._chain_choice(side, day)
                 names += (
-                    RowName(FX.name, FX.key_of(leg)) for leg in market.rates(fix).legs(base, quote, day)
+                    RowName(FX.name, FX.key_of(leg))
+                    for leg in market.rates(fix).legs(base, quote, day, choice)
                 )
         return [name for name in dict.fromkeys(names) if name in self._facts]
 
@@ -102,6 +110,16 @@ class Corrections:
             latest = {(c.table, c.key[1:], c.columns): c for c in by_date if first_day(c) <= day}
             found |= {name_of(c): c for c in latest.values() if not self._is_replaced(c, day)}
         return list(found.values())
+
+    def _chain_choice(self, side: int, day: dt.date) -> ChainChoice:
+        """That of the earlier or the later calculation. If its rulebook is not installed, the usual one."""
+        definition = self._definitions[side]
+        key = side, sum(amendment.start <= day for amendment in definition.amendments)
+        if key not in self._choices:
+            self._choices[key] = ChainChoice()
+            with suppress(IndexcoreError):
+                self._choices[key] = rulebook_on(definition, day).chain_choice()
+        return self._choices[key]
 
     def _is_replaced(self, change: RowChange, day: dt.date) -> bool:
         schema = SCHEMAS[change.table]
@@ -187,4 +205,10 @@ def name_of(change: RowChange) -> RowName:
 def first_day(change: RowChange) -> dt.date:
     """No day before this one can be affected by the change."""
     day = SCHEMAS[change.table].date_of(row_of(change))
-    return reach(change.table, day) if day else dt.date.min
+    return min([reach(change.table, day), *announcements(change)]) if day else dt.date.min
+
+
+def announcements(change: RowChange) -> list[dt.date]:
+    """When a delisting or a takeover was made known, since a rule may act on it from then on."""
+    exits = (row for row in (change.before, change.after) if getattr(row, "action", None) in EXITS)
+    return [row.announced_on for row in exits if row.announced_on]

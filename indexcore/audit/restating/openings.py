@@ -8,8 +8,8 @@ from math import isclose
 
 from attrs import evolve, frozen
 
-from indexcore.audit.restating.corrections import Corrections, RowName, name_of, row_of
-from indexcore.history.history import DAY, RecordedDay
+from indexcore.audit.restating.corrections import Corrections, RowName, announcements, name_of, row_of
+from indexcore.history.history import RecordedDay
 from indexcore.market.provenance import RowChange
 from indexcore.model import schema
 from indexcore.model.basis import NET, TOTAL
@@ -19,7 +19,7 @@ from indexcore.model.facts import SCHEDULE_DECISIONS
 MOST = 200  # rows that are followed at a time
 NOISE = 1e-12  # what binary rounding can make of two equal figures
 TYPICAL_MOVE = 0.01  # ranks a difference of weight beside differences of value
-_ONE_OFF = (schema.ACTIONS.name, schema.DECISIONS.name, schema.COMPOSITIONS.name)
+_ONE_OFF = (schema.ACTIONS.name, schema.DECISIONS.name, schema.COMPOSITIONS.name, schema.CURRENCIES.name)
 _COUNTS = (schema.SHARES.name, schema.AMOUNTS.name)
 _NOT_HOLDINGS = {"name", "announced_on", "reason", "approved_by"}  # columns that no holding depends on
 
@@ -139,7 +139,8 @@ class Openings:
             change
             for line in sorted(self._rows.lines_of(code))
             for change in self._rows.about(line, self._day)
-            if not (change.before and change.after and _NOT_HOLDINGS.issuperset(change.columns))
+            if announcements(change)
+            or not (change.before and change.after and _NOT_HOLDINGS.issuperset(change.columns))
         ]
         own = [change for change in changes if change.table in _ONE_OFF and self._is_news(change)]
         own = [change for change in own if getattr(row_of(change), "action", None) != "dividend"]
@@ -213,7 +214,7 @@ class Openings:
 
     def _is_news(self, change: RowChange) -> bool:
         dated = schema.SCHEMAS[change.table].date_of(row_of(change))
-        return dated is not None and self._since + DAY <= dated <= self._day
+        return dated is not None and self._since < dated and min([dated, *announcements(change)]) <= self._day
 
 
 def _kept(*treatments: _Treatment) -> bool:
