@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, cached_property
 from itertools import islice, pairwise
 
-from indexcore.audit.restating.corrections import Corrections, RowName, first_day, name_of
+from indexcore.audit.restating.changed_rows import RowName, first_day, name_of
+from indexcore.audit.restating.corrections import Corrections
 from indexcore.audit.restating.openings import MOST, NOISE
 from indexcore.audit.restating.revisions import Restatement
 from indexcore.audit.restating.tracing import TracedDay, trace

@@ -8,7 +8,8 @@ from math import isclose
 
 from attrs import evolve, frozen
 
-from indexcore.audit.restating.corrections import Corrections, RowName, announcements, name_of, row_of
+from indexcore.audit.restating.changed_rows import RowName, announcements, name_of, row_of
+from indexcore.audit.restating.corrections import Corrections
 from indexcore.history.history import RecordedDay
 from indexcore.market.provenance import RowChange
 from indexcore.model import schema

@@ -12,7 +12,8 @@ from math import isclose
 
 from attrs import evolve, frozen
 
-from indexcore.audit.restating.corrections import Corrections, RowName, name_of, row_of
+from indexcore.audit.restating.changed_rows import RowName, name_of, row_of
+from indexcore.audit.restating.corrections import Corrections
 from indexcore.audit.restating.openings import MOST, NOISE, Blame, Openings
 from indexcore.audit.restating.revisions import Restatement
 from indexcore.history.history import DAY, RecordedDay
