@@ -86,10 +86,10 @@ def test_a_feed_that_wins_every_race_starves_nobody(on_disk, tmp_path, monkeypat
     import_closes(on_disk, TUESDAY, {H: 12, A: 20})
     seal_all, raced = store_module.seal_commit, []
 
-    def after_a_tick(draft, commit, head):
+    def after_a_tick(draft, *rest):
         if draft.database is on_disk._store.database() and not on_disk._store._held:
             raced.append(feed.record_ticks([tick(f"10:00:{len(raced):02}", H, 11)]))
-        return seal_all(draft, commit, head)
+        return seal_all(draft, *rest)
 
     with Ledger(tmp_path / "live.db") as feed:
         monkeypatch.setattr(store_module, "seal_commit", after_a_tick)

@@ -16,10 +16,10 @@ BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 
 
 @contextmanager
-def running(location, token=served.TOKEN, names=(), **limits):
+def running(location, token=served.TOKEN, names=(), folders=None, **limits):
     """A real server on a free loopback port, and a client that also holds the `ledger` and the `server`."""
     with Ledger(location) as ledger:
-        server = Server(ledger, Access(token=token, names=names), 0, Limits(**limits))
+        server = Server(ledger, Access(token=token, names=names), 0, Limits(**limits), folders)
         thread = threading.Thread(target=server.run)
         thread.start()
         try:
