@@ -715,7 +715,7 @@ class Ledger:
         from indexcore.api import tokens
 
         found = tokens.holder(self._store, token)
-        return found and (found.user, found.roles)
+        return (found.user, found.roles) if found else None
 
     def _reader(self, at_position: int | None = None, known_at: TimeLike | None = None) -> Reader:
         return self._store.reader(at_position, as_optional_time(known_at))

@@ -17,7 +17,7 @@ from indexcore.server.tables import table_response
 
 REQUIRED = {"effective": EFFECTIVE, "security": DUAL_H, "on": EFFECTIVE}
 ONE_LEVEL = f"/indices/X/levels?variant=price&currency=CNH&from={WRONG_DAY}&to={WRONG_DAY}"
-NOT_OVER_HTTP = {"ledger", "output", "fail-on", "jobs", "scheduler", "what-if"}
+NOT_OVER_HTTP = {"layout", "save-layout", "ledger", "output", "fail-on", "jobs", "scheduler", "what-if"}
 
 
 def printed(api, *arguments):
