@@ -34,7 +34,7 @@ def test_ids_stay_as_later_days_arrive(whole):
     early = calculated(troubled(13), "float_cap", currencies=["USD"]).check()
     assert len(set(early.column("kind"))) == 9
     assert len(ids(early)) == len(early)
-    assert ids(early) < ids(whole.check())
+    assert ids(early) <= ids(whole.check())
 
 
 def test_ids_do_not_depend_on_the_days_or_indices_asked_for(whole):

@@ -160,14 +160,14 @@ def test_a_level_that_jumps_for_no_other_reason():
     assert row["effect_bp"] == pytest.approx((2.8 * 100 / 100.5 - 1) * 1e4, abs=0.01)
 
 
-def bonds(bids):
+def bonds(bids, issued="2024-01-15"):
     """Three bonds whose bids stand at 100 and 100.02 by turns, but for those given by day and bond."""
     situation = Situation()
     for code in "ABC":
         terms = {"issuer_country": "CN", "sector": "sovereign", "currency": "CNY", "bond_type": "fixed"}
         dates = {"accrual_start": "2024-01-15", "maturity": "2030-01-15"}
         situation.add("bonds", security=code, coupon=3, frequency=1, **terms, **dates)
-        situation.add("amounts", date="2024-01-15", security=code, amount=1e11)
+        situation.add("amounts", date=issued if code == "C" else "2024-01-15", security=code, amount=1e11)
         for day in range(25):
             if bid := bids.get((day, code), 100 + day % 2 / 50):
                 situation.add("prices", date=DAYS[day], security=code, bid=bid, ask=bid + 0.1)
@@ -199,3 +199,21 @@ def test_a_bonds_amount_holds_days_from_the_rebalance_that_takes_it():
     assert DAYS[19] == "2025-08-01"
     assert held(ledger) == list(range(19, 25))
     assert found(bond_index(bonds({}).add("amounts", date=DAYS[3], security="A", amount=2e11))) == []
+
+
+def test_a_bond_that_enters_at_an_ask_far_from_its_bid():
+    ledger = bond_index(bonds({}, issued=DAYS[3]))
+    assert held(ledger) == [19]  # for its turnover
+    ledger.import_tables({"prices": [{"date": DAYS[18], "security": "C", "ask": 110.1}]})
+    ledger.calc()
+    assert held(ledger) == list(range(19, 25))
+    assert [f.kind for f in holds(ledger, 24)] == ["spread"]
+
+
+def test_a_close_in_a_new_currency_or_in_pence_is_no_finding():
+    situation = scaled(market(), FIRST, 1 / 7.8, range(4, 8))
+    situation.add("currencies", date=DAYS[4], security=FIRST, currency="USD")
+    for day in range(8):
+        situation.fx(DAYS[day], "USD/HKD", 7.8 + day / 1e4)
+    assert found(calculated(situation)) == []
+    assert found(calculated(market(1).security(FIRST, currency="GBX"), currency="GBP")) == []

@@ -1,7 +1,6 @@
 """The findings that keep an index's day from being published."""
 
 import datetime as dt
-from itertools import chain
 
 from attrs import evolve
 
@@ -23,10 +22,7 @@ def holding(reader: Reader, index: str, day: dt.date, since: dt.date | None = No
     Prices and rates after `day` play no part. The rows are searched once for all indices of a reader.
     """
     first, checked = min(since or day, day), CheckedIndex.of(reader, Market.of(reader), index)
-    examination = Examination(checked, _survey(reader, first, day))
-    bearings = chain(
-        examination.of_days(checked.history.days(first, day)), examination.lasting(first - LASTING, first)
-    )
+    bearings = Examination(checked, _survey(reader, first, day)).holding(first, day)
     users, needed = acceptors(reader), users_needed(checked.policy)
     found: dict[str, CheckFinding] = {}
     for finding in (bearing.finding for bearing in bearings if bearing.holds):

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from functools import cached_property
 from itertools import combinations
 
-from attrs import frozen
+from attrs import Factory, frozen
 
 from indexcore.engine.defining import policy_of
-from indexcore.engine.rulebook import rulebook_class
+from indexcore.engine.rulebook import rulebook_class, rulebook_on
 from indexcore.errors import NotFoundError
 from indexcore.history.definitions import definition_of, index_ids
 from indexcore.history.history import History
@@ -16,6 +16,7 @@ from indexcore.inputs.checks.rows.calendars import followed
 from indexcore.inputs.checks.rows.fx import CROSSED_THROUGH
 from indexcore.inputs.checks.rows.window import EARLIEST, LATEST
 from indexcore.inputs.checks.suspicions import list_key, pair_key
+from indexcore.market.fx import MINOR_UNITS, ChainChoice
 from indexcore.market.market import Market
 from indexcore.model.arrays import unpack_codes
 from indexcore.model.definition import Definition
@@ -29,11 +30,19 @@ class CheckedIndex:
     definition: Definition
     history: History
     policy: Policy
+    _choices: dict[dt.date, ChainChoice] = Factory(dict)
 
     @classmethod
     def of(cls, reader: Reader, market: Market, index: str) -> "CheckedIndex":
         definition = definition_of(reader, index)
         return cls(market, definition, History.of(reader, index), policy_of(definition))
+
+    def chain_choice(self, day: dt.date) -> ChainChoice:
+        """How its rules choose between chains of exchange rates on a day."""
+        amended = max((a.start for a in self.definition.amendments if a.start <= day), default=dt.date.min)
+        if amended not in self._choices:
+            self._choices[amended] = rulebook_on(self.definition, amended).chain_choice()
+        return self._choices[amended]
 
     @cached_property
     def securities(self) -> tuple[str, ...]:
@@ -53,7 +62,9 @@ class CheckedIndex:
         if run := self.history.run:
             listed = (self.market.securities.get(code) for code in self.securities)
             currencies = {run.basis.currency, *run.basis.other_currencies, *(s.currency for s in listed if s)}
-            pairs = combinations(currencies | CROSSED_THROUGH, 2)
+            pairs = combinations(
+                CROSSED_THROUGH.union(currencies, map(MINOR_UNITS.get, currencies, currencies)), 2
+            )
             keys.update(pair_key(a, b, fix) for a, b in pairs for fix in (None, run.basis.conventions.fix))
         return keys.union(self.securities)
 

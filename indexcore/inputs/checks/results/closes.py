@@ -1,4 +1,4 @@
-"""Days on which much of an index has no close of its own, or has that of the day before."""
+"""Days on which much of an index has no close of its own, or has that of the day before; and odd asks."""
 
 import datetime as dt
 from collections.abc import Iterator
@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from indexcore.inputs.checks.findings import CheckFinding
-from indexcore.inputs.checks.results.days import Bearing, IndexDay
+from indexcore.inputs.checks.results.days import BP, Bearing, IndexDay
 from indexcore.inputs.checks.results.rates import is_bank_holiday
 from indexcore.inputs.checks.rows.calendars import may_be_open
 from indexcore.inputs.checks.rows.series import places, prices_of
@@ -16,6 +16,7 @@ from indexcore.wording import some
 BONDS = "bonds"
 _MOVING_DAYS = 3  # on each of which a close must have changed before it counts as unchanged
 _SOUGHT_WITHIN = dt.timedelta(days=20)
+_WIDEST_SPREAD = 0.02
 _NAMED = 3
 
 
@@ -79,8 +80,8 @@ def unchanged(today: IndexDay) -> Iterator[Bearing]:
     codes = sorted({held[at] for at in places(same)}.difference(today.close.carried))
     if today.weight(codes) <= most:
         return
-    _, prices = today.market.prices.window(column, tuple(codes), today.day - _SOUGHT_WITHIN, today.day)
-    if len(prices) < _MOVING_DAYS + 2:
+    days, prices = today.market.prices.window(column, tuple(codes), today.day - _SOUGHT_WITHIN, today.day)
+    if len(days) < _MOVING_DAYS + 2 or days[-2] < today.since:
         return
     steps = np.abs(np.diff(prices[-_MOVING_DAYS - 2 :], axis=0))
     stopped = places((steps[:-1] > 0).all(axis=0) & (steps[-1] == 0))
@@ -96,6 +97,23 @@ def unchanged(today: IndexDay) -> Iterator[Bearing]:
             (*codes, *prices[-1, stopped].tolist()),
         )
         yield Bearing.of(finding, _as_if_they_moved(today, codes))
+
+
+def spreads(today: IndexDay) -> Iterator[Bearing]:
+    """Bonds that enter at an ask far from their bid. The index loses the difference for good."""
+    if today.before is None or today.opened.basis.priced_by != "bid":
+        return
+    entrants = tuple(code for code in today.basket.securities if code not in today.before.basket)
+    bids, asks = (today.market.prices.latest(side, entrants, today.since)[0] for side in ("bid", "ask"))
+    for at in places(np.abs(asks / bids - 1) > _WIDEST_SPREAD):
+        code, bid, ask = entrants[at], float(bids[at]), float(asks[at])
+        effect = float(today.opened.weights[today.basket.place[code]]) * (1 - bid / ask)
+        if abs(effect) * BP > today.thresholds.move_bp:
+            detail = f"It enters at an ask of {ask:g}, but its bid is {bid:g}."
+            finding = CheckFinding(
+                "warning", "spread", today.day, code, detail, "Correct the ask.", (bid, ask)
+            )
+            yield Bearing.of(finding, effect, lasts=True)
 
 
 def _as_if_they_moved(today: IndexDay, codes: list[str]) -> float | None:

@@ -9,12 +9,11 @@ from attrs import evolve, frozen
 
 from indexcore.history.history import RecordedDay
 from indexcore.inputs.checks.findings import CheckFinding
+from indexcore.inputs.checks.scope import CheckedIndex
 from indexcore.inputs.checks.suspicions import DAY
-from indexcore.market.market import Market
 from indexcore.model.arrays import Floats
 from indexcore.model.events import Reviewed
 from indexcore.model.state import IndexState
-from indexcore.model.thresholds import Thresholds
 
 BP = 1e4
 
@@ -36,8 +35,9 @@ class Bearing:
 class IndexDay:
     """Weights are worked out only if a check asks for them, which on most days none does."""
 
-    def __init__(self, index: str, recorded: RecordedDay, market: Market, thresholds: Thresholds) -> None:
-        self.index, self.recorded, self.market, self.thresholds = index, recorded, market, thresholds
+    def __init__(self, checked: CheckedIndex, recorded: RecordedDay) -> None:
+        self.checked, self.recorded = checked, recorded
+        self.index, self.market, self.thresholds = checked.definition.id, checked.market, checked.policy
         self.before, self.opened, self.close = recorded.before, recorded.opened, recorded.close
         self.basket, self.day = recorded.closed.basket, self.close.day
         self.since: dt.date = (self.before and self.before.day) or self.day - DAY  # the close before

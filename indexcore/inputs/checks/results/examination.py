@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from math import inf
 
 from indexcore.history.history import History, RecordedDay
@@ -9,7 +10,15 @@ from indexcore.inputs.checks.results import closes, holdings, levels, rates, wei
 from indexcore.inputs.checks.results.days import Bearing, IndexDay
 from indexcore.inputs.checks.rows.survey import Survey
 from indexcore.inputs.checks.scope import CheckedIndex
-from indexcore.inputs.checks.suspicions import DAY, CountReach, PriceReach, RateReach, Reach, Suspicion
+from indexcore.inputs.checks.suspicions import (
+    DAY,
+    LASTING,
+    CountReach,
+    PriceReach,
+    RateReach,
+    Reach,
+    Suspicion,
+)
 
 
 class Examination:
@@ -28,24 +37,29 @@ class Examination:
         """What bears on each of these consecutive days. A finding may come once for each."""
         waiting, current = self._reaching[::-1], list[tuple[Reach, Suspicion]]()
         for number, recorded in enumerate(days):
-            today = self._index_day(recorded)
+            today = IndexDay(self._index, recorded)
             while waiting and waiting[-1][0].first <= today.day:
                 current.append(waiting.pop())
             current = [(reach, s) for reach, s in current if reach.last >= today.since]
             yield from self._of_day(today, current, is_first=not number)
 
-    def lasting(self, since: dt.date, first: dt.date) -> Iterator[Bearing]:
-        """The faults from `since` up to the day before `first` whose effect has stayed in the index."""
-        history = self._history
-        state = history.state_on(first - DAY)
-        if state is None or history.first_day is None:
+    def holding(self, first: dt.date, last: dt.date) -> Iterator[Bearing]:
+        """What bears on these days, and the earlier faults whose effect has stayed in the index."""
+        history, since = self._history, first - LASTING
+        days = history.days(first, last)
+        if history.first_day is None or (earliest := next(days, None)) is None:
             return
-        spans = {(day, day) for day in (history.first_day, state.reviewed) if day and day >= since}
+        yield from self.of_days(chain([earliest], days))
+        # The days on which a fault can have come to stay: the last review's, and those of grave prices and rates.
+        spans = set()
+        if (
+            (reviewed := earliest.closed.reviewed)
+            and history.first_day < reviewed
+            and since <= reviewed < first
+        ):
+            spans.add((reviewed, reviewed))
         for reach, suspicion in self._reaching:
-            can_last = (
-                isinstance(reach, PriceReach) and (reach.lasts or reach.came_back) and suspicion.certain
-            )
-            if can_last and since <= reach.first < first and reach.last >= history.first_day:
+            if _can_last(suspicion) and since <= reach.first < first and reach.last >= history.first_day:
                 spans.add((reach.first, reach.last))
         for start, end in sorted(spans):
             yield from (b for b in self.of_days(_through_next(history, start, end, first - DAY)) if b.lasts)
@@ -71,19 +85,19 @@ class Examination:
         if today.changes_holdings or (today.before and today.review):
             if today.review:
                 found += weighing.of_review(today, self.concerning)
-                found += holdings.at_review(today, explained, lambda: self._review_before(today))
+                found += closes.spreads(today)
+                found += holdings.at_review(today, explained)
             else:
                 found += holdings.between_reviews(today, explained)
         if not any(_came_back(reach, today.day) for reach, _ in current):
-            found += list(levels.jumps(today, self._history, found))
+            found += list(levels.jumps(today, found))
         return found
 
-    def _review_before(self, today: IndexDay) -> IndexDay | None:
-        day = today.before and today.before.reviewed
-        return self._index_day(self._history.day(day)) if day and day != self._history.first_day else None
 
-    def _index_day(self, recorded: RecordedDay) -> IndexDay:
-        return IndexDay(self._history.index, recorded, self._survey.market, self._index.policy)
+def _can_last(suspicion: Suspicion) -> bool:
+    if isinstance(reach := suspicion.reach, PriceReach):
+        return suspicion.certain and (reach.lasts or reach.came_back)
+    return isinstance(reach, RateReach) and suspicion.finding.severity == "error"
 
 
 def _came_back(reach: Reach, day: dt.date) -> bool:

@@ -1,7 +1,7 @@
 """Weights and divisors that jump with no action or review, and reviews that change too much."""
 
 import datetime as dt
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 from math import exp, log
 
 import numpy as np
@@ -55,21 +55,19 @@ def between_reviews(today: IndexDay, explained: Collection[str]) -> Iterator[Bea
         yield Bearing(finding)
 
 
-def at_review(
-    today: IndexDay, explained: Collection[str], review_before: Callable[[], IndexDay | None]
-) -> Iterator[Bearing]:
+def at_review(today: IndexDay, explained: Collection[str]) -> Iterator[Bearing]:
     """A review that only takes back what the one before did is not reported again."""
     assert today.before is not None
     if not min(today.before.value, today.opened.value) > 0:
         return
     if gross := _gross_changes(today):
-        earlier = review_before()
+        earlier = _review_before(today)
         undone = _gross_changes(earlier) if earlier else {}
         for code, size in gross.items():
             if code not in explained and abs(size + undone.get(code, 0.0)) > log(GROSS_CHANGE) / 2:
                 yield Bearing(_weight_jump(today, code, " at a review").finding, lasts=True)
     elif (turnover := _turnover(today)) > today.thresholds.turnover and not explained:
-        earlier = review_before()
+        earlier = _review_before(today)
         usual = _turnover(earlier) if earlier else 0.0
         if turnover > UNUSUAL * usual:
             compared = f", against {usual:.0%} at the one before" if earlier else ""
@@ -83,6 +81,12 @@ def at_review(
                 (*today.basket.securities, *today.basket.index_shares.tolist()),
             )
             yield Bearing(finding)
+
+
+def _review_before(today: IndexDay) -> IndexDay | None:
+    """Not the first selection, which changes nothing."""
+    history, day = today.checked.history, today.before and today.before.reviewed
+    return IndexDay(today.checked, history.day(day)) if day and day != history.first_day else None
 
 
 def _turnover_bound(today: IndexDay) -> float:

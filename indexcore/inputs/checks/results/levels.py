@@ -2,20 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 
-from indexcore.history.history import History
 from indexcore.inputs.checks.findings import CheckFinding
 from indexcore.inputs.checks.results.days import BP, Bearing, IndexDay
 from indexcore.inputs.checks.suspicions import DAY
 
 
-def jumps(today: IndexDay, history: History, others: Sequence[Bearing]) -> Iterator[Bearing]:
+def jumps(today: IndexDay, others: Sequence[Bearing]) -> Iterator[Bearing]:
     """`others` are the day's other findings. A level that goes back to that of the day before last is in line."""
     most = today.thresholds.level_jump
     for variant, old in today.before.levels.items() if today.before else ():
         new = today.close.levels[variant]
         if old > 0 and abs(move := new / old - 1) > most:
             explained = sum(b.finding.effect_bp or 0 for b in others if b.finding.date > today.since)
-            earlier = history.last_close(today.since - DAY)
+            earlier = today.checked.history.last_close(today.since - DAY)
             is_back = earlier and abs(new - earlier.levels[variant]) < abs(new - old) / 3
             if explained < abs(move) * BP / 2 and not is_back:
                 finding = CheckFinding(

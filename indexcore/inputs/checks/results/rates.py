@@ -58,7 +58,8 @@ def _legs(today: IndexDay, day: dt.date) -> Legs:
     pairs = [(own, basis.currency) for own in today.close.rates if own != basis.currency]
     for base, quote in (*pairs, *((basis.currency, other) for other in today.close.conversions)):
         with suppress(MissingDataError):  # the rate was withdrawn, and the index is stale
-            found[base, quote] = today.market.rates(basis.conventions.fix).legs(base, quote, day)
+            rates = today.market.rates(basis.conventions.fix)
+            found[base, quote] = rates.legs(base, quote, day, today.checked.chain_choice(day))
     return found
 
 

@@ -2,21 +2,15 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from itertools import groupby
 
 import numpy as np
 from attrs import Factory, define
 
 from indexcore.errors import MissingDataError, RuleError
 from indexcore.inputs.checks.rows.series import Series, places
-from indexcore.inputs.checks.rows.window import LOOK_BACK
-from indexcore.market.equities import Equities
 from indexcore.model.actions import DISTRIBUTIONS, PRICE_ACTIONS
-from indexcore.model.adjustment import adjust
 from indexcore.model.arrays import Floats
-from indexcore.model.basis import Conventions
 from indexcore.model.facts import Action
-from indexcore.model.schema import CURRENCIES
 
 
 @define
@@ -51,22 +45,25 @@ class Expected:
 
 def of_shares(series: Series) -> Expected:
     window, expected = series.window, Expected(series, series.previous())
+    market = window.market
     own = [(line, a) for line, code in enumerate(series.codes) for a in window.actions.get(code, ())]
     found = series.first_from([line for line, _ in own], [action.ex_date for _, action in own])
     between: dict[int, list[Action]] = {}
     for at, (_, action) in zip(found.tolist(), own, strict=True):
         between.setdefault(at, []).append(action)
     for at in places(series.follows & (np.roll(series.row, 1) < 0)):  # suspended since before those actions
-        between[at] = window.market.actions.between(series.code(at), series.date(at - 1), series.date(at))
+        between[at] = market.actions.between(series.code(at), series.date(at - 1), series.date(at))
     for at, actions in between.items():
         if at >= 0 and (priced := [action for action in actions if action.action in PRICE_ACTIONS]):
             expected.actions[at] = priced
-            try:
-                expected.price[at] = _at_any_fix(window.equities, float(expected.price[at]), priced)
-            except RuleError:
-                expected.price[at] = np.nan
-                expected.impossible.append(at)
-    _allow_for_new_currencies(expected)
+    new = [(n, row.date) for n, code in enumerate(series.codes) for row in market.redenominated.get(code, ())]
+    in_new_currency = set(series.first_from([n for n, _ in new], [day for _, day in new]).tolist()) - {-1}
+    for at in in_new_currency.union(expected.actions):
+        try:
+            expected.price[at] = _carried(series, at, expected.actions.get(at, ()), at in in_new_currency)
+        except RuleError:
+            expected.price[at] = np.nan
+            expected.impossible.append(at)
     return expected
 
 
@@ -80,27 +77,14 @@ def of_bonds(series: Series) -> Expected:
     return expected
 
 
-def _allow_for_new_currencies(expected: Expected) -> None:
-    series, window = expected.series, expected.series.window
-    changes = window.market.facts.between(CURRENCIES, window.first - LOOK_BACK, window.last)
-    own = [row for row in changes if row.security in series.codes]
-    found = series.first_from([series.codes.index(row.security) for row in own], [row.date for row in own])
-    expected.price[found[found >= 0]] = np.nan
-
-
-def _at_any_fix(by_fix: Sequence[Equities], price: float, actions: Sequence[Action]) -> float:
-    for equities in by_fix:
-        with suppress(MissingDataError):
-            return _ex_price(equities, price, actions)
+def _carried(series: Series, at: int, actions: Sequence[Action], in_new_currency: bool) -> float:
+    """The close before, brought to this one's day at any fix that has the rates."""
+    close = float(series.price[at - 1])
+    is_plain = [(a.action, a.currency) for a in actions] == [("dividend", None)] and not in_new_currency
+    if is_plain and (cash := actions[0].amount or 0.0) < close:
+        return close - cash  # nearly every case, and much the quickest
+    if not any(action.action in DISTRIBUTIONS and not action.amount for action in actions):
+        for equities in series.window.equities:
+            with suppress(MissingDataError):
+                return equities.carry(series.code(at), close, series.date(at - 1), series.date(at))
     return np.nan
-
-
-def _ex_price(equities: Equities, price: float, actions: Sequence[Action]) -> float:
-    first = actions[0]
-    if len(actions) == 1 and first.action == "dividend" and (cash := equities.cash(first)) < price:
-        return price - cash  # nearly every case, and much the quickest
-    if any(action.action in DISTRIBUTIONS and not action.amount for action in actions):
-        return np.nan
-    for _, of_a_day in groupby(actions, lambda action: action.ex_date):
-        price = equities.carried(adjust(price, list(of_a_day), equities.cash, Conventions()))
-    return price
