@@ -76,10 +76,9 @@ def unchanged(today: IndexDay) -> Iterator[Bearing]:
     most, column = today.thresholds.unchanged_weight, today.opened.basis.priced_by
     if today.before is None or np.count_nonzero(same) - len(today.close.carried) < 2:
         return
-    held = today.basket.securities
-    codes = sorted({held[at] for at in places(same)}.difference(today.close.carried))
-    if today.weight(codes) <= most:
+    if today.weights[same].sum() <= most:
         return
+    codes = [today.basket.securities[at] for at in places(same)]
     days, prices = today.market.prices.window(column, tuple(codes), today.day - _SOUGHT_WITHIN, today.day)
     if len(days) < _MOVING_DAYS + 2 or days[-2] < today.since:
         return

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import pairwise
 from math import log
+from operator import attrgetter
 
 from attrs import frozen
 
@@ -15,7 +16,7 @@ from indexcore.inputs.checks.suspicions import DAY, LASTING, CountReach, Suspici
 from indexcore.market.timelines import Timelines
 from indexcore.model.actions import FREE_SHARES, OFFERS
 from indexcore.model.facts import Amount, ShareCount
-from indexcore.model.schema import AMOUNTS, SHARES
+from indexcore.model.schema import ACTIONS, AMOUNTS, SHARES
 from indexcore.model.thresholds import LEAST_SHARE_CHANGE
 
 GROSS_CHANGE = 3.0
@@ -23,6 +24,9 @@ GROSS_AMOUNT_CHANGE = 8.0  # a bond's reopenings can treble its amount
 _UNDONE_WITHIN = 0.01
 _LEAST_ACTION = 0.02  # a smaller change of the count cannot be told from an ordinary one
 _MENDED_WITHIN = 1.2
+_COUNT_ACTIONS = frozenset((*FREE_SHARES, *OFFERS))
+_Row = ShareCount | Amount
+_Table = Timelines[ShareCount] | Timelines[Amount]
 _WORDS = {"shares": "share count", "free_float": "free float", "amount": "amount"}
 
 
@@ -56,26 +60,41 @@ class _Change:
 
 def suspicions(window: Window) -> Iterator[Suspicion]:
     market, after = window.market, window.first - DAY
-    for code in sorted({row.security for row in market.facts.between(SHARES, after, window.last)}):
-        yield from _of_column(window, market.shares, code, "shares")
-        yield from _of_column(window, market.shares, code, "free_float")
-    for code in sorted({row.security for row in market.facts.between(AMOUNTS, after, window.last)}):
-        yield from _of_column(window, market.amounts, code, "amount")
+    shares, amounts = (
+        market.facts.between(SHARES, after, window.last),
+        market.facts.between(AMOUNTS, after, window.last),
+    )
+    yield from _of_column(window, shares, market.shares, "shares")
+    yield from _of_column(window, shares, market.shares, "free_float")
+    yield from _of_column(window, amounts, market.amounts, "amount")
 
 
-def _of_column(
-    window: Window, table: Timelines[ShareCount] | Timelines[Amount], code: str, column: str
-) -> Iterator[Suspicion]:
-    """The year before the window is read only if there is a change, which may be the mending of an older one."""
-
-    def changes_from(start: dt.date) -> list[_Change]:
-        return _changes(window, code, column, _figures(table.back_from(code, window.last), column, start))
-
-    if changes_from(window.first):
-        yield from _unmended(code, column, changes_from(window.first - LASTING))
+def _of_column(window: Window, rows: Sequence[_Row], table: _Table, column: str) -> Iterator[Suspicion]:
+    """The year before the window is read only where there is a change, which may be the mending of an older one."""
+    for code in sorted(_worth_a_look(window, rows, table, column)):
+        figures = _figures(table.back_from(code, window.last), column, window.first - LASTING)
+        yield from _unmended(code, column, _changes(window, code, column, figures))
 
 
-def _figures(rows: Iterator[ShareCount | Amount], column: str, start: dt.date) -> list[tuple[dt.date, float]]:
+def _worth_a_look(window: Window, rows: Sequence[_Row], table: _Table, column: str) -> set[str]:
+    """The securities whose figure changes much in these rows, or whose count an action has lately changed."""
+    latest: dict[str, float] = {}
+    chosen, most = set(), 1 + LEAST_SHARE_CHANGE
+    for code, figure in map(attrgetter("security", column), rows):
+        if figure is not None:
+            if (old := latest.get(code)) is None:
+                earlier = map(attrgetter(column), table.back_from(code, window.first - DAY))
+                old = next((x for x in earlier if x is not None), figure)
+            if not old <= figure * most or not figure <= old * most:
+                chosen.add(code)
+            latest[code] = figure
+    if latest and column == "shares":
+        actions = window.market.facts.between(ACTIONS, window.first - LASTING, window.last)
+        chosen.update(a.security for a in actions if a.action in _COUNT_ACTIONS and a.security in latest)
+    return chosen
+
+
+def _figures(rows: Iterator[_Row], column: str, start: dt.date) -> list[tuple[dt.date, float]]:
     """From rows that come latest first: the dated figures from `start` on and the one before, earliest first."""
     found = []
     for row in rows:
@@ -92,7 +111,7 @@ def _changes(
     if len(figures) < 2:
         return []
     actions = window.market.actions.between(code, figures[0][0], figures[-1][0]) if column == "shares" else ()
-    ex_dates = [action.ex_date for action in actions if action.action in (*FREE_SHARES, *OFFERS)]
+    ex_dates = [action.ex_date for action in actions if action.action in _COUNT_ACTIONS]
     changes = []
     for (before, old), (day, new) in pairwise(figures):
         if ex_dates and any(before < ex_date <= day for ex_date in ex_dates):

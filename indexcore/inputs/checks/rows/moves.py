@@ -10,6 +10,7 @@ from indexcore.inputs.checks.findings import CheckFinding
 from indexcore.inputs.checks.rows import surprise
 from indexcore.inputs.checks.rows.expected import Expected
 from indexcore.inputs.checks.rows.jumps import is_at_limit
+from indexcore.inputs.checks.rows.series import Series
 from indexcore.inputs.checks.rows.window import LOOK_BACK, RETURN_WITHIN, Window
 from indexcore.inputs.checks.suspicions import DAY, PriceReach, Suspicion
 from indexcore.model.arrays import Floats, Integers
@@ -17,7 +18,7 @@ from indexcore.model.thresholds import LEAST_SIGMAS
 
 _LONGEST_SPAN = 15  # days with no price, after which only a jump is reported
 _RETURN_DAYS = 10
-_DAYS_AT_ONCE = 250  # to keep memory small
+_DAYS_AT_ONCE = 400  # to keep memory small
 
 
 @frozen
@@ -53,41 +54,49 @@ class Moves:
         self._blocks.append((expected, moves))
 
     def suspicions(self) -> Iterator[Suspicion]:
-        if not self._blocks:
-            return
-        days = np.unique(np.concatenate([expected.series.days for expected, _ in self._blocks]))
-        first = int(np.searchsorted(days, (self.window.recent - RETURN_WITHIN).toordinal()))
         by_security: dict[str, list[_Outlier]] = {}
-        for start in range(first, len(days), _DAYS_AT_ONCE):
-            stretch = days[np.searchsorted(days, days[start] - LOOK_BACK.days) : start + _DAYS_AT_ONCE]
-            for outlier in self._outliers(stretch, int(days[start])):
-                by_security.setdefault(outlier.expected.series.code(outlier.at), []).append(outlier)
+        for outlier in self._outliers() if self._blocks else ():
+            by_security.setdefault(outlier.expected.series.code(outlier.at), []).append(outlier)
         for outliers in by_security.values():
             while outliers:
                 outlier = outliers.pop(0)
                 back = outliers.pop(0) if outliers and outlier.is_undone_by(outliers[0]) else None
                 yield from _suspicion(outlier, back)
 
-    def _outliers(self, days: Integers, first: int) -> Iterator[_Outlier]:
-        """Those from the day `first` on. The earlier of `days` are their history."""
-        owners = [expected for expected, _ in self._blocks for _ in expected.series.codes]
-        shape, offset = (len(days), len(owners)), 0
-        moves, spans, items = np.full(shape, np.nan), np.ones(shape, np.int64), np.zeros(shape, np.int64)
-        for expected, own in self._blocks:
-            series = expected.series
-            at = np.flatnonzero(
-                series.follows & (np.roll(series.day, 1) >= days[0]) & (series.day <= days[-1])
-            )
-            row_of = np.searchsorted(days, series.days)
-            rows, columns = row_of[series.row[at]], series.line[at] + offset
-            moves[rows, columns], items[rows, columns] = own[at], at
-            spans[rows, columns] = np.maximum(rows - row_of[series.row[at - 1]], 1)
-            offset += len(series.codes)
-        found = surprise.measure(days, moves, spans, self.volatility)
-        chosen = (found.sigmas > LEAST_SIGMAS) & (spans <= _LONGEST_SPAN) & (days >= first)[:, None]
-        for row, column in np.argwhere(chosen).tolist():
-            figures = (float(m[row, column]) for m in (moves, found.market, found.excess, found.sigmas))
-            yield _Outlier(owners[column], int(items[row, column]), *figures)
+    def _outliers(self) -> Iterator[_Outlier]:
+        """Each security's come in order of date."""
+        days = np.unique(np.concatenate([expected.series.days for expected, _ in self._blocks]))
+        days = days[days >= (self.window.recent - LOOK_BACK).toordinal()]
+        owners = [
+            (expected, line) for expected, _ in self._blocks for line in range(len(expected.series.codes))
+        ]
+        laid_out = [_by_day(expected.series, moves, days) for expected, moves in self._blocks]
+        first = int(np.searchsorted(days, (self.window.recent - RETURN_WITHIN).toordinal()))
+        for start in range(first, len(days), _DAYS_AT_ONCE):
+            history = int(np.searchsorted(days, days[start] - surprise.HISTORY_DAYS))
+            rows = slice(history, start + _DAYS_AT_ONCE)
+            moves = np.hstack([block[rows] for block, _ in laid_out])
+            spans = np.hstack([block[rows] for _, block in laid_out])
+            found = surprise.measure(days[rows], moves, spans, self.volatility)
+            for row, column in np.argwhere((found.sigmas > LEAST_SIGMAS) & (spans <= _LONGEST_SPAN)).tolist():
+                if history + row >= start:
+                    expected, line = owners[column]
+                    figures = (
+                        float(m[row, column]) for m in (moves, found.market, found.excess, found.sigmas)
+                    )
+                    yield _Outlier(expected, expected.series.place(line, int(days[history + row])), *figures)
+
+
+def _by_day(series: Series, moves: Floats, days: Integers) -> tuple[Floats, Integers]:
+    """The moves within these days, a row a day, and how many rows back the price before each is."""
+    shape = (len(series.codes), len(days))
+    by_day, spans = np.full(shape, np.nan), np.ones(shape, np.int64)
+    if len(days):
+        rows = np.searchsorted(days, series.days)[series.row]
+        at = np.flatnonzero(series.follows[1:] & (series.day[:-1] >= days[0])) + 1
+        cells = series.line[at] * len(days) + rows[at]
+        by_day.ravel()[cells], spans.ravel()[cells] = moves[at], rows[at] - rows[at - 1]
+    return by_day.T, spans.T
 
 
 def _suspicion(outlier: _Outlier, back: _Outlier | None) -> Iterator[Suspicion]:

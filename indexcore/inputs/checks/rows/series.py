@@ -67,6 +67,11 @@ class Series:
         """NaN for a security's first price."""
         return np.where(self.follows, np.roll(self.price, 1), np.nan)
 
+    def place(self, line: int, day: int) -> int:
+        """Where a security has its price of a day, given as an ordinal."""
+        start, end = np.searchsorted(self.line, (line, line + 1))
+        return int(start + np.searchsorted(self.day[start:end], day))
+
     def later(self, at: int) -> Iterator[int]:
         """The places of the same security's later prices."""
         while (at := at + 1) < len(self.price) and self.follows[at]:

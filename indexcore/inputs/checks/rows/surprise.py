@@ -27,7 +27,7 @@ RATES = Volatility(0.006, 0.004)
 
 @frozen(eq=False)
 class Surprise:
-    """Matrices like the moves. `excess` is the part of a move that is not its market's, and 0 if there is none."""
+    """Matrices like the moves. `excess` is the part of a move that is not its market's."""
 
     market: Floats
     excess: Floats
@@ -45,12 +45,13 @@ def measure(days: Integers, moves: Floats, spans: Integers, volatility: Volatili
     peers = known.sum(axis=1, keepdims=True)
     of_day = np.clip(middle(daily), -ceiling, ceiling)
     drift = np.concatenate([[0.0], of_day.cumsum()])
-    ends = np.arange(1, len(days) + 1)[:, None]
-    market = drift[ends] - drift[np.maximum(ends - spans, 0)]
+    market = np.repeat(of_day[:, None], moves.shape[1], axis=1)
+    gaps = np.nonzero(spans > 1)
+    market[gaps] = drift[gaps[0] + 1] - drift[np.maximum(gaps[0] + 1 - spans[gaps], 0)]
     # A move counts only as far as it is beyond both the market's and none at all.
-    excess = np.nan_to_num(moves - np.clip(moves, np.minimum(market, 0), np.maximum(market, 0)))
+    excess = moves - np.minimum(np.maximum(moves, np.minimum(market, 0)), np.maximum(market, 0))
 
-    sizes = np.where(known, np.minimum(np.abs(daily - of_day[:, None]), ceiling), 0.0)
+    sizes = np.fmax(np.minimum(np.abs(daily - of_day[:, None]), ceiling), 0.0)
     starts = np.searchsorted(days, days - HISTORY_DAYS)
     variance = (_before(sizes**2, starts) + _PRIOR_DAYS * volatility.prior**2) / (
         _before(known, starts) + _PRIOR_DAYS
