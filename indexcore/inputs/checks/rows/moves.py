@@ -1,10 +1,11 @@
 """Prices that are out of line with their own history and their market. An index's weights say if that matters."""
 
 from collections.abc import Iterator
+from itertools import groupby
 from math import exp, expm1
 
 import numpy as np
-from attrs import Factory, define, frozen
+from attrs import frozen
 
 from indexcore.inputs.checks.findings import CheckFinding
 from indexcore.inputs.checks.rows import surprise
@@ -13,12 +14,12 @@ from indexcore.inputs.checks.rows.jumps import is_at_limit
 from indexcore.inputs.checks.rows.series import Series
 from indexcore.inputs.checks.rows.window import LOOK_BACK, RETURN_WITHIN, Window
 from indexcore.inputs.checks.suspicions import DAY, PriceReach, Suspicion
+from indexcore.market.prices import Codes
 from indexcore.model.arrays import Floats, Integers
 from indexcore.model.thresholds import LEAST_SIGMAS
 
 _LONGEST_SPAN = 15  # days with no price, after which only a jump is reported
 _RETURN_DAYS = 10
-_DAYS_AT_ONCE = 400  # to keep memory small
 
 
 @frozen
@@ -41,50 +42,43 @@ def is_way_back(move: float, later: float) -> bool:
     return abs(move + later) < abs(later) / 3
 
 
-@define
-class Moves:
-    """Gathers one market's moves a block of securities at a time, and then compares them."""
+def peers_of(window: Window, column: str, codes: Codes, volatility: surprise.Volatility) -> surprise.Peers:
+    """A market's daily moves. Ex-dates are too few to sway them, so its prices are taken as they are."""
 
-    window: Window
-    volatility: surprise.Volatility
-    _blocks: list[tuple[Expected, Floats]] = Factory(list)
+    def stretches() -> Iterator[tuple[Integers, Floats]]:
+        first, last_row = window.recent - LOOK_BACK, np.full((1, len(codes)), np.nan)
+        yield np.empty(0, np.int64), last_row[:0]
+        for month in window.market.prices.months(first, window.last):
+            if month.days:
+                start, end = max(first, month.days[0]), min(window.last, month.days[-1])
+                days, prices = window.market.prices.window(column, codes, start, end)
+                prices = np.vstack([last_row, prices])
+                yield np.array([day.toordinal() for day in days], np.int64), np.log(prices[1:] / prices[:-1])
+                last_row = prices[-1:]
 
-    def see(self, expected: Expected, moves: Floats) -> None:
-        """`moves` are NaN where a graver finding has been made."""
-        self._blocks.append((expected, moves))
+    return surprise.Peers.of(volatility, stretches())
 
-    def suspicions(self) -> Iterator[Suspicion]:
-        by_security: dict[str, list[_Outlier]] = {}
-        for outlier in self._outliers() if self._blocks else ():
-            by_security.setdefault(outlier.expected.series.code(outlier.at), []).append(outlier)
-        for outliers in by_security.values():
-            while outliers:
-                outlier = outliers.pop(0)
-                back = outliers.pop(0) if outliers and outlier.is_undone_by(outliers[0]) else None
-                yield from _suspicion(outlier, back)
 
-    def _outliers(self) -> Iterator[_Outlier]:
-        """Each security's come in order of date."""
-        days = np.unique(np.concatenate([expected.series.days for expected, _ in self._blocks]))
-        days = days[days >= (self.window.recent - LOOK_BACK).toordinal()]
-        owners = [
-            (expected, line) for expected, _ in self._blocks for line in range(len(expected.series.codes))
+def out_of_line(expected: Expected, moves: Floats, peers: surprise.Peers) -> Iterator[Suspicion]:
+    """`moves` are NaN where a graver finding has been made. A move that is soon undone is one suspicion."""
+    series = expected.series
+    by_day, spans = _by_day(series, moves, peers.days)
+    found = surprise.measure(peers, by_day, spans)
+    is_judged = peers.days >= (series.window.recent - RETURN_WITHIN).toordinal()
+    chosen = (found.sigmas > LEAST_SIGMAS) & (spans <= _LONGEST_SPAN) & is_judged[:, None]
+    for line, cells in groupby(np.argwhere(chosen.T).tolist(), lambda cell: cell[0]):
+        outliers = [
+            _Outlier(
+                expected,
+                series.place(line, int(peers.days[row])),
+                *(float(figure[row, line]) for figure in (by_day, found.market, found.excess, found.sigmas)),
+            )
+            for _, row in cells
         ]
-        laid_out = [_by_day(expected.series, moves, days) for expected, moves in self._blocks]
-        first = int(np.searchsorted(days, (self.window.recent - RETURN_WITHIN).toordinal()))
-        for start in range(first, len(days), _DAYS_AT_ONCE):
-            history = int(np.searchsorted(days, days[start] - surprise.HISTORY_DAYS))
-            rows = slice(history, start + _DAYS_AT_ONCE)
-            moves = np.hstack([block[rows] for block, _ in laid_out])
-            spans = np.hstack([block[rows] for _, block in laid_out])
-            found = surprise.measure(days[rows], moves, spans, self.volatility)
-            for row, column in np.argwhere((found.sigmas > LEAST_SIGMAS) & (spans <= _LONGEST_SPAN)).tolist():
-                if history + row >= start:
-                    expected, line = owners[column]
-                    figures = (
-                        float(m[row, column]) for m in (moves, found.market, found.excess, found.sigmas)
-                    )
-                    yield _Outlier(expected, expected.series.place(line, int(days[history + row])), *figures)
+        while outliers:
+            outlier = outliers.pop(0)
+            back = outliers.pop(0) if outliers and outlier.is_undone_by(outliers[0]) else None
+            yield from _suspicion(outlier, back)
 
 
 def _by_day(series: Series, moves: Floats, days: Integers) -> tuple[Floats, Integers]:

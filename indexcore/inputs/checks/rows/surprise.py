@@ -1,5 +1,7 @@
 """How far a day's move is out of line with its own history and with its market."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from attrs import frozen
 
@@ -26,6 +28,27 @@ RATES = Volatility(0.006, 0.004)
 
 
 @frozen(eq=False)
+class Peers:
+    """What a whole market did: an item a day. Moves are logarithms."""
+
+    volatility: Volatility
+    days: Integers  # ordinals
+    move: Floats
+    spread: Floats  # the sum of each one's distance from that move
+    count: Integers
+
+    @classmethod
+    def of(cls, volatility: Volatility, stretches: Iterable[tuple[Integers, Floats]]) -> "Peers":
+        """Each stretch has some days, and the moves since the day before: a row a day, NaN where there is none."""
+        ceiling, parts = _CEILING * volatility.prior, []
+        for days, moves in stretches:
+            move = np.clip(middle(moves), -ceiling, ceiling)
+            spread = _distances(moves, move, volatility).sum(axis=1)
+            parts.append((days, move, spread, (~np.isnan(moves)).sum(axis=1)))
+        return cls(volatility, *map(np.concatenate, zip(*parts, strict=True)))
+
+
+@frozen(eq=False)
 class Surprise:
     """Matrices like the moves. `excess` is the part of a move that is not its market's."""
 
@@ -34,34 +57,39 @@ class Surprise:
     sigmas: Floats
 
 
-def measure(days: Integers, moves: Floats, spans: Integers, volatility: Volatility) -> Surprise:
-    """`moves` are logarithms, a row for each of `days` and NaN where there is none.
+def measure(peers: Peers, moves: Floats, spans: Integers) -> Surprise:
+    """`moves` have a row for each of the peers' days, and `spans` say how many rows back the price before is.
 
-    `spans` says how many rows back the price before is. Only a row's own day and earlier ones count.
+    Only a row's own day and earlier ones count.
     """
-    ceiling = _CEILING * volatility.prior
-    daily = np.where(spans == 1, moves, np.nan)
-    known = ~np.isnan(daily)
-    peers = known.sum(axis=1, keepdims=True)
-    of_day = np.clip(middle(daily), -ceiling, ceiling)
-    drift = np.concatenate([[0.0], of_day.cumsum()])
-    market = np.repeat(of_day[:, None], moves.shape[1], axis=1)
-    gaps = np.nonzero(spans > 1)
+    prior, floor = peers.volatility.prior, peers.volatility.floor
+    market = np.repeat(peers.move[:, None], moves.shape[1], axis=1)
+    drift, gaps = np.concatenate([[0.0], peers.move.cumsum()]), np.nonzero(spans > 1)
     market[gaps] = drift[gaps[0] + 1] - drift[np.maximum(gaps[0] + 1 - spans[gaps], 0)]
     # A move counts only as far as it is beyond both the market's and none at all.
     excess = moves - np.minimum(np.maximum(moves, np.minimum(market, 0)), np.maximum(market, 0))
 
-    sizes = np.fmax(np.minimum(np.abs(daily - of_day[:, None]), ceiling), 0.0)
-    starts = np.searchsorted(days, days - HISTORY_DAYS)
-    variance = (_before(sizes**2, starts) + _PRIOR_DAYS * volatility.prior**2) / (
-        _before(known, starts) + _PRIOR_DAYS
+    daily, starts = (
+        np.where(spans == 1, moves, np.nan),
+        np.searchsorted(peers.days, peers.days - HISTORY_DAYS),
     )
-    whole = sizes.sum(axis=1, keepdims=True)
-    usual = _before(whole, starts) / np.maximum(_before(peers, starts), 1)
-    others = (whole - sizes) / np.maximum(peers - 1, 1)
-    wildness = np.clip(others / np.maximum(usual, volatility.floor / 2), 1, _WILDEST)
-    scale = np.sqrt((variance + volatility.floor**2) * spans) * np.where(peers >= _FEWEST_PEERS, wildness, 1)
-    return Surprise(market, excess, np.abs(excess) / scale)
+    own = _distances(daily, peers.move, peers.volatility)
+    variance = (_before(own**2, starts) + _PRIOR_DAYS * prior**2) / (
+        _before(~np.isnan(daily), starts) + _PRIOR_DAYS
+    )
+
+    spread, count = peers.spread[:, None], peers.count[:, None]
+    usual = np.maximum(_before(spread, starts) / np.maximum(_before(count, starts), 1), floor / 2)
+    wildness = np.clip(
+        (spread - own) / (np.maximum(count - 1, 1) * usual), 1, np.where(count >= _FEWEST_PEERS, _WILDEST, 1)
+    )
+    return Surprise(market, excess, np.abs(excess) / (np.sqrt((variance + floor**2) * spans) * wildness))
+
+
+def _distances(moves: Floats, of_market: Floats, volatility: Volatility) -> Floats:
+    """How far each move is from its day's, up to the ceiling; 0 where there is none."""
+    found: Floats = np.fmax(np.minimum(np.abs(moves - of_market[:, None]), _CEILING * volatility.prior), 0.0)
+    return found
 
 
 def middle(moves: Floats) -> Floats:

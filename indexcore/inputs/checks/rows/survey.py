@@ -17,7 +17,7 @@ from indexcore.inputs.checks.rows import (
     stale,
     surprise,
 )
-from indexcore.inputs.checks.rows.moves import Moves
+from indexcore.inputs.checks.rows.moves import out_of_line, peers_of
 from indexcore.inputs.checks.rows.series import blocks
 from indexcore.inputs.checks.rows.window import Window
 from indexcore.inputs.checks.suspicions import RateReach, Suspicion
@@ -63,31 +63,38 @@ def _search(window: Window, progress: Progress) -> Iterator[Suspicion]:
 def _of_exchange(window: Window, exchange: str, codes: list[str], days: set[int]) -> Iterator[Suspicion]:
     """Adds the days that have closes to `days`."""
     sessions, dividends = calendars.Sessions(window, exchange), adjusted.Dividends(exchange)
-    repeats, outliers = stale.RepeatedDays(window, exchange, "close"), Moves(window, surprise.SHARES)
+    repeats, peers = (
+        stale.RepeatedDays(window, exchange, "close"),
+        peers_of(window, "close", tuple(codes), surprise.SHARES),
+    )
     for series in blocks(window, "close", codes):
         days.update(series.days.tolist())
         is_open, counted = sessions.see(series)
         closes = expected.of_shares(series)
         moves = closes.moves()
         yield from jumps.of_shares(closes, counted, moves)
-        outliers.see(closes, moves)
+        yield from out_of_line(closes, moves, peers)
         dividends.see(closes)
         repeats.see(series, is_open)
         yield from adjusted.off_tick(series, exchange)
         yield from stale.unchanged(series)
         yield from stale.missing(series, is_open)
-    for watcher in (sessions, dividends, repeats, outliers):
+    for watcher in (sessions, dividends, repeats):
         yield from watcher.suspicions()
 
 
 def _of_bonds(window: Window, days: set[int]) -> Iterator[Suspicion]:
-    repeats, outliers = stale.RepeatedDays(window, "bonds", "bid"), Moves(window, surprise.BONDS)
-    for series in blocks(window, "bid", [bond.security for bond in window.market.bonds]):
+    if not (codes := tuple(bond.security for bond in window.market.bonds)):
+        return
+    repeats, peers = (
+        stale.RepeatedDays(window, "bonds", "bid"),
+        peers_of(window, "bid", codes, surprise.BONDS),
+    )
+    for series in blocks(window, "bid", codes):
         days.update(series.days.tolist())
         bids = expected.of_bonds(series)
         moves = bids.moves()
         yield from jumps.of_bonds(bids, moves)
-        outliers.see(bids, moves)
+        yield from out_of_line(bids, moves, peers)
         repeats.see(series, np.ones(len(series.days), bool))
     yield from repeats.suspicions()
-    yield from outliers.suspicions()

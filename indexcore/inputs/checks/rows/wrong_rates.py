@@ -110,7 +110,8 @@ def _out_of_line(window: Window, rows: Sequence[FxRate], all_rows: Sequence[FxRa
     days = np.array([row.date.toordinal() for row in rows])
     moves = np.diff(np.log([row.rate for row in rows]), prepend=np.nan)
     weeks = np.maximum(np.diff(days, prepend=days[0]) // 7, 0)
-    sigmas = surprise.measure(days, moves[:, None], 1 + 5 * weeks[:, None], surprise.RATES).sigmas[:, 0]
+    alone = surprise.Peers.of(surprise.RATES, [(days, moves[:, None])])
+    sigmas = surprise.measure(alone, moves[:, None], 1 + 5 * weeks[:, None]).sigmas[:, 0]
     outliers = np.flatnonzero((sigmas > LEAST_SIGMAS) | (np.abs(moves) > 4 * _AGREE)).tolist()
     while outliers:
         at = outliers.pop(0)
