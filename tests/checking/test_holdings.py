@@ -125,3 +125,10 @@ def test_a_basket_with_100_times_the_shares_holds_days_until_the_next():
 
 def test_a_basket_in_another_unit_changes_no_weight():
     assert found(calculated(market().basket(DAYS[3], dict.fromkeys(CODES[:5], 1e6)))) == []
+
+
+def test_a_count_that_is_wrong_from_the_base_date_shows_in_its_weight():
+    ledger = floating(market(12).shares(DAYS[0], FIRST, 100_000, 1).action(DAYS[5], FIRST, "delisting"))
+    assert ledger.check().column("detail") == ["It starts as 90% of X, over 5 times any other constituent."]
+    assert held(ledger) == [0, 1, 2, 3, 4]
+    assert found(floating(market(12).shares(DAYS[0], FIRST, 4000, 1))) == []

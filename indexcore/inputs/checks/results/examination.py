@@ -1,9 +1,9 @@
 """Running every check of results over some days of one index."""
 
 import datetime as dt
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from itertools import chain
-from math import inf
 
 from indexcore.history.history import History, RecordedDay
 from indexcore.inputs.checks.results import closes, holdings, levels, rates, weighing
@@ -27,21 +27,28 @@ class Examination:
     def __init__(self, index: CheckedIndex, survey: Survey) -> None:
         self._index, self._survey, self._history = index, survey, index.history
         self.concerning = survey.about(index.uses)
-        sigmas = index.policy.move_sigmas
-        self._reaching: list[tuple[Reach, Suspicion]] = sorted(
-            ((s.reach, s) for s in self.concerning if s.reach and getattr(s.reach, "sigmas", inf) > sigmas),
+        reaching = [(s.reach, s) for s in self.concerning if s.reach]
+        self._reaching = sorted(
+            ((reach, s) for reach, s in reaching if weighing.is_over_threshold(s, index.policy)),
             key=lambda pair: pair[0].first,
+        )
+        # The last day of each suspect count, and its security.
+        self._count_ends = sorted(
+            (r.last, s.finding.subject) for r, s in reaching if isinstance(r, CountReach)
         )
 
     def of_days(self, days: Iterable[RecordedDay]) -> Iterator[Bearing]:
         """What bears on each of these consecutive days. A finding may come once for each."""
         waiting, current = self._reaching[::-1], list[tuple[Reach, Suspicion]]()
-        for number, recorded in enumerate(days):
+        borne: set[str] = set()
+        for recorded in days:
             today = IndexDay(self._index, recorded)
             while waiting and waiting[-1][0].first <= today.day:
                 current.append(waiting.pop())
             current = [(reach, s) for reach, s in current if reach.last >= today.since]
-            yield from self._of_day(today, current, is_first=not number)
+            found = self._of_day(today, current, borne)
+            borne.update(bearing.finding.id for bearing in found)
+            yield from found
 
     def holding(self, first: dt.date, last: dt.date) -> Iterator[Bearing]:
         """What bears on these days, and the earlier faults whose effect has stayed in the index."""
@@ -50,7 +57,7 @@ class Examination:
         if history.first_day is None or (earliest := next(days, None)) is None:
             return
         yield from self.of_days(chain([earliest], days))
-        # The days on which a fault can have come to stay: the last review's, and those of grave prices and rates.
+        # The days on which a fault can have come to stay: a review's, the first, and those of grave prices and rates.
         spans = set()
         if (
             (reviewed := earliest.closed.reviewed)
@@ -58,6 +65,8 @@ class Examination:
             and since <= reviewed < first
         ):
             spans.add((reviewed, reviewed))
+        if holdings.dominant(earliest.closed) and history.first_day < first:
+            spans.add((history.first_day, history.first_day))
         for reach, suspicion in self._reaching:
             if _can_last(suspicion) and since <= reach.first < first and reach.last >= history.first_day:
                 spans.add((reach.first, reach.last))
@@ -65,33 +74,37 @@ class Examination:
             yield from (b for b in self.of_days(_through_next(history, start, end, first - DAY)) if b.lasts)
 
     def _of_day(
-        self, today: IndexDay, current: list[tuple[Reach, Suspicion]], is_first: bool
+        self, today: IndexDay, current: list[tuple[Reach, Suspicion]], borne: set[str]
     ) -> list[Bearing]:
         found: list[Bearing] = []
-        ended: set[str] = set()
-        for reach, suspicion in current:
-            if isinstance(reach, CountReach):
-                if reach.last < today.day:
-                    ended.add(suspicion.finding.subject)
-                if not is_first and not today.changes(suspicion.finding.subject):
-                    continue  # it bears as it did the day before
-            found += weighing.bearings(today, suspicion)
-        explained = ended.union(b.finding.subject for b in found if b.holds and b.finding.kind != "move")
+        for reach, s in current:
+            # A count is in force for months, and is weighed again only when the holding changes.
+            if not (isinstance(reach, CountReach) and s.finding.id in borne) or today.changes(
+                s.finding.subject
+            ):
+                found += weighing.bearings(today, s)
+        if today.before is None:
+            found += holdings.at_start(today, self._explained(today, found))
+        elif today.review:
+            found += holdings.at_review(today, self._explained(today, found))
+            found += (*weighing.of_review(today, self.concerning), *closes.spreads(today))
+        elif today.changes_holdings:
+            found += holdings.between_reviews(today, self._explained(today, found))
         found += rates.bearings(today, self._survey)
         if today.close.carried:
             found += closes.carried(today)
         if not any(b.finding.kind == "stale_price" and b.finding.severity == "error" for b in found):
             found += closes.unchanged(today)
-        if today.changes_holdings or (today.before and today.review):
-            if today.review:
-                found += weighing.of_review(today, self.concerning)
-                found += closes.spreads(today)
-                found += holdings.at_review(today, explained)
-            else:
-                found += holdings.between_reviews(today, explained)
         if not any(_came_back(reach, today.day) for reach, _ in current):
             found += list(levels.jumps(today, found))
         return found
+
+    def _explained(self, today: IndexDay, found: list[Bearing]) -> set[str]:
+        """The securities whose holding a grave finding has changed today, or the end of a suspect count."""
+        start, end = (bisect_left(self._count_ends, (day, "")) for day in (today.since, today.day))
+        subjects = {b.finding.subject for b in found if b.holds and b.finding.kind != "move"}
+        changed = {code for code in subjects if today.before is None or today.changes(code)}
+        return changed.union(code for _, code in self._count_ends[start:end])
 
 
 def _can_last(suspicion: Suspicion) -> bool:

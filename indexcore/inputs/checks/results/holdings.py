@@ -10,12 +10,40 @@ from indexcore.inputs.checks.findings import CheckFinding
 from indexcore.inputs.checks.results.days import Bearing, IndexDay
 from indexcore.inputs.checks.rows.surprise import middle
 from indexcore.model.schema import ACTIONS, MEMBERSHIPS
+from indexcore.model.state import IndexState
 from indexcore.wording import some
 
 GROSS_CHANGE = 5.0  # of one holding at a review, beside the others
 UNUSUAL = 1.5  # times the turnover of the review before
 _LIST_CHANGE_WITHIN = dt.timedelta(days=31)
+DOMINANT = 5  # times the next weight, in an index of _BROAD constituents or more
+_BROAD = 10
+_THIRD = 1 / 3
 _NAMED = 3
+
+
+def dominant(state: IndexState) -> str | None:
+    """The constituent that dwarfs all the others of a broad index, if one does."""
+    if len(state.basket) < _BROAD:
+        return None
+    weights = state.weights
+    second, first = np.sort(weights)[-2:]
+    return state.basket.securities[int(weights.argmax())] if first > max(DOMINANT * second, _THIRD) else None
+
+
+def at_start(today: IndexDay, explained: Collection[str]) -> Iterator[Bearing]:
+    """A count that is wrong from the base date on never jumps, and shows only in its weight."""
+    if (code := dominant(today.opened)) and code not in explained:
+        finding = CheckFinding(
+            "warning",
+            "dominant_weight",
+            today.day,
+            code,
+            f"It starts as {today.weight([code]):.0%} of {today.index}, over {DOMINANT} times any other constituent.",
+            "Check its `shares` or `compositions` row, its currency and its close.",
+            (today.index, today.opened.index_shares(code), today.opened.price(code)),
+        )
+        yield Bearing(finding, lasts=True)
 
 
 def between_reviews(today: IndexDay, explained: Collection[str]) -> Iterator[Bearing]:

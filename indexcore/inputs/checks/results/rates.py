@@ -9,6 +9,7 @@ from attrs import evolve
 from indexcore.errors import MissingDataError
 from indexcore.inputs.checks.findings import CheckFinding
 from indexcore.inputs.checks.results.days import BP, Bearing, IndexDay
+from indexcore.inputs.checks.results.weighing import is_over_threshold
 from indexcore.inputs.checks.rows.calendars import may_be_open
 from indexcore.inputs.checks.rows.fx import is_pegged
 from indexcore.inputs.checks.rows.survey import Survey
@@ -67,8 +68,8 @@ def _suspect(today: IndexDay, suspicion: Suspicion, row: FxRate, legs: Legs) -> 
     reach, limits = suspicion.reach, today.thresholds
     assert isinstance(reach, RateReach)
     effect = _effect(today, row, reach.ratio, legs) if reach.ratio else None
-    is_slight = reach.sigmas <= limits.move_sigmas or abs(effect or 0) * BP <= limits.move_bp
-    if suspicion.finding.kind != "move" or not is_slight:
+    is_slight = suspicion.finding.kind == "move" and abs(effect or 0) * BP <= limits.move_bp
+    if is_over_threshold(suspicion, limits) and not is_slight:
         # Levels in other currencies are measured from the base date's rates for ever.
         lasts = today.before is None and suspicion.finding.severity == "error"
         yield Bearing.of(suspicion.finding, effect, lasts)
@@ -83,10 +84,10 @@ def _effect(today: IndexDay, row: FxRate, ratio: float, legs: Legs) -> float:
 
     own, basket = today.opened.basis.currency, today.basket
     factors = {base: mended(base, rows) for (base, quote), rows in legs.items() if quote == own}
-    change = basket.fx({currency: factors.get(currency, 1.0) - 1 for currency in basket.currencies_held})
-    level = 1 + float((today.weights * change).sum()) if len(basket) else 1.0
+    factor = basket.fx({currency: factors.get(currency, 1.0) for currency in basket.currencies_held})
+    level = float((today.weights * factor).sum()) or 1.0
     others = [mended(base, rows) for (base, _), rows in legs.items() if base == own]
-    return max(abs(1 / (level * conversion) - 1) for conversion in (1.0, *others))
+    return max(abs(1 / level / conversion - 1) for conversion in (1.0, *others))
 
 
 def _missing(today: IndexDay, row: FxRate) -> Iterator[Bearing]:

@@ -11,14 +11,28 @@ from indexcore.inputs.checks.suspicions import (
     GapReach,
     ListReach,
     PriceReach,
+    RateReach,
     ReviewReach,
     Suspicion,
 )
 from indexcore.market.equities import Equities
+from indexcore.model.thresholds import Thresholds
 
 _FACE_VALUE = 100  # a bond's price is for this much of its amount
 _FOLLOWS_WITHIN = 1.06  # an index may put off a small change of the count until its next review
+_ROUNDING = 1e-6  # of counts to whole shares
 _TINY = 1e-9
+
+
+def is_over_threshold(suspicion: Suspicion, limits: Thresholds) -> bool:
+    """Whether the fault is large enough for an index's policy, whatever its weight there."""
+    match reach := suspicion.reach:
+        case PriceReach() | RateReach() if suspicion.finding.kind == "move":
+            return reach.sigmas > limits.move_sigmas
+        case CountReach() if not suspicion.certain:
+            most = limits.free_float_change if reach.column == "free_float" else limits.share_change
+            return abs(_apart(reach.new, reach.old)) > log(1 + most) + _ROUNDING
+    return True
 
 
 def bearings(today: IndexDay, suspicion: Suspicion) -> Iterator[Bearing]:
@@ -61,7 +75,8 @@ def _of_price(today: IndexDay, suspicion: Suspicion, reach: PriceReach) -> Itera
         return
     effect = None
     if reach.ratio:
-        effect = 1 / (1 - today.weight(suspicion.about) * (1 - 1 / reach.ratio)) - 1
+        weight = min(today.weight(suspicion.about), 1.0)
+        effect = 1 / (1 - weight + weight / reach.ratio) - 1
     if suspicion.certain or abs(effect or 0) * BP > today.thresholds.move_bp:
         if today.before is None:  # the whole basket is bought at the base date's closes
             lasts = reach.came_back
@@ -83,17 +98,15 @@ def _of_trade(today: IndexDay, suspicion: Suspicion, reach: PriceReach) -> Itera
 
 
 def _of_count(today: IndexDay, suspicion: Suspicion, reach: CountReach) -> Iterator[Bearing]:
-    code, limits = suspicion.finding.subject, today.thresholds
-    if code not in today.basket or not _follows(today, code, reach):
+    code = suspicion.finding.subject
+    if code not in today.basket:
         return
     ratio, weight = (
         max(reach.new, _TINY) / max(reach.old, _TINY),
         float(today.opened.weights[today.basket.place[code]]),
     )
-    shift = abs(weight - weight / (ratio + weight * (1 - ratio)))
-    most = limits.free_float_change if reach.column == "free_float" else limits.share_change
-    is_large = max(ratio, 1 / ratio) > 1 + most and shift * BP > limits.move_bp
-    if suspicion.certain or is_large or shift > limits.weight_jump or not reach.new:
+    shift = weight - weight / (weight + ratio * (1 - weight))
+    if (suspicion.certain or abs(shift) * BP > today.thresholds.move_bp) and _follows(today, code, reach):
         yield Bearing.of(suspicion.finding, today.effect_of_holding(code, ratio) if reach.new else None)
 
 
