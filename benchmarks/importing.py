@@ -1,4 +1,4 @@
-"""Importing 5,000 securities over ten years from one CSV file."""
+"""Importing 5,000 securities over ten years from one CSV file, and many small files against one."""
 
 import sys
 from pathlib import Path
@@ -10,6 +10,29 @@ from benchmarks.measuring import COMMAND, Result, best, copy_of, process
 from indexcore import Ledger
 
 SECURITIES = 5000
+FILES = 62
+
+
+def _small_files(folder: Path) -> list[Result]:
+    """The same closes from a file a day, or a file a month, and from one file."""
+    results = []
+    for securities, days in ((SECURITIES, 1), (2000, 20)):
+        work, own = workload.generate(securities, FILES * days), folder / f"small-{days}"
+        (own / "many").mkdir(parents=True)
+        work.prices().write_csv(own / "prices.csv")
+        for n in range(FILES):
+            work.prices(slice(n * days, (n + 1) * days)).write_csv(own / "many" / f"prices-{n}.csv")
+        with Ledger(empty := own / "empty.db") as ledger:
+            ledger.import_tables({"securities": work.reference_tables()["securities"]})
+        one, many = (
+            min(process(COMMAND, "import", own / name, "--ledger", copy_of(empty)) for _ in range(3)).seconds
+            for name in ("prices.csv", "many")
+        )
+        what = f"import {FILES} files of {securities * days:,} closes"
+        results.append(
+            Result(what, f"{many:.1f} s; {many / one:.1f}x one file of them all", "2x", many <= 2 * one)
+        )
+    return results
 
 
 def run(folder: Path) -> list[Result]:
@@ -30,6 +53,7 @@ def run(folder: Path) -> list[Result]:
     ratio, each = ours.seconds / pandas.seconds, size / work.closes.size
     call = best(lambda: pd.read_csv(file), 2)
     return [
+        *_small_files(folder),
         Result(
             f"import {work.closes.size:,} closes",
             f"{ours.seconds:.1f} s; {ratio:.1f}x a process that calls pandas.read_csv",

@@ -1,6 +1,7 @@
 """The rows that one file gives for one table, parsed and in columns."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -46,6 +47,8 @@ class Batch:
 
     def read(self, column: str, raw: Cells, read: Callable[[Any], Any]) -> Cells:
         """Each distinct cell is read once, and every row with a bad one is refused."""
+        with suppress(UnreadableError):
+            return raw.with_values(list(map(read, raw.values)))
         values: list[Any] = []
         errors: dict[int, tuple[str, bool]] = {}
         for at, cell in enumerate(raw.values):

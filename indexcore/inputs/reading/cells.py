@@ -29,7 +29,10 @@ class Cells:
         if not set(map(type, cells)) <= {str, type(None)}:
             # True equals 1, and a list has no hash, so only text is pooled.
             return cls(cells, np.arange(len(cells), dtype=np.int32))
-        places = {cell: place for place, cell in enumerate(dict.fromkeys(cells))}
+        distinct = dict.fromkeys(cells)
+        if len(distinct) == len(cells):
+            return cls(list(cells), np.arange(len(cells), dtype=np.int32))
+        places = dict(zip(distinct, range(len(distinct)), strict=True))
         return cls(list(places), np.fromiter(map(places.__getitem__, cells), np.int32, len(cells)))
 
     @classmethod

@@ -31,7 +31,8 @@ def from_parquet(content: bytes) -> Frame:
         size = sum(max(chunk.total_uncompressed_size, _CELL_BYTES * chunk.num_values) for chunk in chunks)
         limits.check_unpacked(size, len(content), _LARGEST)
         schema = about.schema.to_arrow_schema()
-        if not any(map(_has_offset, schema.types)):
+        # polars is the quicker, but it knows no offsets, and hashes a category's text again for every row.
+        if not any(_has_offset(kind) or pa.types.is_dictionary(kind) for kind in schema.types):
             return _checked(pl.read_parquet(io.BytesIO(content)), len(content))
         table = parquet.read_table(pa.BufferReader(content), read_dictionary=schema.names)
         return _checked(pl.DataFrame(with_local_times(table)), len(content))
@@ -52,10 +53,9 @@ def from_feather(content: bytes) -> Frame:
 
 def _checked(frame: pl.DataFrame, packed: int) -> Frame:
     """One long text may stand in every row."""
-    texts = (
-        column.cast(pl.String) for column in frame if column.dtype in (pl.String, pl.Categorical, pl.Enum)
-    )
-    limits.check_unpacked(sum(int(t.str.len_bytes().cast(pl.Int64).sum()) for t in texts), packed, _LARGEST)
+    lengths = [column.str.len_bytes() for column in frame if column.dtype == pl.String]
+    lengths += (column.cat.len_bytes() for column in frame if column.dtype in (pl.Categorical, pl.Enum))
+    limits.check_unpacked(sum(int(each.cast(pl.Int64).sum()) for each in lengths), packed, _LARGEST)
     return Frame(frame)
 
 

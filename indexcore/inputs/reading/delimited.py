@@ -17,6 +17,7 @@ from indexcore.inputs.reading.problems import FileFindings, UnreadableError
 
 # Below this, loading polars takes longer than it saves.
 BULK_BYTES = 2 * limits.MEBIBYTE
+_WORTH_BULK = 2**15  # once polars is loaded
 BLOCK_BYTES = 8 * limits.MEBIBYTE
 _BLOCKS_AT_ONCE = 3
 Columns = dict[int, Cells]
@@ -29,7 +30,11 @@ _DECLARED = re.compile(rb'"?sep=([ -~\t])"?[\r\n]', re.I)
 class Delimited(Grid):
     separator: str
 
-    def __init__(self, content: bytes) -> None:
+    def __init__(self, content: bytes, others: int = 0) -> None:
+        """`others` is the size in bytes of the other files of the import, which share the cost of loading polars."""
+        self._in_bulk = len(content) >= BULK_BYTES or (
+            len(content) >= _WORTH_BULK and len(content) + others >= BULK_BYTES
+        )
         if b"\r" in content and content.count(b"\r") != content.count(b"\r\n"):
             content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
         self._content = content.rstrip(b"\x1a\x00") if content.endswith((b"\x1a", b"\x00")) else content
@@ -39,7 +44,7 @@ class Delimited(Grid):
 
     def body(self, request: Request, findings: FileFindings) -> Body:
         content = self._content
-        if len(content) < BULK_BYTES or len(self.head) <= request.skip or self.separator in " ，":
+        if not self._in_bulk or len(self.head) <= request.skip or self.separator in " ，":
             return super().body(request, findings)
         row, start, tail = self.head[request.skip][0], 0, len(content)
         for _ in range(row - 1):
@@ -70,6 +75,9 @@ class Delimited(Grid):
         bounds = [start]
         while bounds[-1] < tail:
             bounds.append(self._content.find(b"\n", min(bounds[-1] + BLOCK_BYTES, tail) - 1) + 1)
+        if len(bounds) <= 2:
+            yield from map(read, bounds[:-1], bounds[1:])
+            return
         with ThreadPoolExecutor(_BLOCKS_AT_ONCE) as pool:
             yield from pool.map(read, bounds[:-1], bounds[1:])
 
@@ -119,7 +127,9 @@ def _lines(content: bytes, start: int, end: int) -> Iterator[str]:
 def _sniff(content: bytes) -> str:
     """The separator that cuts most lines into the same number of cells; spaces only if no other cuts data."""
     lines = content[:_SNIFFED_BYTES].decode(errors="ignore").split("\n")[:_SNIFFED_LINES]
-    best = max(_SEPARATORS, key=lambda separator: _regularity(lines, separator))
+    whole = "".join(lines)
+    found = [separator for separator in _SEPARATORS if separator in whole] or [","]
+    best = found[0] if len(found) == 1 else max(found, key=lambda separator: _regularity(lines, separator))
     cut = [line for line in lines if best in line]
     if not cut:
         return " " if len(lines[0].split()) > 1 else ","

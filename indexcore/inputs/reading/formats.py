@@ -37,7 +37,8 @@ def is_text(content: bytes) -> bool:
     return not content.startswith((*_WORKBOOKS, *_COLUMNAR))
 
 
-def grids(content: bytes, options: Options, findings: FileFindings) -> Iterable[Grid]:
+def grids(content: bytes, options: Options, findings: FileFindings, others: int = 0) -> Iterable[Grid]:
+    """Return a file's tables. `others` is the size in bytes of the files that are read with it."""
     if is_workbook(content):
         from indexcore.inputs.reading import workbooks
 
@@ -56,7 +57,7 @@ def grids(content: bytes, options: Options, findings: FileFindings) -> Iterable[
         from indexcore.inputs.reading import markup
 
         return markup.tables(content)
-    return [objects.from_json(content) if _JSON.match(content) else Delimited(content)]
+    return [objects.from_json(content) if _JSON.match(content) else Delimited(content, others)]
 
 
 def _utf8(content: bytes, options: Options, findings: FileFindings) -> bytes:

@@ -82,6 +82,8 @@ def _cells(series: pl.Series, numeric: bool) -> Cells:
 
 def _pooled(series: pl.Series) -> Cells:
     distinct = series.drop_nulls().unique(maintain_order=True)
+    if len(distinct) == len(series):
+        return Cells(series.to_list(), np.arange(len(series), dtype=np.int32))
     if series.dtype == pl.String:
         picks = series.cast(pl.Enum(distinct)).to_physical()
     else:

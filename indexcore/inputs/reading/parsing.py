@@ -4,7 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from functools import partial
+from functools import lru_cache, partial
 from itertools import chain
 from typing import Any
 
@@ -24,6 +24,7 @@ from indexcore.inputs.reading.problems import FileFindings, UnreadableError, sho
 from indexcore.model.schema import ACTIONS, DECISIONS, MEMBERSHIPS, SECURITIES, Schema
 
 _CODES = ("security", "other_security", "alias")
+_BLANK = "it is blank, and every row needs it"
 _PROSE = ("name", "reason", "value", "approved_by")
 # A value given for one of these stands in place of the file's own, or is only warned of.
 _NOT_COMPARED = ("index", "security")
@@ -72,9 +73,11 @@ class Parser:
         self, batch: Batch, raw: Mapping[str, Cells], parts: Mapping[str, Sequence[Cells]], style: DateStyle
     ) -> Batch:
         figures = {name: cells for name, cells in raw.items() if self._plan.is_number(name)}
-        cells = {
-            n: batch.read(n, column, self._reader(n, style)) for n, column in raw.items() if n not in figures
-        }
+        readers = {name: self._reader(name, style) for name in raw if name not in figures}
+        if "security" in batch.schema.required and "security" in raw:
+            texts = set(map(type, raw["security"].values)) == {str}
+            readers["security"] = _code_of_text if texts else _code
+        cells = {name: batch.read(name, raw[name], read) for name, read in readers.items()}
         if pairs := cells.pop("pair", None):
             for side in ("base", "quote"):
                 cells[side] = pairs.with_values([pair and pair[side] for pair in pairs.values])
@@ -95,7 +98,7 @@ class Parser:
 
         def read_key(cell: Any) -> Any:
             if (value := read(cell)) is None:
-                raise UnreadableError("it is blank, and every row needs it")
+                raise UnreadableError(_BLANK)
             return value
 
         return read_key if name == "pair" or (name in schema.key and name in schema.required) else read
@@ -198,6 +201,16 @@ class Parser:
                 own, found = batch.cells[other][0], batch.cells[side]
                 blank |= found.where(code == own for code in found.values) & (batch.numbers["rate"] == 1)
         return batch.keep(~blank | batch.faulty)
+
+
+def _code(cell: Any) -> str:
+    if (text := words.name_of(cell)) is None:
+        raise UnreadableError(_BLANK)
+    return codes.canonical(text)
+
+
+# The files of one import mostly hold the same codes.
+_code_of_text = lru_cache(maxsize=2**16)(_code)
 
 
 def _is_date(name: str, schema: Schema[Any]) -> bool:

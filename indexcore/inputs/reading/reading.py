@@ -37,6 +37,7 @@ class Reading:
         self._findings = findings
         self._withdraw = withdraw
         self._usage = Usage(self._given, findings)
+        self._bytes = 0
         self.files = list(files)
         self.batches: list[Batch] = []
         self.layouts: list[Layout] = []
@@ -44,6 +45,7 @@ class Reading:
 
     def read(self, given: Iterable[Source], progress: Progress) -> None:
         files = sources.files_in(self._shelf.take_layouts(given), self._findings)
+        self._bytes = sum(map(sources.size_of, files))
         for done, file in enumerate(files):
             progress("Reading", done, len(files))
             self._file(file)
@@ -92,7 +94,7 @@ class Reading:
         grids = [
             grid
             for options in self._shelf.ways_to_open(name, self._given, formats.is_workbook(content))
-            for grid in formats.grids(content, options, findings)
+            for grid in formats.grids(content, options, findings, self._bytes - len(content))
             if grid.head
         ]
         if not grids:

@@ -5,6 +5,7 @@ import os
 import re
 import zlib
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -46,6 +47,13 @@ def name_of(file: File) -> str:
     """A name that is not valid Unicode could not be stored."""
     name = str(file) if isinstance(file, Path) else file.name
     return name.encode(errors="surrogateescape").decode(errors="replace")
+
+
+def size_of(file: File) -> int:
+    """Return a file's size in bytes, or 0 if it has none."""
+    with suppress(OSError):
+        return file.stat().st_size if isinstance(file, Path) else len(getattr(file, "content", b""))
+    return 0
 
 
 def files_in(sources: Iterable[Source], findings: Findings) -> list[File]:

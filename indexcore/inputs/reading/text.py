@@ -101,7 +101,11 @@ def _mostly_utf8(data: bytes) -> bool:
 def _gbk_by_chance(data: bytes) -> bool:
     """A short name in GBK may be valid UTF-8 too, for a jumble of marks: 茅台 is an e and two accents."""
     sample = data[:_SAMPLE]
-    if max(sample.decode(errors="replace"), default="") <= "ÿ" or not _mainland_only(data):
+    if (
+        sample.isascii()
+        or max(sample.decode(errors="replace"), default="") <= "ÿ"
+        or not _mainland_only(data)
+    ):
         return False
     runs = re.findall(r"[^\x00-\x7f]+", sample.decode("gb18030", "replace"))
     return min(map(len, runs)) > 1 and _everyday_share("".join(runs), "gb2312", b"\xb0", b"\xd8") == 1

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Iterator, Sequence
 from functools import cached_property, lru_cache, reduce
+from itertools import repeat
 from operator import and_
 from typing import Any
 
@@ -27,11 +28,12 @@ def _joined(arrays: Sequence[Any]) -> Any:
 
 def _ranked(batches: Sequence[Batch], name: str) -> tuple[list[Any], Places]:
     """A column's distinct values in order, and each row's place among them."""
-    values = sorted({value for batch in batches for value in batch.cells[name].values} - {None})
+    values = sorted(set().union(*(batch.cells[name].values for batch in batches)) - {None})
     rank = {value: i for i, value in enumerate(values)}
     kind = np.uint16 if len(values) <= 2**16 else np.int32  # numpy sorts 16 bits in linear time
     columns = (batch.cells[name] for batch in batches)
-    return values, _joined([np.array([rank.get(v, 0) for v in c.values], kind)[c.picks] for c in columns])
+    ranks = (np.fromiter(map(rank.get, c.values, repeat(0)), kind)[c.picks] for c in columns)
+    return values, _joined(list(ranks))
 
 
 @frozen(eq=False)

@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import Any
@@ -47,6 +47,13 @@ class Register:
 
     def __contains__(self, code: object) -> bool:
         return code in self.equities or code in self.bonds
+
+    def has_all(self, listed: Sequence[Any]) -> bool:
+        """Return whether these are all known codes as they stand, which no alias could turn into others."""
+        others = set(listed) - self.equities.keys()
+        return others <= self.bonds.keys() and not (
+            self.aliases and any(c.upper() in self.aliases for c in listed)
+        )
 
     def add(self, batch: Batch) -> None:
         """Even the rows that were refused, lest one bad cell make every price of its security unknown."""
@@ -198,7 +205,7 @@ def with_known_codes(batch: Batch, register: Register, *, skip_unknown: bool, wi
             return batch.keep(np.zeros(len(batch), bool))
         batch = batch.with_cells(security=Cells.repeated(code, len(batch)))
     for column in ("security", "other_security"):
-        if column in batch.cells:
+        if column in batch.cells and not register.has_all(batch.cells[column].values):
             asked = _questions(batch, column, register)
             answers = [
                 _answer(register, code, exchange, day, withdraw) for code, exchange, day in asked.values
