@@ -2,11 +2,14 @@ import datetime as dt
 import io
 from decimal import Decimal
 
+import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow as pa
 import pytest
 import xlsxwriter
 from imported import BOND_HEADER, DAY, file, ledger_with, read, refusal, rows
+from pyarrow import feather, parquet
 
 from indexcore import InputError
 
@@ -124,7 +127,7 @@ TABLES = {
 
 @pytest.mark.parametrize("kind", [*TABLES, "arrow"])
 def test_tables_from_python(kind):
-    table = TABLES[kind] if kind in TABLES else pytest.importorskip("pyarrow").Table.from_pylist([ROW])
+    table = TABLES[kind] if kind in TABLES else pa.Table.from_pylist([ROW])
     ledger = ledger_with()
     ledger.import_tables({"prices": table, "fx": []})
     assert rows(ledger, "prices") == CLOSES
@@ -134,3 +137,40 @@ def test_tables_from_python(kind):
 def test_a_blank_in_a_table_from_python_is_named_by_its_row(frame):
     with pytest.raises(InputError, match="prices, row 2, column date: it is blank"):
         ledger_with().import_tables({"prices": frame([ROW, {**ROW, "date": None}])})
+
+
+def packed(form, table, **options):
+    buffer = io.BytesIO()
+    write = parquet.write_table if form == "parquet" else feather.write_feather
+    write(table, buffer, compression="zstd", **options)
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize("form", ["parquet", "feather"])
+def test_a_time_at_an_offset_keeps_its_own_date(form):
+    india = dt.timezone(dt.timedelta(hours=5, minutes=30))
+    table = pa.Table.from_pylist([ROW | {"date": dt.datetime(2025, 3, 27, tzinfo=india)}])
+    assert table.schema.types[0].tz == "+05:30"
+    assert read(f"prices.{form}", packed(form, table)) == CLOSES
+
+
+@pytest.mark.parametrize("form", ["parquet", "feather"])
+@pytest.mark.parametrize(
+    ("rows", "length", "pooled"), [(5_000_000, 1, True), (5_000, 9_000, True), (40, 1_000_000, False)]
+)
+def test_a_columnar_file_that_unpacks_to_too_much_is_refused(form, rows, length, pooled):
+    texts = pa.DictionaryArray.from_arrays(np.zeros(rows, np.int8), ["A" * length])
+    table = pa.table({"security": texts if pooled else texts.cast(pa.string())})
+    options = {"use_dictionary": pooled, "write_statistics": False} if form == "parquet" else {}
+    assert "unpacks to more than the limit" in refusal(f"prices.{form}", packed(form, table, **options))
+
+
+def test_a_damaged_feather_file_is_refused():
+    assert "Feather file is damaged" in refusal(
+        "p.feather", packed("feather", pa.Table.from_pylist([ROW]))[:-20]
+    )
+
+
+def test_a_sheet_that_is_nearly_all_empty_is_refused_before_room_is_made():
+    content = workbook(lambda _, sheet: sheet.write("Z900000", "x"), prices=[HEADER])
+    assert "row 900,000 and column 26 but fills 4 cells" in refusal("b.xlsx", content)

@@ -24,6 +24,8 @@ Columns = dict[int, Cells]
 _SEPARATORS = ("\t", ";", "|", ",", "，")
 _SNIFFED_LINES = 100
 _SNIFFED_BYTES = 2**18
+# A paragraph under a table, whose writer may not have doubled the quotation marks in it.
+_SMALL_PRINT = re.compile(rb'"(?:[A-Za-z]+,? ){8}[^\n]{200}')
 _DECLARED = re.compile(rb'"?sep=([ -~\t])"?[\r\n]', re.I)
 
 
@@ -110,6 +112,12 @@ class Delimited(Grid):
                 yield row, cells
                 row = first_row + reader.line_num
         except csv.Error as error:
+            rest = self._content[start:end].split(b"\n", row - first_row)[-1].rstrip()
+            if _SMALL_PRINT.match(rest) and rest.count(b"\n") < FOOTER_ROWS:
+                yield from (
+                    (row + n, [line.decode().strip('"\r')]) for n, line in enumerate(rest.split(b"\n"))
+                )
+                return
             long = f"a cell is longer than the limit of {limits.CELL_CHARACTERS:,} characters, or "
             cause = f"{long if 'limit' in str(error) else ''}a quotation mark is not closed at the end of its cell"
             raise UnreadableError(cause, row) from None

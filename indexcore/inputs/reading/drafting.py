@@ -73,12 +73,10 @@ class Drafter:
                 ]
         chosen = [plan for _, plan in found if table in (None, plan.schema.name)]
         if any(plan.layout.split_adjusted for plan in chosen):
-            splits = (
-                plan
-                for fact, plan in found
-                if fact.set.get("action") == "split" and table not in (None, ACTIONS.name)
-            )
-            chosen += (evolve(plan, recorded=False) for plan in splits)
+            # The file's splits, and its closes, say how far those figures are adjusted.
+            others = (plan for _, plan in found if table not in (None, plan.schema.name))
+            helping = (p for p in others if p.layout.set.get("action") == "split" or p.schema is PRICES)
+            chosen += (evolve(plan, recorded=False) for plan in helping)
         return chosen
 
     def _of_fact(self, fact: Layout, common: Layout, said: Layout, own: bool) -> Plan:
@@ -101,7 +99,7 @@ class Drafter:
     def _plan(
         self, schema: Schema[Any], vendor: Layout, told: Layout, filters: Sequence[Layout] = ()
     ) -> Plan:
-        layout = evolve(told.over(vendor), table=schema.name)
+        layout = told.over(vendor).for_table(schema.name)
         found = columns.of_table(
             self.heading, "holdings" if layout.holdings else schema.name, vendor.map, told.map
         )
@@ -111,7 +109,7 @@ class Drafter:
         parts = {
             name: each
             for name, each in parts.items()
-            if each and name in schema.columns and name not in found
+            if each and schema.types.get(name) is float and name not in found
         }
         return self.completed(Plan(schema, layout, found, told=told, parts=parts), filters)
 

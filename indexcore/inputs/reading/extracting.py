@@ -94,6 +94,14 @@ class Extractor:
                 self.findings.warn(
                     f"its rows are dated {self.own.set[name]} by {self.own.name}; --set {name}= gives another date."
                 )
+        if (
+            self.own.security
+            and not (self.own.files or self.given.security)
+            and "security" in plans[0].values
+        ):
+            self.findings.warn(
+                f"its rows are taken for {self.own.security}'s by {self.own.name}; --security gives another."
+            )
         return [self._keys_only(plan) for plan in plans] if self.withdraw else plans
 
     def _keys_only(self, plan: Plan) -> Plan:
@@ -125,7 +133,9 @@ class Extractor:
         heading: Heading,
         file: int,
     ) -> list[Batch]:
-        parsers = [Parser(plan, grid.separator, plan.told) for plan in plans]
+        figures = {header.at for plan in plans for header, numeric in plan.wanted if numeric}
+        others = [body.columns[at] for at in sorted(figures)] if len(plans) > 1 else []
+        parsers = [Parser(plan, grid.separator, plan.told, others) for plan in plans]
         dated = [body.columns[at].values for at in {at for parser in parsers for at in parser.date_columns}]
         style = plans[0].told.date_style.settled_by(chain(*dated), plans[0].layout.date_order)
         batches = []

@@ -39,15 +39,17 @@ class Figures:
     plan: Plan
     separator: str | None
     options: Options
+    others: Sequence[Cells] = ()  # the file's other figures, which may show its decimal mark
 
     def read(
         self, batch: Batch, raw: Mapping[str, Cells], parts: Mapping[str, Sequence[Cells]]
     ) -> dict[str, Floats]:
         """Return the numbers of the columns that a file has, and of those that are sums or quotients of its columns."""
         plan = self.plan
-        marks = self._marks(
-            {**raw, **{f"{name} {n}": c for name, each in parts.items() for n, c in enumerate(each)}}
-        )
+        more = {
+            f"{name} {n}": c for name, each in {**parts, "": self.others}.items() for n, c in enumerate(each)
+        }
+        marks = self._marks({**raw, **more})
         found = {
             name: self._column(batch, name, plan.columns.get(name), cells, marks[name])
             for name, cells in raw.items()

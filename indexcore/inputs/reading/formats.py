@@ -56,7 +56,8 @@ def grids(content: bytes, options: Options, findings: FileFindings, others: int 
     if _MARKUP.match(content):
         from indexcore.inputs.reading import markup
 
-        return markup.tables(content)
+        found = markup.tables(content)
+        return [grid for grid in found if grid.sheet == options.sheet] or found
     return [objects.from_json(content) if _JSON.match(content) else Delimited(content, others)]
 
 

@@ -193,7 +193,9 @@ def _recut(cells: Sequence[Any], grid: Grid) -> Sequence[Any]:
 
 def _score(cells: Sequence[Any], also: Collection[str]) -> int:
     keys = {key for cell in cells if isinstance(cell, str) and not cell[:1].isdigit() for key in _keys(cell)}
-    return len(keys.intersection(also) | (keys & vocabulary()))
+    known, more = keys & vocabulary(), keys.intersection(also)
+    # A vendor's header may be a word that rows hold too, such as `dividend`.
+    return len(known if more <= known or any(map(dates.is_date, cells)) else known | more)
 
 
 @lru_cache(maxsize=4096)

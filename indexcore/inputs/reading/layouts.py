@@ -9,6 +9,13 @@ from attrs import evolve, field, fields, frozen
 
 from indexcore.inputs.reading.options import Options, Values
 
+_ONLY_FOR = {
+    "holdings": ("compositions",),
+    "intervals": ("memberships",),
+    "open_days": ("calendars",),
+    "split_adjusted": ("prices", "actions"),
+}
+
 
 @frozen
 class Stop:
@@ -93,6 +100,13 @@ class Layout(Options):
         if self.stops:
             merged["stops"] = (*other.stops, *self.stops)
         return evolve(other, **merged) if merged else other
+
+    def for_table(self, table: str) -> "Layout":
+        """Return it as the layout of one table, without what has a meaning only for others."""
+        idle: dict[str, Any] = {
+            name: getattr(PLAIN, name) for name, tables in _ONLY_FOR.items() if table not in tables
+        }
+        return evolve(self, table=table, **idle)
 
     def is_for(self, name: str) -> bool:
         """Return whether a file's name, alone or with some of its folders, fits `files`."""

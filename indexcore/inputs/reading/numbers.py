@@ -129,7 +129,10 @@ def in_doubt(cells: Sequence[Any], mark: str | None, separator: str | None) -> b
     texts = [cell.strip() for cell in cells if isinstance(cell, str)]
     grouped = [text for text in texts if other in text]
     either_way = sum(bool(_EITHER_WAY.fullmatch(text)) for text in grouped)
-    return either_way == len(grouped) and 0 < sum(mark in text for text in texts) <= either_way
+    if not grouped or either_way < len(grouped):
+        return False
+    # Nor is 7.835 thousands beside 1390,5, which shows that they are not marked.
+    return 0 < sum(mark in text for text in texts) <= either_way or any(re.match(r"\d{4}", t) for t in texts)
 
 
 def shifted(values: Floats, power: int) -> Floats:

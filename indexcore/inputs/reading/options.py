@@ -76,7 +76,7 @@ class Options:
                 raise UsageError(
                     f"{unit!r} is not a unit: write a factor above 0 such as 0.1, or %, thousand, million or the like."
                 )
-        _choose(self.date_order, DATE_ORDERS, "an order of day, month and year")
+        _choose(self.date_order or None, DATE_ORDERS, "an order of day, month and year")
         _choose(self.decimal, DECIMAL_MARKS, "a decimal mark")
         if self.pair and not words.pair(self.pair):
             raise UsageError(f"{self.pair!r} is not a pair of currencies: write it as USD/CNH.")

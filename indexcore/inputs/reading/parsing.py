@@ -33,10 +33,13 @@ _NOT_COMPARED = ("index", "security")
 class Parser:
     """Once a batch is read, `contradictions` has the columns that differ from a value given for them."""
 
-    def __init__(self, plan: Plan, separator: str | None, options: Options) -> None:
+    def __init__(
+        self, plan: Plan, separator: str | None, options: Options, others: Sequence[Cells] = ()
+    ) -> None:
+        """`others` are the file's figures that the plan does not read."""
         self._plan = plan
         self._options = options
-        self._figures = Figures(plan, separator, options)
+        self._figures = Figures(plan, separator, options, others)
         self.contradictions: dict[str, Problem] = {}
         self.saw_utc = False
 

@@ -58,7 +58,8 @@ class Planner:
         """For a grid with a row for each key."""
         found = self._of_own_facts() if self.own.facts else self._found()
         for plan in found:
-            self.check(plan)
+            if plan.recorded:
+                self.check(plan)
         return found
 
     def _of_own_facts(self) -> list[Plan]:

@@ -88,9 +88,8 @@ class Reading:
 
     def _tables(self, name: str, content: bytes, findings: FileFindings) -> None:
         content = sources.gunzipped(content)
-        self._usage.note(
-            "sheet" if formats.is_workbook(content) else "encoding" if formats.is_text(content) else ""
-        )
+        if formats.is_text(content):
+            self._usage.note("encoding")
         grids = [
             grid
             for options in self._shelf.ways_to_open(name, self._given, formats.is_workbook(content))
@@ -99,6 +98,8 @@ class Reading:
         ]
         if not grids:
             raise UnreadableError("the file is empty")
+        if any(grid.sheet == self._given.sheet for grid in grids):
+            self._usage.note("sheet")
         path = PurePath(name)
         stem = re.sub(r"(\.(?!hk|sh|sz|ss|bj)[a-z]{2,7})?(\.gz)?$", "", path.name, flags=re.I)
         self._sheets(grids, Names(stem, path.parent.name, name=name), findings)

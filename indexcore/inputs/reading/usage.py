@@ -17,7 +17,7 @@ _REASONS = {
     "pair": "no file holds exchange rates",
     "exchange": "no file has codes of securities",
     "wide": "no file has a date and then a column for each security or currency",
-    "sheet": "no file is a workbook",
+    "sheet": "no file has a sheet of that name",
     "encoding": "no file is text",
     "timezone": "no date is written as a time in UTC",
     "skip_blank": "it is for prices, fx, shares and amounts",
@@ -40,10 +40,10 @@ class Usage:
     def note_plans(self, plans: Sequence[Plan], heading: Heading) -> None:
         for text, column in self._given.map.items():
             named = [
-                header for header in heading.headers if columns.mapped(header, {text: column}) is not None
+                header.at for header in heading.headers if columns.mapped(header, {text: column}) is not None
             ]
-            read = [header for plan in plans for header, _ in plan.wanted]
-            if any(not column or header in read for header in named):
+            read = {plan.columns[column].at for plan in plans if column in plan.columns}
+            if named and (not column or not read.isdisjoint(named)):
                 self.note("map", text)
         for plan in plans:
             self._used.update(("unit", name) for name in plan.given if plan.is_number(name))

@@ -60,7 +60,7 @@ def _table(planner: Planner, layout: Layout, others: Sequence[Header]) -> Schema
         return named or usual or next((schema for schema in held if told.wide in schema.columns), None)
     if any(columns.mapped(header, told.map) for header in others):
         return None
-    if named in (None, FX) and (layout.words or all(_currencies(header.text) for header in others)):
+    if named in (None, FX) and (layout.words or all(_currencies(header.text, "base") for header in others)):
         return FX
     # Among many tickers one may be a word too, such as LOW.
     if sum(bool(headers.vocabulary().intersection(header.keys)) for header in others) > len(others) // 20:
@@ -95,7 +95,7 @@ def _currencies(text: str, column: str = "quote") -> Mapping[str, Any] | None:
 def _checked(
     planner: Planner, schema: Schema[Any], vendor: Layout, date: Header, others: Sequence[Header]
 ) -> Plan:
-    layout = evolve(planner.told.over(vendor), table=schema.name)
+    layout = evolve(planner.told.over(vendor).for_table(schema.name), holdings=False)
     held = layout.wide or _HELD[schema.name]
     if schema.types.get(held) is not float or schema.name not in _HELD:
         raise UnreadableError(f"the cells of a wide table of {schema.name} cannot be its {held}")

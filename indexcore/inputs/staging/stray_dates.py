@@ -45,21 +45,28 @@ def check_years(batches: Sequence[Batch], known: Prices) -> None:
     """
     days = sorted({day for batch in batches for day in batch.cells["date"].values} - {None})
     soon = dt.datetime.now(dt.UTC).date() + _AHEAD
-    if days and days[-1] > soon and len(days) < _SERIES:
+    runs, usual = _runs(days)
+    if len(runs[-1]) < _SERIES and days and days[-1] > soon:
         codes = tuple(sorted({code for batch in batches for code in batch.cells["security"].values} - {None}))
-        last = max(int(known.latest(name, codes, days[-1])[1].max()) for name in ("close", "bid", "ask"))
-        days = sorted({*days, *([dt.date.fromordinal(last)] if last > 0 else [])})
-    steps = [(later - earlier).days for earlier, later in pairwise(days)]
-    usual = median(sorted(steps)[: len(steps) // 2] or [0])
-    runs = np.split(
-        np.array(days, object), [n + 1 for n, step in enumerate(steps) if step > max(_GAP, _STEPS * usual)]
-    )
+        lasts = (
+            int(known.latest(name, codes, days[-1])[1].max(initial=0)) for name in ("close", "bid", "ask")
+        )
+        if last := next(filter(None, lasts), None):
+            runs, usual = _runs(sorted({*days, dt.date.fromordinal(last)}))
     longest = max(runs, key=len)
     for n, run in enumerate(runs):
         if n and len(run) < _SERIES and run[0] > soon:
             _refuse(batches, set(run), runs[n - 1][-1])
         elif len(run) == 1 and len(longest) >= _STEPS and usual <= _DENSE:
             _warn(batches, run[0], longest[0], longest[-1])
+
+
+def _runs(days: Sequence[dt.date]) -> tuple[list[Sequence[dt.date]], float]:
+    """Return the days cut at each long gap, and the usual step between them."""
+    steps = [(later - earlier).days for earlier, later in pairwise(days)]
+    usual = median(sorted(steps)[: len(steps) // 2] or [0])
+    cuts = [n for n, step in enumerate(steps, 1) if step > max(_GAP, _STEPS * usual)]
+    return [days[start:end] for start, end in pairwise([0, *cuts, len(days)])], usual
 
 
 def _refuse(batches: Sequence[Batch], stray: set[dt.date], before: dt.date) -> None:
