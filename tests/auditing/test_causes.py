@@ -158,3 +158,10 @@ def test_the_a_shares_count_is_named_for_the_weight_of_the_h_share():
     count = {"date": ah.BASE, "security": ah.DUAL_A, "shares": 400}
     restate(ledger, {"shares": [count]}, close("2025-03-12", ah.DUAL_A, 9))
     assert named(ledger, "2025-03-14", currency="CNH") == [f"shares {ah.BASE} {ah.DUAL_A}"]
+
+
+def test_a_rebalance_that_undoes_an_earlier_difference_brings_no_new_blame():
+    ledger = calculated(week().basket(THU, {"A": 5, "B": 20})).ledger
+    basket = {"compositions": Situation().basket(MON, {"A": 20, "B": 10}).tables["compositions"]}
+    restate(ledger, basket, {"prices": [{"date": TUE, "security": "A", "traded_value": 5}]})
+    assert named(ledger, FRI) == [f"compositions X {MON} A"]

@@ -27,7 +27,11 @@ class Causes:
         old, new = restatement.before.run, restatement.after.run
         assert old is not None and new is not None
         self._restatement, self._runs = restatement, (old, new)
-        self._of_rules = list(self._other_rules(old, new))
+        self._amendments = list(self._amended(old, new))
+        # It comes last, since a new version moves the levels of few indices.
+        self._versions = [f"the rulebook's code, from version {old.rules} to {new.rules}"] * (
+            old.rules != new.rules
+        )
         self._corrections = Corrections(restatement)
         self._coming = trace(restatement, self._corrections)
         self._traced: list[tuple[dt.date, TracedDay]] = []
@@ -38,11 +42,13 @@ class Causes:
         """Those of one variant and currency, or of all, with the largest effect first."""
         rows, is_whole = self._rows(day, (series,) if series else tuple(self._runs[1].basis.series))
         doubt = ""
-        if not rows and not self._of_rules:
+        if not (rows or self._amendments or self._versions):
             rows = [row for dated, row in self._seen if dated <= day] or [row for _, row in self._seen]
             is_whole, doubt = len(self._seen) < MOST, "perhaps " * (len(rows) > 1)
         more = [f"and {'at least ' * (not is_whole)}{len(rows) - NAMED:,} more"] if len(rows) > NAMED else []
-        return doubt + "; ".join([*self._of_rules, *map(self._described, rows[:NAMED]), *more])
+        return doubt + "; ".join(
+            [*self._amendments, *map(self._described, rows[:NAMED]), *more, *self._versions]
+        )
 
     def _rows(self, day: dt.date, series: Sequence[tuple[str, str]]) -> tuple[list[RowName], bool]:
         """A day that hardly differs, and has no cause of its own, has those of the last day that had some.
@@ -74,10 +80,8 @@ class Causes:
         found |= {row: row.key[0] for row in islice(rows.prices(priced, dt.date.min, dt.date.max), MOST)}
         return sorted(((day, row) for row, day in found.items()), key=lambda seen: seen[0], reverse=True)
 
-    def _other_rules(self, old: Run, new: Run) -> Iterator[str]:
+    def _amended(self, old: Run, new: Run) -> Iterator[str]:
         history = self._restatement.after
-        if old.rules != new.rules:
-            yield f"the rulebook's code, from version {old.rules} to {new.rules}"
         amended = history.reader.entries(streams.definition(history.index), old.definition, new.definition)
         if amended[-1].event.first_difference(amended[0].event):
             for then, now in pairwise(amended):

@@ -87,7 +87,9 @@ class Openings:
         if unexplained:
             # A weight that is capped or rescaled differs because of any other security's figures.
             others = list(self._schedule(unexplained)) or list(self._priced(unexplained))
-            yield from others if others or found else self._screened(unexplained)
+            yield from others
+            if not (others or found or self._only_converge):
+                yield from self._screened(unexplained)
 
     @cached_property
     def _differences(self) -> dict[str, float]:
@@ -113,6 +115,15 @@ class Openings:
             if old.held != new.held or any(not isclose(a, b, rel_tol=NOISE) for a, b in pairs):
                 found[code] = size
         return found
+
+    @property
+    def _only_converge(self) -> bool:
+        """Whether earlier differences of weight can account for all, as when a review sets weights afresh."""
+        old, new = self._old, self._new
+        differed = (
+            old.before is not None and new.before is not None and old.before.basket != new.before.basket
+        )
+        return differed and old.opened.basket.securities == new.opened.basket.securities
 
     def _dividends(self) -> Iterator[Blame]:
         old, new = self._old.opened, self._new.opened
