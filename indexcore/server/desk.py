@@ -29,6 +29,7 @@ class Folders:
 
     inbox: Path | None = None
     output: Path | None = None
+    layouts: tuple[str, ...] = ()  # files that say how to read those of the inbox
 
 
 def add_routes(routes: Routes, ledger: Ledger, folders: Folders) -> None:
@@ -107,7 +108,9 @@ def _add_run(routes: Routes, ledger: Ledger, folders: Folders) -> None:
         with the error.
         """
         inbox, output = _needed(folders.inbox, "--inbox"), _needed(folders.output, "--output")
-        report = await run_in_threadpool(ledger.run, inbox, output, strict=False, **given)
+        report = await run_in_threadpool(
+            ledger.run, inbox, output, layout=folders.layouts, strict=False, **given
+        )
         return report_response(report.to_dict(), report.raise_if_unpublished)
 
 

@@ -321,6 +321,22 @@ def test_a_page_of_the_file_that_is_lost_is_written_afresh(file, name):
     assert file.is_mended() and file.passes_audit()
 
 
+def test_a_file_is_not_written_afresh_over_a_commit_that_is_made_meanwhile(file, monkeypatch):
+    at, size = first_page(file.location, "stored_snapshots")
+    overwrite(file.location, at, bytes(size))
+    plan = repair.Plan
+
+    def interrupted(*arguments):
+        with Ledger(file.location) as ledger:
+            ledger.import_tables(close(TUE, "C", 51))
+        return plan(*arguments)
+
+    with monkeypatch.context() as patched, pytest.raises(LedgerError, match="written to meanwhile"):
+        patched.setattr(repair, "Plan", interrupted)
+        file.repair()
+    assert file.repair().position == 10
+
+
 def test_any_bit_of_the_file_that_is_flipped_is_mended_or_does_no_harm(made, tmp_path):
     content, seeded = (made / "ledger.db").read_bytes(), random.Random(7)
     schema_ends = first_page(made / "ledger.db", "stored_events")[0]

@@ -41,4 +41,6 @@ class RepairReport:
         if self.unmended:
             more = [f"... and {len(self.unmended) - NAMED:,} more"] if len(self.unmended) > NAMED else []
             listed = "\n  ".join(["The ledger is still damaged:", *self.unmended[:NAMED], *more])
-            raise DamagedLedgerError(f"{listed}\n{_ADVICE}")
+            raise DamagedLedgerError(f"{listed}\n{_ADVICE}").because(
+                {"detail": text} for text in self.unmended
+            )

@@ -21,8 +21,7 @@ def command(export: str | None, dry_run: bool, reason: str | None, form: str) ->
         )
     if form == "json":
         output.warn(report.warnings)
-        output.show_object(report.to_dict())
-        report.raise_if_damaged()
+        output.show_outcome(report.to_dict(), report.raise_if_damaged)
         return
     if report.mended:
         output.show(report.table)

@@ -38,6 +38,9 @@ _FOLDER = click.Path(file_okay=False, path_type=Path)
 @click.option(
     "--output", "published", type=_FOLDER, metavar="FOLDER", help="Where published files are written."
 )
+@click.option(
+    "--layout", "layouts", multiple=True, metavar="FILE.toml", help="As `run --layout`, for POST /run."
+)
 @options.ledger_option
 def command(
     port: int,
@@ -46,6 +49,7 @@ def command(
     token_file: str | None,
     inbox: Path | None,
     published: Path | None,
+    layouts: tuple[str, ...],
 ) -> None:
     """Serve the web console and the HTTP API.
 
@@ -66,7 +70,7 @@ def command(
     access = Access(host, names, token, bool(ledger.position and ledger.tokens()))
     if ledger.position == 0:
         output.warn(["the ledger is empty. `indexcore demo` or `indexcore import` fills it."])
-    server = Server(ledger, access, port, folders=Folders(inbox, published))
+    server = Server(ledger, access, port, folders=Folders(inbox, published, layouts))
     needs = "Reading and writing need" if access.is_remote else "Writing needs"
     click.echo(f"Console: {server.url}/\nOpenAPI: {server.url}/openapi.json")
     click.echo(
