@@ -23,7 +23,11 @@ CONSOLE = Path(__file__).with_name("console")
 
 
 def application(
-    ledger: Ledger, access: Access, limits: Limits, folders: desk.Folders, closing: Callable[[], bool]
+    ledger: Ledger,
+    access: Access,
+    limits: Limits,
+    closing: Callable[[], bool],
+    folders: desk.Folders | None = None,
 ) -> ASGIApp:
     """`closing` tells that the server is about to stop, so that streams end."""
     # FastAPI's own pages for the document load their scripts from a CDN.
@@ -33,7 +37,7 @@ def application(
     routes = Routes(app, limits)
     reading.add_routes(routes, ledger)
     writing.add_routes(routes, ledger)
-    desk.add_routes(routes, ledger, folders)
+    desk.add_routes(routes, ledger, folders or desk.Folders())
     streaming.add_routes(routes, Feeds(ledger, closing))
     _add_console(app)
     app.openapi_schema = openapi.completed(app.openapi(), access.is_remote)

@@ -27,9 +27,7 @@ class Server:
         folders: Folders | None = None,
     ) -> None:
         config = uvicorn.Config(
-            application(
-                ledger, access, limits or Limits(), folders or Folders(), lambda: self._server.should_exit
-            ),
+            application(ledger, access, limits or Limits(), lambda: self._server.should_exit, folders),
             lifespan="off",
             ws="none",
             log_level="warning",
