@@ -7,11 +7,13 @@ classes in store/test_commits.py, and snapshots in auditing/test_restating.py.
 import datetime as dt
 
 import pytest
+from ah50_market import ALONE, DUAL_A, DUAL_H, Market
 from attrs import evolve
 from pytest import approx
 from situations import Situation
 
 from indexcore import InputError, Ledger, MissingDataError
+from indexcore.errors import RuleError
 from indexcore.market import sessions
 
 A, H, OTHER, CHILD = "600036.SH", "0700.HK", "0005.HK", "0006.HK"
@@ -194,3 +196,47 @@ def test_a_free_float_is_a_percentage_only_with_its_sign(tmp_path):
 def test_one_for_three_is_exactly_a_third(tmp_path):
     ledger = importing(tmp_path, "actions.csv", f"ex_date,security,action,ratio\n{MONDAY},{H},bonus,1:3\n", H)
     assert ledger.inputs("actions").column("ratio") == [1 / 3]
+
+
+def two_indices(situation):
+    """X, of float cap weights, and beside it Y, of one share of OTHER."""
+    situation.closes([MONDAY, TUESDAY], {H: 100, OTHER: 100}).basket(MONDAY, {OTHER: 1})
+    situation.shares(MONDAY, OTHER, 1, 1).add(
+        "compositions", index="Y", date=MONDAY, security=OTHER, shares=1
+    )
+    fields = {"currency": "HKD", "parameters": {"weighting": "float_cap"}}
+    ledger = situation.define("composition", MONDAY, **fields).ledger
+    ledger.define(
+        {"id": "Y", "rulebook": "composition", "base_date": MONDAY, "base_value": 1, "currency": "HKD"}
+    )
+    return ledger
+
+
+def test_index_shares_of_a_share_with_no_free_float_stop_that_index_alone():
+    ledger = two_indices(Situation().shares(MONDAY, H, 100, 0).decision(TUESDAY, "add", H, 50))
+    with pytest.raises(RuleError, match=f"gives {H} 50.* index shares, but its free float"):
+        ledger.calc()
+    assert [len(ledger.levels(index, variant="price")) for index in "XY"] == [1, 2]
+
+
+def test_an_index_may_end_on_the_last_date_there_is():
+    ledger = two_indices(Situation())
+    ledger.end("X", "9999-12-31")
+    ledger.calc()
+    assert [len(ledger.levels(index, variant="price")) for index in "XY"] == [2, 2]
+    assert ledger.audit().passed
+
+
+@pytest.mark.parametrize("code", [ALONE, DUAL_A, DUAL_H])
+def test_withdrawing_the_listing_of_a_constituents_line_stops_the_index_and_keeps_its_history(code):
+    market = Market(last="2025-03-14").onwards("2025-03-12", {DUAL_H: 12})
+    index = market.run()
+    levels = index.levels()
+    index.ledger.import_tables({"securities": [{"security": code}]}, withdraw=True)
+    for _ in range(2):
+        with pytest.raises(MissingDataError, match=code):
+            index.ledger.calc()
+    assert index.levels() == levels
+    assert index.ledger.audit().passed
+    index.ledger.import_tables({"securities": market.tables["securities"]})
+    assert index.ledger.calc().table.column("restated_from") == [None]

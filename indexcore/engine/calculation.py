@@ -8,7 +8,7 @@ from attrs import define, frozen
 
 from indexcore.engine.advice import on_newer_readings
 from indexcore.engine.stepping import EveryDay, Stepper
-from indexcore.engine.withdrawals import lost_constituents
+from indexcore.engine.withdrawals import lost_constituents, unlisted
 from indexcore.errors import MissingDataError, RuleError
 from indexcore.history.definitions import definition_of
 from indexcore.history.history import DAY, History, RecordedDay
@@ -47,6 +47,11 @@ class _Fresh:
     days: list[RecordedDay]
     stop: MissingDataError | RuleError | None = None
 
+    @property
+    def last_day(self) -> dt.date:
+        """The last day that stands or was calculated; the earliest date if there is none."""
+        return (self.days[-1].close.day if self.days else self.state and self.state.day) or dt.date.min
+
 
 @frozen
 class Calculation:
@@ -77,12 +82,16 @@ def calculate(
         EveryDay() if carry else frozenset(last_run.carried if last_run else ()),
     )
     rules = stepper.rulebook(dt.date.min).rules_version()
-    if lost := lost_constituents(history, market):
+    gone = unlisted(history, market)
+    if lost := lost_constituents(history, gone):
         return Outcome(index, None, (), (), (), lost)
     since = dt.date.min if last_run and last_run.rules != rules else stale_from(history)
     until = max(to, history.last_day or to) if to else dt.date.max
     fresh = _compare(history, stepper, _standing(history, since), until, progress)
     stopped = str(fresh.stop) if fresh.stop else None
+    if gone and fresh.stop and fresh.last_day < (history.last_day or dt.date.min):
+        # The rules miss a security that was never held, such as a constituent's other line. The recorded days stand.
+        return Outcome(index, None, (), (), (), fresh.stop)
     # With no run, an index that could not start has nothing for a later one to go on from.
     unchanged = last_run is None or (since is None and stopped in (None, last_run.stopped))
     if not fresh.days and unchanged:

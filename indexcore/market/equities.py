@@ -68,12 +68,20 @@ class Equities:
 
     def carry(self, security: str, close: float, closed_on: dt.date, day: dt.date) -> float:
         """A close, brought to a later day across ex-dates and any change of its currency."""
-        for actions in self._ex_dates(security, closed_on, day):
-            close = self.carried(self._adjust(close, actions, closed_on))
+        after = quoted_on = closed_on
         for change in self._market.redenominated.get(security, ()):
             if closed_on < change.date <= day:
                 eve = change.date - DAY
+                close = self._across_ex_dates(security, close, after, eve, quoted_on)
                 close *= self.rate(self._market.currency(security, eve), change.currency, eve)
+                after, quoted_on = eve, change.date
+        return self._across_ex_dates(security, close, after, day, quoted_on)
+
+    def _across_ex_dates(
+        self, security: str, close: float, after: dt.date, day: dt.date, quoted_on: dt.date
+    ) -> float:
+        for actions in self._ex_dates(security, after, day):
+            close = self.carried(self._adjust(close, actions, quoted_on))
         return close
 
     def carried(self, adjustment: Adjustment) -> float:

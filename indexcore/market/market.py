@@ -64,10 +64,10 @@ class Market:
         return found
 
     @cached_property
-    def exits(self) -> dict[str, dt.date]:
-        """The first day on which each security is delisted, taken over or converted."""
+    def exits(self) -> dict[str, Action]:
+        """The first delisting, takeover or conversion of each security."""
         found = [row for row in self.facts.all(schema.ACTIONS) if row.action in EXITS]
-        return {row.security: row.ex_date for row in reversed(found)}
+        return {row.security: row for row in reversed(found)}
 
     @cached_property
     def announced_exits(self) -> dict[str, list[Action]]:

@@ -100,7 +100,12 @@ class MarketView:
 
     def is_delisted(self, security: str) -> bool:
         """Whether it has been delisted, taken over or converted by today."""
-        return self._market.exits.get(security, dt.date.max) <= self.day
+        return self.left_by(security) is not None
+
+    def left_by(self, security: str) -> facts.Action | None:
+        """The delisting, takeover or conversion by which it has left the market, if it has by today."""
+        action = self._market.exits.get(security)
+        return action if action and action.ex_date <= self.day else None
 
     def announced_exits(self, security: str) -> list[facts.Action]:
         """Its delistings, takeovers and conversions that were announced before today, whenever they take place."""
@@ -210,13 +215,13 @@ class MarketView:
     ) -> tuple[Floats, Floats]:
         """Shares in issue and free float. Unless they are `required`, unknown ones are NaN.
 
-        Where they are required, a new class with none of its own has the converted ones of the class that it succeeds.
+        A new class with none of its own has the converted ones of the class that it has succeeded.
         """
         day = self._past(on)
         shares, free_float = self._equities.share_counts(self._priced(securities), day)
+        if np.isnan(shares + free_float).any() and self._market.conversions:
+            shares, free_float = self._with_converted_counts(securities, shares, free_float, day)
         if required:
-            if np.isnan(shares + free_float).any():
-                shares, free_float = self._with_converted_counts(securities, shares, free_float, day)
             _required(shares, securities, f"share count on {day}", "shares")
             _required(free_float, securities, f"free float on {day}", "shares")
         return shares, free_float
@@ -247,10 +252,10 @@ class MarketView:
     ) -> tuple[Floats, Floats]:
         counts = np.array([shares, free_float])
         for i in np.flatnonzero(np.isnan(shares + free_float)):
-            code, until, times = securities[i], self.day, 1.0
+            code, until, times = securities[i], day, 1.0
             while np.isnan(counts[:, i]).any() and (action := self._conversion_into(code, until)):
                 eve = action.ex_date - DAY
-                times *= (action.ratio or 1.0) * self._equities.k(code, eve, min(day, until))
+                times *= (action.ratio or 1.0) * self._equities.k(code, eve, until)
                 code, until = self._priced((action.security,))[0], eve
                 old_shares, old_float = self._equities.share_count(code, eve)
                 counts[:, i] = np.where(np.isnan(counts[:, i]), [old_shares * times, old_float], counts[:, i])

@@ -53,18 +53,14 @@ def equity_prices(
     prices = market.quoted("close", securities)
     decided, notes = _decided_prices(state, market, committee_rule)
     for security, (day, price) in decided.items():
-        if day == market.day:
-            prices[state.basket.place[security]] = price
+        prices[state.basket.place[security]] = market.carried(security, round_half_up(price, decimals), day)
     prices = round_all_half_up(prices, decimals)
     lacking = np.isnan(prices)
     if not np.count_nonzero(lacking):
         return prices, (), notes
     carried = tuple(securities[i] for i in np.flatnonzero(lacking))
-    notes += _missing_markets(state, market, rule, [code for code in carried if code not in decided])
+    notes += _missing_markets(state, market, rule, carried)
     prices[lacking] = _last_prices(state, market, carried)
-    for security in decided.keys() & carried:
-        day, price = decided[security]
-        prices[state.basket.place[security]] = market.carried(security, round_half_up(price, decimals), day)
     return prices, carried, notes
 
 

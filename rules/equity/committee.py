@@ -16,7 +16,6 @@ from rules.equity.opening import Opening
 # Carries out a decision about a security. It returns why the decision has no effect, or else `None`.
 Handler: TypeAlias = Callable[[str, Decision], str | None]
 NO_CONSTITUENT = "it is no constituent"
-NOT_LISTED = "it has left the market, and is no longer listed"
 
 
 def hear(opening: BaseOpening, clause: str, **handlers: Handler) -> None:
@@ -64,8 +63,8 @@ def remove(opening: BaseOpening, clause: str, security: str, decision: Decision)
 
 
 def _add(opening: Opening, security: str, decision: Decision) -> str | None:
-    if opening.market.is_delisted(security):
-        return NOT_LISTED
+    if why := opening.why_unlisted(security):
+        return why
     if not opening.holds(security):
         given = None if decision.value is None else float(decision.value)
         entrants = opening.entrants((security,), *opening.holdings.entry(opening, security, given))

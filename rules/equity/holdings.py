@@ -11,6 +11,7 @@ from attrs import frozen
 from indexcore.errors import MissingDataError
 from indexcore.model.actions import CONVERSIONS, DISTRIBUTIONS
 from indexcore.model.arrays import Floats, floats, round_half_up, total
+from indexcore.model.events import Added
 from indexcore.model.facts import Action
 from indexcore.model.schema import ACTIONS, SHARES
 from indexcore.model.state import IndexState
@@ -45,10 +46,18 @@ class Holdings(ABC):
     def hand_over(self, opening: Opening, action: Action, heir: str, price: float) -> None:
         """Give the heir its due of a constituent that has just left at `price`: a new class takes its place."""
         if action.action in CONVERSIONS and not opening.holds(heir):
-            factor = opening.before.basket.factor[opening.before.basket.place[action.security]]
-            counts, price = self.entry(opening, heir, None), _heir_price(opening, action, heir, price)
-            entrants = opening.entrants((heir,), *counts, factor, price)
+            counts, factor = self.heir_counts(opening, heir), self.heir_factor(opening, action.security)
+            entrants = opening.entrants((heir,), *counts, factor, _heir_price(opening, action, heir, price))
             opening.add(opening.clauses.exits, f"Converted from {action.security}.", entrants)
+
+    def heir_counts(self, opening: Opening, heir: str) -> tuple[float, float]:
+        """The shares and free float with which a new class enters, before its own actions of today."""
+        shares, free_float = self.entry(opening, heir, None)
+        return shares / (opening.market.k(heir, opening.since) if self.multiplies_shares else 1.0), free_float
+
+    def heir_factor(self, opening: Opening, converted: str) -> float:
+        """The factor with which a new class enters."""
+        return 1.0
 
 
 @frozen(kw_only=True)
@@ -58,11 +67,14 @@ class FloatCap(Holdings):
     `band` turns a free float into the one that the index uses. With `least_change`, a fraction, only a share count
     that far from the index's applies between reviews, and free float waits. With `recount_on`, a calendar, a
     constituent whose shares were distributed to the index goes back to its own count one session later.
+    With `heirs_inherit`, a new class has the factor of the one that was converted into it, so that caps hold; and if
+    that was a spun-off share whose place is not settled yet, so is the new class.
     """
 
     band: Callable[[float], float] | None = None
     least_change: float | None = None
     recount_on: str | None = None
+    heirs_inherit: bool = True
 
     def counts(self, opening: Opening, securities: Codes) -> tuple[Floats, Floats]:
         """Today's shares in issue, and the free float that the index uses."""
@@ -86,8 +98,24 @@ class FloatCap(Holdings):
         self._recount(opening, opening.clauses.spin_offs, "Its own share count and free float.", (child,))
 
     def hand_over(self, opening: Opening, action: Action, heir: str, price: float) -> None:
-        if opening.parameters.follow_conversions:
-            super().hand_over(opening, action, heir, price)
+        if (
+            action.action not in CONVERSIONS
+            or not opening.parameters.follow_conversions
+            or opening.holds(heir)
+        ):
+            return
+        if self.heirs_inherit and action.security in opening.before.spun_off:
+            _succeed_spun_off_share(opening, action, heir, price)
+        else:
+            self._succeed(opening, action, heir, price)
+
+    def _succeed(self, opening: Opening, action: Action, heir: str, price: float) -> None:
+        """Put a new class in the place of the constituent that was converted into it."""
+        super().hand_over(opening, action, heir, price)
+
+    def heir_factor(self, opening: Opening, converted: str) -> float:
+        basket = opening.before.basket
+        return float(basket.factor[basket.place[converted]]) if self.heirs_inherit else 1.0
 
     def _recount(self, opening: Opening, clause: str, reason: str, securities: Codes) -> None:
         """A figure that is not known yet stays as it is."""
@@ -186,6 +214,16 @@ def _gain_shares(opening: Opening, reason: str, security: str, index_shares: flo
     basket, at = opening.state.basket, opening.state.basket.place[security]
     shares = basket.shares[at] + index_shares / (basket.free_float[at] * basket.factor[at])
     opening.set_shares(opening.clauses.exits, reason, (security,), shares, basket.free_float[at])
+
+
+def _succeed_spun_off_share(opening: Opening, action: Action, heir: str, price: float) -> None:
+    """The new class waits to be settled in its turn, with the figures that came from the parent."""
+    before, old = opening.before, action.security
+    basket, at = before.basket, before.basket.place[old]
+    figures = basket.shares[at] * (action.ratio or 1.0), basket.free_float[at], basket.factor[at]
+    entrants = opening.entrants((heir,), *figures, converted_price(opening, action, heir, price))
+    rule, parent = opening.clause(opening.clauses.spin_offs), before.spun_off[old].parent
+    opening.emit(Added(opening.day, rule, f"Converted from {old}.", entrants, parent=parent))
 
 
 def _heir_price(opening: Opening, action: Action, heir: str, old_price: float) -> float:

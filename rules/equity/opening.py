@@ -80,11 +80,16 @@ class Opening(BaseOpening):
         known.update(zip(rest, self.market.closes(rest, self.priced_on).tolist(), strict=True))
         return floats(map(known.__getitem__, securities))
 
+    def why_unlisted(self, security: str) -> str | None:
+        """How and when the security left the market, in words; `None` if it is still listed."""
+        action = self.market.left_by(security)
+        return f"it is no longer listed, since its {action.action} of {action.ex_date}" if action else None
+
     def still_listed(self, clause: str, securities: Codes) -> Codes:
         """Those that have not been delisted, taken over or converted. Each of the others gets a warning."""
-        gone = [security for security in securities if self.market.is_delisted(security)]
-        for security in gone:
-            self.warn(clause, f"{security} has left the market, so the index cannot hold it.", security)
+        gone = {security: why for security in securities if (why := self.why_unlisted(security))}
+        for security, why in gone.items():
+            self.warn(clause, f"The index cannot hold {security}: {why}.", security)
         return tuple(security for security in securities if security not in gone) if gone else securities
 
     def add(self, clause: str, reason: str, entrants: Entrants, figures: Figures | None = None) -> None:

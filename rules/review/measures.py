@@ -11,7 +11,7 @@ from attrs import frozen
 from numpy.typing import ArrayLike
 
 from indexcore.errors import MissingDataError
-from indexcore.model.actions import CASH_ACTIONS
+from indexcore.model.actions import CASH_ACTIONS, CONVERSIONS
 from indexcore.model.arrays import Flags, Floats
 from indexcore.model.schema import ACTIONS, ATTRIBUTES, SHARES
 from indexcore.wording import some
@@ -156,6 +156,8 @@ class Measures:
         for action in market.rows(ACTIONS, first):
             if action.action not in CASH_ACTIONS:
                 news.setdefault(action.ex_date, set()).add(action.security)
+            if action.action in CONVERSIONS and action.other_security:
+                news[action.ex_date].add(action.other_security)
         counts, latest = np.empty((2, *self._closes.shape)), np.empty((2, len(self._securities)))
         for row, day in enumerate(self._days):
             if changed := tuple(sorted(s for s in news.get(day, ()) if s in self._place)):

@@ -79,8 +79,8 @@ class Review:
             return None
 
         def add(security: str, decision: Decision) -> str | None:
-            if opening.market.is_delisted(security):
-                return committee.NOT_LISTED
+            if why := opening.why_unlisted(security):
+                return why
             longlist.admit(clause, committee.grounds(decision), security)
             return None
 

@@ -155,5 +155,7 @@ _WEIGHTINGS = {
         FixedShares(), lambda opening, codes, rows: (_given_shares(opening, codes, rows), 1.0)
     ),
     "price": _BasketWeighting(OneShare(), lambda *_: (1.0, 1.0)),
-    "float_cap": _BasketWeighting(FloatCap(), lambda opening, codes, _: opening.market.share_counts(codes)),
+    "float_cap": _BasketWeighting(
+        FloatCap(heirs_inherit=False), lambda opening, codes, _: opening.market.share_counts(codes)
+    ),
 }

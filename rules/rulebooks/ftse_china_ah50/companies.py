@@ -7,6 +7,8 @@ from indexcore.errors import RuleError
 from indexcore.market.view import MarketView
 from indexcore.model.actions import FREE_SHARES
 from indexcore.model.facts import Action
+from indexcore.model.schema import MEMBERSHIPS
+from rules.equity.days import DAY
 from rules.rulebooks.ftse_china_ah50.parameters import AH50Parameters
 
 _RECENT = dt.timedelta(days=90)
@@ -20,11 +22,37 @@ def is_h(market: MarketView, security: str) -> bool:
 def successor(market: MarketView, line: str) -> str:
     """The line that this one has been converted into by today, within its company and class; or else itself."""
     for action in market.conversions():
-        if action.security == line and action.other_security:
-            old, new = market.security(line), market.security(action.other_security)
-            if (old.company, is_h(market, line)) == (new.company, is_h(market, new.security)):
-                line = new.security
+        if action.security == line and action.other_security and _keeps_its_place(market, action):
+            line = action.other_security
     return line
+
+
+def _keeps_its_place(market: MarketView, conversion: Action) -> bool:
+    """Whether the new line is of the old one's company and class. Lone lines need not name the same `company`."""
+    old, new = market.security(conversion.security), market.security(conversion.other_security or "")
+    alone = all(len(market.share_classes(line.security)) == 1 for line in (old, new))
+    return (alone or old.company == new.company) and is_h(market, old.security) == is_h(market, new.security)
+
+
+def conversions_into(market: MarketView, line: str, after: dt.date, p: AH50Parameters) -> list[Action]:
+    """The conversions after that day through which the line got its place, earliest first."""
+    found: list[Action] = []
+    for action in reversed(market.conversions()) if p.follow_conversions else ():
+        if action.ex_date > after and action.other_security == line and _keeps_its_place(market, action):
+            found.insert(0, action)
+            line = action.security
+    return found
+
+
+def line_on(market: MarketView, line: str, day: dt.date, p: AH50Parameters) -> str:
+    """The line that stood in this one's place on an earlier day."""
+    return next((action.security for action in conversions_into(market, line, day, p)), line)
+
+
+def had_a_close(market: MarketView, line: str, by: dt.date, p: AH50Parameters) -> bool:
+    """Whether the line, or one whose place it has taken, had a close by that day."""
+    earlier = (action.security for action in conversions_into(market, line, dt.date.min, p))
+    return bool(market.latest("close", (line, *earlier), by)[1].any())
 
 
 def current(market: MarketView, line: str, p: AH50Parameters) -> str:
@@ -34,9 +62,24 @@ def current(market: MarketView, line: str, p: AH50Parameters) -> str:
 
 def parent_members(market: MarketView, p: AH50Parameters, on: dt.date | None = None) -> frozenset[str]:
     """The parent's list on a day, with each converted line under the code that it has today."""
-    members = market.members(p.parent_list, on)
-    converted = members.intersection(action.security for action in market.conversions())
-    return (members - converted).union(current(market, line, p) for line in converted)
+    return _under_todays_codes(market, p.parent_list, on or market.day, p)
+
+
+def is_eligible_h(market: MarketView, h: str, p: AH50Parameters) -> bool:
+    """4.4: whether the H share, or one whose place it has taken, is in the list of eligible ones."""
+    return h in _under_todays_codes(market, p.h_list, market.day, p)
+
+
+def _under_todays_codes(market: MarketView, name: str, on: dt.date, p: AH50Parameters) -> frozenset[str]:
+    """A list's members on a day. A converted line stands for the new one until the list has a row for that."""
+    members = market.members(name, on)
+    for action in market.conversions() if p.follow_conversions else ():
+        if action.security in members and action.other_security and _keeps_its_place(market, action):
+            members -= {action.security}
+            since = (row for row in market.rows(MEMBERSHIPS, action.ex_date - DAY) if row.date <= on)
+            if not any((row.list, row.security) == (name, action.other_security) for row in since):
+                members |= {action.other_security}
+    return members
 
 
 def a_share(market: MarketView, security: str) -> str:
@@ -62,7 +105,7 @@ def h_share(market: MarketView, a: str, p: AH50Parameters) -> str | None:
     ]
     if len(lines) > 1:
         live = [line for line in lines if not market.is_delisted(line)]
-        eligible = [line for line in live if line in market.members(p.h_list)]
+        eligible = [line for line in live if is_eligible_h(market, line, p)]
         if len(eligible) > 1:
             raise RuleError(f"The company of {a} has several H shares in {p.h_list}: {', '.join(eligible)}.")
         lines = eligible or live or lines
@@ -88,12 +131,16 @@ def _board_name(text: str) -> str:
     return {"主板": "main", "科创板": "star", "创业板": "chinext"}.get(name, name)
 
 
-def unmatched_share_change(market: MarketView, a: str, h: str, on: dt.date) -> Action | None:
-    """A recent split or bonus issue of one line that the other had not had by `on`."""
+def unmatched_share_change(
+    market: MarketView, a: str, h: str, on: dt.date, p: AH50Parameters
+) -> Action | None:
+    """A recent split, bonus issue or conversion, not one for one, of one line that the other had not had by `on`."""
 
-    def changes(security: str) -> list[Action]:
-        actions = market.actions(security, on - _RECENT - _MATCHED_WITHIN)
-        return [action for action in actions if action.action in FREE_SHARES and action.ex_date <= on]
+    def changes(line: str) -> list[Action]:
+        after = on - _RECENT - _MATCHED_WITHIN
+        actions = [action for action in market.actions(line, after) if action.action in FREE_SHARES]
+        actions += [action for action in conversions_into(market, line, after, p) if action.ratio != 1]
+        return [action for action in actions if action.ex_date <= on]
 
     for ours, theirs in ((changes(a), changes(h)), (changes(h), changes(a))):
         for action in ours:

@@ -1,15 +1,17 @@
 """Weight adjustment factors, which give an H share the weight of its A share; and the discount indicator."""
 
 import datetime as dt
+from math import prod
 
 from indexcore.errors import RuleError
 from indexcore.market.view import MarketView
-from indexcore.model.actions import DISTRIBUTIONS, PRICE_ACTIONS
+from indexcore.model.actions import CONVERSIONS, DISTRIBUTIONS, PRICE_ACTIONS
 from indexcore.model.arrays import Floats, total
 from indexcore.model.schema import SHARES
 from rules.equity.base_opening import Codes
 from rules.equity.opening import Opening
-from rules.rulebooks.ftse_china_ah50.companies import a_share, is_h
+from rules.rulebooks.ftse_china_ah50.companies import a_share, conversions_into, current, is_h, line_on
+from rules.rulebooks.ftse_china_ah50.parameters import AH50Parameters
 
 _KEEP_THE_FACTOR = ("dividend", *DISTRIBUTIONS)
 
@@ -37,22 +39,25 @@ def _capitalisations(market: MarketView, securities: Codes, cutoff: dt.date) -> 
     )
 
 
-def follow_a_shares(opening: Opening) -> None:
+def follow_a_shares(opening: Opening, p: AH50Parameters) -> None:
     """7.2: an H constituent's value changes in the same proportion as its A share's investable capitalisation."""
     news = {row.security for row in opening.market.rows(SHARES, opening.since)}
     news.update(
         a.security for a in opening.actions if a.action in PRICE_ACTIONS and a.action not in _KEEP_THE_FACTOR
     )
+    converted = (a.security for a in opening.actions if a.action in CONVERSIONS and p.follow_conversions)
+    news.update(current(opening.market, line, p) for line in converted)
     for h in _h_constituents(opening) if news else ():
         a = a_share(opening.market, h)
-        if (a in news or h in news) and h in opening.before.basket:  # else it was converted today
-            _follow(opening, a, h)
+        if a in news or h in news:
+            _follow(opening, a, h, p)
 
 
-def _follow(opening: Opening, a: str, h: str) -> None:
+def _follow(opening: Opening, a: str, h: str, p: AH50Parameters) -> None:
     """What is spun off counts as still there: by 6.5.3 it leaves the parent's factor alone."""
     a_line, h_line = opening.adjustment(a), opening.adjustment(h)
-    a_before = _investable(opening.market, a, opening.since) * a_line.previous
+    (a_was, a_ratio), (h_was, h_ratio) = (_at_last_close(opening, line, p) for line in (a, h))
+    a_before = _investable(opening.market, a_was, opening.since) * a_ratio * a_line.previous
     a_after = _investable(opening.market, a, opening.day) * (a_line.ex_price + a_line.distributed)
     basket, at = opening.state.basket, opening.state.basket.place[h]
     h_after = basket.shares[at] * basket.free_float[at] * (h_line.ex_price + h_line.distributed)
@@ -63,11 +68,17 @@ def _follow(opening: Opening, a: str, h: str) -> None:
     change = a_after / a_before
     kinds = {action.action for action in (*a_line.applied, *h_line.applied)}
     clause = "7.2.2" if kinds & {"rights", "capital_repayment", "special_dividend"} else "7.2.3"
-    factor = opening.before.index_shares(h) * h_line.previous * change / h_after
+    factor = opening.before.index_shares(h_was) * h_ratio * h_line.previous * change / h_after
     reason = f"Its value follows the investable capitalisation of {a}, which changed by {change - 1:+.4%}."
     opening.set_factors(
         clause, reason, (h,), float(factor), {"a_cap_before": a_before, "a_cap_after": a_after}
     )
+
+
+def _at_last_close(opening: Opening, line: str, p: AH50Parameters) -> tuple[str, float]:
+    """The line that had this one's place at the last close, and how many of this one's shares each has become."""
+    ratios = (action.ratio or 1.0 for action in conversions_into(opening.market, line, opening.since, p))
+    return line_on(opening.market, line, opening.since, p), prod(ratios, start=1.0)
 
 
 def _investable(market: MarketView, security: str, on: dt.date) -> float:

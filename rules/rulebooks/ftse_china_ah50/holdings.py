@@ -12,16 +12,12 @@ from rules.rulebooks.ftse_china_ah50 import companies
 class CompanyHoldings(FloatCap):
     """Float cap weights, in which a conversion within a company and class changes no member."""
 
-    def hand_over(self, opening: Opening, action: Action, heir: str, price: float) -> None:
+    def _succeed(self, opening: Opening, action: Action, heir: str, price: float) -> None:
         """The new line enters at the converted price. An H line's factor keeps the company's value as it was."""
         market, old, before = opening.market, action.security, opening.before
-        if (
-            not opening.parameters.follow_conversions
-            or companies.successor(market, old) == old
-            or opening.holds(heir)
-        ):
+        if companies.successor(market, old) == old:
             return
-        shares, free_float = self.entry(opening, heir, None)
+        shares, free_float = self.heir_counts(opening, heir)
         factor = float(before.basket.factor[before.basket.place[old]])
         if companies.is_h(market, heir):
             factor = before.index_shares(old) * (action.ratio or 1.0) / (shares * free_float)

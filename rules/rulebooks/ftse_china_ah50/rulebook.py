@@ -57,7 +57,7 @@ class FtseChinaAH50(EquityRulebook[AH50Parameters]):
         elif list_changed or first_traded or self._has_other_lines(opening):
             factors.set_afresh(opening, "6.6.1", first_traded or membership.replacement_cutoff(opening, p))
         else:
-            factors.follow_a_shares(opening)
+            factors.follow_a_shares(opening, p)
         self._warn_of_one_sided_actions(opening)
 
     def _has_other_lines(self, opening: Opening) -> bool:
@@ -113,7 +113,7 @@ class FtseChinaAH50(EquityRulebook[AH50Parameters]):
             first_days.append(traded[0])
             company = companies.a_share(opening.market, child)
             lines = [line.security for line in opening.market.share_classes(child)]
-            if company not in opening.market.members(p.parent_list):
+            if company not in companies.parent_members(opening.market, p):
                 opening.remove("6.5.4", f"The spun-off company is not in {p.parent_list}.", child)
             elif any(opening.holds(line) and line not in opening.state.spun_off for line in lines):
                 opening.remove("4.2", "The index holds another line of its company.", child)
@@ -129,17 +129,19 @@ class FtseChinaAH50(EquityRulebook[AH50Parameters]):
         return max(first_days, default=None)
 
     def _warn_of_one_sided_actions(self, opening: Opening) -> None:
+        market, p = opening.market, self.parameters
         for action in opening.actions:
-            if action.action not in FREE_SHARES:
+            line = companies.current(market, action.security, p)
+            if action.action not in FREE_SHARES and line == action.security:
                 continue
-            a = companies.a_share(opening.market, action.security)
-            h = companies.h_share(opening.market, a, self.parameters)
+            a = companies.a_share(market, line)
+            h = companies.h_share(market, a, p)
             if (
                 h
                 and opening.holds(h)
-                and companies.unmatched_share_change(opening.market, a, h, opening.day) == action
+                and companies.unmatched_share_change(market, a, h, opening.day, p) == action
             ):
-                other = a if action.security == h else h
+                other = a if line == h else h
                 reason = (
                     f"{action.security} goes ex {action.action} and {other} does not. Until it does, their price "
                     "ratio and the discount indicator mislead."

@@ -31,21 +31,23 @@ def choose(opening: Opening, a: str, held: str | None, cutoff: dt.date, p: AH50P
         return Choice(a, "4.3" if held else "5.2.3 B", "The company has no H share.")
     if bar := _barred(market, a, h, cutoff, p):
         return bar
-    traded = {line: trading(market, line, cutoff) for line in (a, h)}
+    a_then, h_then = (companies.line_on(market, line, cutoff, p) for line in (a, h))
+    traded = {line: trading(market, line, cutoff) for line in (a_then, h_then)}
     idle: dict[str, Trading] = {line: state for line, state in traded.items() if state is not Trading.TRADED}
     if held and idle:
         return _untraded(held, "5.2.4 B", idle, cutoff, "the class stays")
     if held and p.suspension_at_implementation:
-        statuses = {line: market.attribute(line, "status", opening.since) for line in (a, h)}
+        lines = (companies.line_on(market, line, opening.since, p) for line in (a, h))
+        statuses = {line: market.attribute(line, "status", opening.since) for line in lines}
         if suspended := [line for line, status in statuses.items() if status == "suspended"]:
             return _untraded(
                 held, "5.2.4 B", dict.fromkeys(suspended, Trading.SUSPENDED), opening.since, "the class stays"
             )
-    if h not in market.members(p.h_list):
+    if not companies.is_eligible_h(market, h, p):
         return Choice(a, "4.4", f"{h} is not in {p.h_list}.")
-    if h in idle:
-        return _untraded(a, "5.2.3 C", {h: idle[h]}, cutoff, "the A share enters")
-    figures = price_ratio(market, a, h, cutoff)
+    if h_then in idle:
+        return _untraded(a, "5.2.3 C", {h_then: idle[h_then]}, cutoff, "the A share enters")
+    figures = price_ratio(market, a_then, h_then, cutoff)
     ahpr = figures["ahpr"]
     security, clause, outcome = _of_existing(a, h, held, ahpr, p) if held else _of_new(a, h, ahpr, p)
     return Choice(
@@ -53,7 +55,7 @@ def choose(opening: Opening, a: str, held: str | None, cutoff: dt.date, p: AH50P
         clause,
         f"AHPR on {cutoff} was {ahpr:.4f}: {outcome}.",
         figures,
-        _misleading(market, a, h, cutoff),
+        _misleading(market, a, h, cutoff, p),
     )
 
 
@@ -98,7 +100,7 @@ def _of_existing(a: str, h: str, held: str, ahpr: float, p: AH50Parameters) -> t
 def _barred(market: MarketView, a: str, h: str, cutoff: dt.date, p: AH50Parameters) -> Choice | None:
     if lost := lost_quotation(market, a, h, p):
         return lost
-    if not market.latest("close", (h,), cutoff)[1][0]:
+    if not companies.had_a_close(market, h, cutoff, p):
         listed_on = market.security(h).listed_on
         expected = h in market.members(p.h_list, cutoff) and (listed_on is None or listed_on <= cutoff)
         doubt = f"{h} is in {p.h_list} but has no close by {cutoff}, so {a} is held. Are its prices missing?"
@@ -122,7 +124,7 @@ def lost_quotation(market: MarketView, a: str, h: str, p: AH50Parameters) -> Cho
 
 def unqualified(market: MarketView, a: str, h: str, p: AH50Parameters) -> Choice | None:
     """6.5.3: the A share, if a spun-off H share does not qualify in its own right."""
-    if h not in market.members(p.h_list):
+    if not companies.is_eligible_h(market, h, p):
         return Choice(a, "4.4", f"{h} is not in {p.h_list}.")
     return _barred(market, a, h, market.day - DAY, p)
 
@@ -136,9 +138,9 @@ def _untraded(security: str, clause: str, idle: dict[str, Trading], cutoff: dt.d
     return Choice(security, clause, reason, doubt=doubt if unexplained else None)
 
 
-def _misleading(market: MarketView, a: str, h: str, cutoff: dt.date) -> str | None:
-    if action := companies.unmatched_share_change(market, a, h, cutoff):
-        other = h if action.security == a else a
+def _misleading(market: MarketView, a: str, h: str, cutoff: dt.date, p: AH50Parameters) -> str | None:
+    if action := companies.unmatched_share_change(market, a, h, cutoff, p):
+        other = a if companies.is_h(market, action.security) else h
         return (
             f"The AHPR of {cutoff} may mislead: {action.security} went ex {action.action} on {action.ex_date}, "
             f"and {other} had not. The rulebook was followed."
