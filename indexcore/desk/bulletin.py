@@ -39,5 +39,6 @@ def _due(index: DeskView) -> Iterator[Notice]:
     if day := index.history.last_day:
         pending = corrections.pending(index, None)
         every = Backlog((*pending.ready, *pending.held))
-        yield from notices.due(index, day, Contents(), every, dt.date.max).new
+        due = notices.due(index, day, Contents(), every, dt.date.max)
+        yield from (*due.new, *due.provisional)
         yield from disruptions.of_stop(index, day)

@@ -18,21 +18,19 @@ NOTICE_PERIOD = 2  # trading days
 class Outlook:
     """What the rules give after the close of `on`, as far ahead as a day's files look.
 
-    Actions that were announced after `known_on` are left out. The entrants and leavers of a review that still awaits
-    its data are named only once the files have its pro forma.
+    Actions that were announced after `known_on` are left out. Until a review has the data that it selects by, notices
+    of its entrants and leavers are provisional.
     """
 
     def __init__(self, index: DeskView, on: dt.date, contents: Contents, known_on: dt.date) -> None:
         self.index, self.on, self.known_on = index, on, known_on
-        self.names_until = on + contents.review_days * DAY
-        self.last = max(self.names_until, on + contents.action_days * DAY)
+        self.last = on + max(contents.review_days, contents.action_days) * DAY
+        self._in_doubt: set[str] = set()
         self.days, obstacle = index.days_after(on, self.last)
         self._seen_until = self.last if obstacle is None else self.days[-1].close.day if self.days else on
 
     def covers(self, notice: Notice) -> bool:
         """Whether this outlook would give the notice again if it still held."""
-        if notice.kind in ("addition", "deletion"):
-            return notice.effective <= min(self._seen_until, self.names_until)
         return notice.kind in ("amendment", "termination") or notice.effective <= self._seen_until
 
     def notices(self, since: dt.date) -> Iterator[Notice]:
@@ -53,16 +51,10 @@ class Outlook:
 
     def _of_day(self, calculated: RecordedDay, actions: Sequence[Action]) -> Iterator[Notice]:
         day = calculated.close.day
-        yield from self._of_actions(actions)
         review = next((event for event in calculated.events if isinstance(event, e.Reviewed)), None)
         if review:
-            awaited = max(review.dates.values(), default=self.on)
-            detail = f"A review takes effect ({review.rule})."
-            if awaited > self.on:
-                detail += f" Its changes are a pro forma until the close of {awaited}."
-            yield Notice(self.on, "review", day, detail)
-            if awaited > self.on and day > self.names_until:
-                return
+            yield self._of_review(calculated, review)
+        yield from self._of_actions(actions)
         causes = {code: a for a in actions for code in (a.other_security, a.security) if code}
         for kind, code, rule in _entries_and_exits(calculated):
             cause = causes.get(code)
@@ -71,6 +63,16 @@ class Outlook:
                 yield self._notice(kind, day, f"{code} {verb} the index ({rule}).", [code], cause)
         if not review:
             yield from self._of_index_shares(calculated, set(causes))
+
+    def _of_review(self, calculated: RecordedDay, review: e.Reviewed) -> Notice:
+        """Of several dates that a review uses, the last is taken to set only its weights."""
+        detail = f"A review takes effect ({review.rule})."
+        if review.dates and review.day > self.on:
+            dates = self.index.data_dates(self.on, calculated)
+            if not dates or max(sorted(dates)[:-1] or dates) > self.on:
+                detail += " Its changes are not settled yet."
+                self._in_doubt.update(code for _, code, _ in _entries_and_exits(calculated))
+        return Notice(self.on, "review", review.day, detail)
 
     def _of_actions(self, actions: Sequence[Action]) -> Iterator[Notice]:
         for action in filter(self._is_known, actions):
@@ -100,8 +102,11 @@ class Outlook:
         """Until an index is first published, an action's own announcement is taken as the notice."""
         announced = cause.announced_on if cause else None
         given = max(self.on, announced or self.on) if self.index.last_published else announced or self.on
-        short = self._trading_days(codes[0], given, effective) < NOTICE_PERIOD
-        return Notice(given, kind, effective, detail, codes[0] if len(codes) == 1 else None, short)
+        provisional = not self._in_doubt.isdisjoint(codes)
+        short = not provisional and self._trading_days(codes[0], given, effective) < NOTICE_PERIOD
+        return Notice(
+            given, kind, effective, detail, codes[0] if len(codes) == 1 else None, short, provisional
+        )
 
     def _trading_days(self, code: str, given: dt.date, effective: dt.date) -> int:
         """The security's sessions after `given` up to `effective`, counted no further than the notice period."""

@@ -69,7 +69,7 @@ def decide(index: DeskView, day: dt.date, contents: Contents, user: str, reason:
 
     if pending.ready:
         parts.add("restatements", corrections.table(pending.ready))
-    parts.add("notices", notices.table(index.id, (*due.open, *due.new)))
+    parts.add("notices", notices.table(index.id, due.shown))
     parts.notes += _notes(day, earlier, is_whole, pending, due)
     files = parts.files(daily.stem_of(index.id, day, len(earlier) + 1))
     last = index.last_published

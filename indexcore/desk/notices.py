@@ -19,6 +19,7 @@ from indexcore.wording import counted
 
 COLUMNS = ("date", "index", "kind", "effective", "detail", "security", "short_notice")
 _SHORT = f"Short notice: less than {NOTICE_PERIOD} trading days."
+_PROVISIONAL = "Pro forma: the review awaits its data, and this may change."
 _NEVER_WITHDRAWN = ("restatement", "level_stands", "cancellation")
 
 
@@ -26,6 +27,7 @@ _NEVER_WITHDRAWN = ("restatement", "level_stands", "cancellation")
 class Notices:
     """`new` have not been published. `open` were, and have yet to take effect. `withdrawn` were, and hold no more.
 
+    `provisional` ones go into the day's files, and are not kept on record.
     `open_from` is the first of the index's publications that holds an open notice, or else the next one.
     `definition` is the version of the definition that these and earlier notices cover.
     """
@@ -35,6 +37,12 @@ class Notices:
     withdrawn: tuple[Notice, ...]
     open_from: int
     definition: int
+    provisional: tuple[Notice, ...] = ()
+
+    @property
+    def shown(self) -> tuple[Notice, ...]:
+        """Those that the day's files hold."""
+        return (*self.open, *self.new, *self.provisional)
 
 
 def due(
@@ -59,7 +67,8 @@ def due(
         )
     }
     known = set(map(_wording, given))
-    new = [notice for wording, notice in current.items() if wording not in known]
+    untold = [notice for wording, notice in current.items() if wording not in known]
+    new = [notice for notice in untold if not notice.provisional]
     withdrawn = [old for old in given if _wording(old) not in current and outlook.covers(old)]
     # A company may have two actions on one day, so a new adjustment does not speak for an old one.
     reworded = {_wording(notice)[:-1] for notice in new if notice.kind != "adjustment"}
@@ -71,6 +80,7 @@ def due(
         tuple(withdrawn),
         min(still.values(), default=index.reader.version(streams.publications(index.id)) + 1),
         index.reader.version(streams.definition(index.id)),
+        tuple(notice for notice in untold if notice.provisional),
     )
 
 
@@ -81,7 +91,7 @@ def table(index: str, notices: Iterable[Notice]) -> Table:
 
 
 def row(index: str, notice: Notice) -> Row:
-    detail = f"{notice.detail} {_SHORT}" if notice.short else notice.detail
+    detail = " ".join([notice.detail, *[_SHORT] * notice.short, *[_PROVISIONAL] * notice.provisional])
     return notice.day, index, notice.kind, notice.effective, detail, notice.security, notice.short
 
 

@@ -21,8 +21,8 @@ def preview(index: DeskView, on: dt.date | None, folder: Path, contents: Content
     due = notices.due(index, parts.on, contents, pending, parts.on)
     if pending.ready:
         parts.add("restatements", corrections.table(pending.ready))
-    if due.new or due.open:
-        parts.add("notices", notices.table(index.id, (*due.open, *due.new)))
+    if due.shown:
+        parts.add("notices", notices.table(index.id, due.shown))
     parts.warnings += _warnings(index, parts.on, pending)
     stem = _stem(index, parts.on, folder)
     files = parts.files(stem)

@@ -10,6 +10,7 @@ from indexcore.errors import IndexcoreError
 from indexcore.history import publications
 from indexcore.history.history import History, RecordedDay
 from indexcore.market.market import Market
+from indexcore.model.events import Reviewed
 from indexcore.model.policy import Policy
 from indexcore.model.publications import Published
 from indexcore.model.runs import Run
@@ -85,6 +86,18 @@ class DeskView(IndexView):
                 obstacle = error
             self._outlooks[day, last] = found, obstacle
         return self._outlooks[day, last]
+
+    def data_dates(self, day: dt.date, review: RecordedDay) -> list[dt.date] | None:
+        """The days whose data a coming review will use, as seen from `day`; `None` if it cannot tell without them.
+
+        A pro forma takes the last day with prices for those still to come, so the review is run again without that.
+        """
+        stepper = Stepper(self.definition, self._market_until(day), EveryDay())
+        try:
+            events, _ = stepper.open(review.before, review.close.day)
+        except IndexcoreError:
+            return None
+        return [date for event in events if isinstance(event, Reviewed) for date in event.dates.values()]
 
     def _market_until(self, day: dt.date) -> Market:
         return self.reader.remember(("desk market", day), lambda: Market(self.reader, day))

@@ -22,7 +22,10 @@ class Contents:
 
 @frozen
 class Notice:
-    """Something that clients are told on `day`. It is `short` if that leaves them too few trading days."""
+    """Something that clients are told on `day`. It is `short` if that leaves them too few trading days.
+
+    A `provisional` one rests on a review that awaits its data. It holds for that day's files only.
+    """
 
     day: dt.date
     kind: str
@@ -30,6 +33,7 @@ class Notice:
     detail: str
     security: str | None = None
     short: bool = False
+    provisional: bool = False
 
 
 @frozen

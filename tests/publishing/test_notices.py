@@ -1,5 +1,7 @@
 """What clients are told, and that they are told it once."""
 
+import datetime as dt
+
 import pytest
 from desks import CODES, DAYS, closes
 
@@ -112,3 +114,28 @@ def test_on_the_eve_of_a_review_the_notices_name_what_then_happened(demo, tmp_pa
     ]
     assert {row["security"] for row in rows if row["kind"] == "addition"} == after - before != set()
     assert {row["security"] for row in rows if row["kind"] == "deletion"} == before - after
+
+
+@pytest.mark.parametrize(
+    ("index", "settled_by"),
+    [("AH50", "cut-off"), ("CSIA50", "window to"), ("SHARIAH", "reference date"), ("CGB", "selection day")],
+)
+def test_a_reviews_changes_are_a_pro_forma_until_its_cut_off(demo, tmp_path, index, settled_by):
+    """Share classes go to and fro with each day's prices, and only the cut-off's count."""
+    changing = (
+        r for r in demo.reviews(index, start="2025-06-01") if r["added"] + r["removed"] + r["switched"]
+    )
+    review = next(changing)
+    cut_off = dt.date.fromisoformat(review["data_dates"].partition(f"{settled_by} ")[2][:10])
+    days = [day for day in demo.levels(index, end=cut_off).column("date") if day < cut_off]
+
+    def changes(on):
+        rows = demo.publish(index, tmp_path, on=on, action_days=60).tables["notices"]
+        return [
+            r["detail"]
+            for r in rows
+            if r["effective"] == review["effective"] and r["kind"] in ("addition", "deletion")
+        ]
+
+    assert {"Pro forma" in detail for detail in changes(days[-1])} == {True}
+    assert {"Pro forma" in detail for detail in changes(cut_off)} == {False}
