@@ -636,7 +636,7 @@ class Ledger:
         """
         from indexcore.history import log
 
-        selection = log.Selection(last, no_ticks, index, user, *as_span(start, end))
+        selection = log.LogFilter(last, no_ticks, index, user, *as_span(start, end))
         return (log.files if files else log.commits)(self._reader(at_position, known_at), selection)
 
     def export(

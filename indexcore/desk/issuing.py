@@ -12,7 +12,7 @@ from indexcore.desk.daily import Parts
 from indexcore.desk.view import DeskView
 from indexcore.history import publications
 from indexcore.history.publications import same
-from indexcore.model.publications import Contents, Published
+from indexcore.model.publications import Contents, DayLevels, Published
 from indexcore.store import streams
 from indexcore.wording import counted, some
 
@@ -27,14 +27,14 @@ class Issue:
 
 
 @frozen
-class Decision:
+class Ruling:
     """`issue` is `None` if clients have all that there is to tell. `warnings` are for the desk, not for clients."""
 
     issue: Issue | None
     warnings: tuple[str, ...]
 
 
-def decide(index: DeskView, day: dt.date, contents: Contents, user: str, reason: str) -> Decision:
+def decide(index: DeskView, day: dt.date, contents: Contents, user: str, reason: str) -> Ruling:
     """What `user` may publish for the day. Raises `HeldError` if the gate holds it.
 
     A day gets a whole set the first time, when its levels are restated, when the latest day's holdings have changed,
@@ -48,41 +48,35 @@ def decide(index: DeskView, day: dt.date, contents: Contents, user: str, reason:
         raise gate.held_error(holds)
     warnings = tuple(_warnings(index, day, pending))
     levels = publications.calculated(index.history, day, day)[day]
-    whole = current(earlier)
-    may_go_out = not whole or _is_told(index, day, pending)
-    lacks_set = not any(e.contents.format == contents.format and same(e.levels, levels) for e in whole)
     has_news = bool(earlier) and day == index.history.last_day and _changed_since(index, earlier[-1])
-    if not ((may_go_out and lacks_set) or pending.ready or has_news):
-        return Decision(None, warnings)
-
-    parts = Parts(index, index.recorded(day), contents)
-    if may_go_out and (lacks_set or has_news):
-        parts.add_levels_and_holdings()
-        if not lacks_set and parts.holdings_digest() == whole[0].holdings:
-            parts = Parts(index, index.recorded(day), contents)
-        elif holds := gate.findings_on(index, day):
-            raise gate.held_error(holds)
-    is_whole = bool(parts.tables)
+    whole = None
+    if not earlier or _is_told(index, day, levels, pending):
+        had = [e for e in current(earlier) if e.contents.format == contents.format and same(e.levels, levels)]
+        if not had or has_news:
+            whole = _whole_set(index, day, contents, had[0].holdings if had else None)
+    if not (whole or pending.ready or has_news):
+        return Ruling(None, warnings)
     due = notices.due(index, day, contents, pending, day)
-    if not is_whole and not due.new:
-        return Decision(None, warnings)
+    if not (whole or due.new):
+        return Ruling(None, warnings)
 
+    parts = whole or Parts(index, index.recorded(day), contents)
     if pending.ready:
         parts.add("restatements", corrections.table(pending.ready))
     parts.add("notices", notices.table(index.id, due.shown))
-    parts.notes += _notes(day, earlier, is_whole, pending, due)
+    parts.notes += _notes(day, earlier, whole is not None, pending, due)
     files = parts.files(daily.stem_of(index.id, day, len(earlier) + 1))
     last = index.last_published
     event = Published(
         day=day,
         issue=len(earlier) + 1,
-        levels=levels if is_whole else {},
+        levels=levels if whole else {},
         files=daily.digests(files),
         position=index.reader.position,
         user=user,
         reason=reason,
         contents=contents,
-        holdings=parts.holdings_digest() if is_whole else "",
+        holdings=parts.holdings_digest() if whole else "",
         corrections=pending.ready,
         notices=due.new,
         withdrawn=due.withdrawn,
@@ -91,7 +85,7 @@ def decide(index: DeskView, day: dt.date, contents: Contents, user: str, reason:
         notices_from=due.open_from,
         definition=due.definition,
     )
-    return Decision(Issue(event, files, parts), warnings)
+    return Ruling(Issue(event, files, parts), warnings)
 
 
 def issues_of(index: DeskView, day: dt.date) -> list[Published]:
@@ -110,12 +104,22 @@ def current(issues: Sequence[Published]) -> list[Published]:
     )
 
 
-def _is_told(index: DeskView, day: dt.date, pending: Backlog) -> bool:
+def _whole_set(index: DeskView, day: dt.date, contents: Contents, sent: str | None) -> Parts | None:
+    """The day's levels and holdings, if they pass the gate; `None` if the holdings have the digest already `sent`."""
+    parts = Parts(index, index.recorded(day), contents)
+    parts.add_levels_and_holdings()
+    if parts.holdings_digest() == sent:
+        return None
+    if holds := gate.findings_on(index, day):
+        raise gate.held_error(holds)
+    return parts
+
+
+def _is_told(index: DeskView, day: dt.date, levels: DayLevels, pending: Backlog) -> bool:
     """Whether clients have the published day's calculated levels, or get them now. If not, the old ones stand."""
     if correction := next((c for c in pending.ready if c.day == day), None):
         return not correction.stands
-    told = publications.told_from(index.reader, index.id, day)[day]
-    return same(told.levels, publications.calculated(index.history, day, day)[day])
+    return same(publications.told_from(index.reader, index.id, day)[day].levels, levels)
 
 
 def _changed_since(index: DeskView, publication: Published) -> bool:

@@ -119,8 +119,8 @@ class _Staging:
         return Release(index.id, publication, None, level)
 
     def _prepare(self, index: DeskView, day: dt.date) -> Publication:
-        decision = issuing.decide(index, day, self._order.contents, current_user(), current_reason())
-        issue = decision.issue
+        ruling = issuing.decide(index, day, self._order.contents, current_user(), current_reason())
+        issue = ruling.issue
         standing = [] if issue and issue.event.levels else self._standing(index, day)
         remade = {e.position: self._remake(index, e) for e in standing if not self._outbox.holds(e.event)}
         events = [*(entry.event for entry in standing), *([issue.event] if issue else [])]
@@ -129,7 +129,7 @@ class _Staging:
             self._files.append((index.reader.version(streams.publications(index.id)) + 1, issue))
             self.new[index.id] = issue.event
             found = evolve(issue.parts.publication(files), issue=issue.event.issue)
-            return evolve(found, warnings=(*found.warnings, *decision.warnings))
+            return evolve(found, warnings=(*found.warnings, *ruling.warnings))
         entry = standing[0]
         notes = [
             f"{index.id} was published for {day} already, at position {entry.position}. Nothing was recorded."
@@ -138,7 +138,7 @@ class _Staging:
         head_hash = index.reader.at(entry.event.position).head_hash.hex()
         made_from = (index.id, day, entry.event.position, head_hash)
         record = (entry.event.issue, entry.position, True)
-        return Publication(*made_from, {}, files, tuple(notes), decision.warnings, *record)
+        return Publication(*made_from, {}, files, tuple(notes), ruling.warnings, *record)
 
     def _standing(self, index: DeskView, day: dt.date) -> list[Entry]:
         """The day's last whole set, in the format asked for if it has had that, and the notices issued since."""

@@ -39,7 +39,7 @@ FILE_COLUMNS = ("position", "time", "user", "kind", "file", "sha256", "reason", 
 
 
 @frozen
-class Selection:
+class LogFilter:
     """Which commits to show. `first` and `final` are local dates, and `last` counts the newest that are left."""
 
     last: int | None = None
@@ -50,7 +50,7 @@ class Selection:
     final: dt.date | None = None
 
 
-def commits(reader: Reader, selection: Selection) -> Table:
+def commits(reader: Reader, selection: LogFilter) -> Table:
     """A row a commit, oldest first. `changes` says how a definition differs from the one before."""
     rows: list[Row] = []
     for entry in _chosen(reader, selection):
@@ -61,7 +61,7 @@ def commits(reader: Reader, selection: Selection) -> Table:
     return Table(COLUMNS, rows, position=reader.position)
 
 
-def files(reader: Reader, selection: Selection) -> Table:
+def files(reader: Reader, selection: LogFilter) -> Table:
     """A row a file that a commit read or published, with its digest."""
     chosen, rows = _chosen(reader, selection), list[Row]()
     listed: dict[int, list[SourceFile]] = {}
@@ -77,7 +77,7 @@ def files(reader: Reader, selection: Selection) -> Table:
     return Table(FILE_COLUMNS, rows, position=reader.position)
 
 
-def _chosen(reader: Reader, selection: Selection) -> list[Entry]:
+def _chosen(reader: Reader, selection: LogFilter) -> list[Entry]:
     """Read from the newest back, since a feed of ticks leaves a great many."""
     last, first, final = selection.last, selection.first, selection.final
     if last is not None and last < 1:
