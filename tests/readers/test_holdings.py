@@ -182,6 +182,7 @@ def test_a_weight_beside_shares_is_never_shares_in_issue(shell):
     content = "date,ticker,shares,weight\n2025-05-02,PINE,9,1\n"
     assert "--table compositions" in shell.refusal("shares.csv", content)
     assert "--table compositions" in shell.refusal("download.csv", content)
+    assert "that F holds" in shell.refusal("download.csv", "date,fund,ticker,shares\n2025-05-02,F,PINE,9\n")
 
 
 def test_a_basket_of_holdings_can_be_withdrawn(shell):

@@ -109,6 +109,12 @@ def test_a_cell_may_hold_several_codes(shell):
     ]
 
 
+def test_added_and_removed_may_stand_over_their_tickers(shell):
+    content = "Date,Added,,Removed,\nDate,Ticker,Security,Ticker,Security\n23 June 2025,PINE,Pine,BOX,Box\n"
+    shell.load("changes.csv", content, "--set list=L")
+    assert shell.rows("memberships") == ["2025-06-23 L BOX remove", "2025-06-23 L PINE add"]
+
+
 def test_a_whole_list_and_a_change_on_one_date_go_into_a_fresh_ledger(shell):
     shell.load("memberships.csv", "date,list,security\n2025-06-23,L,PINE\n2025-06-23,L,YEW\n")
     shell.load("memberships-2.csv", "date,list,security,change\n2025-06-23,L,BOX,add\n")

@@ -138,6 +138,13 @@ def test_a_layout_that_is_not_used_is_never_passed_over(shell):
     assert "no file has a name" in shell.load("x.csv", content, "--layout b.toml")
 
 
+def test_a_layouts_filter_needs_its_column(shell):
+    content = "Day,Name,Px\n2025-05-06,PINE,850\n"
+    assert "chooses rows by 'Kind'" in shell.refusal(
+        "q.csv", content, f"--layout {shell.write('a.toml', LAYOUT)}"
+    )
+
+
 def test_two_layouts_that_fit_alike_are_asked_about(shell):
     both = f"--layout {shell.write('a.toml', LAYOUT)} --layout {shell.write('b.toml', LAYOUT.replace('0.01', '1'))}"
     assert "a.toml and b.toml fit it equally" in shell.refusal("q.csv", QUOTES.format("2025-05-06"), both)

@@ -61,7 +61,7 @@ def check_ticks(batch: Batch) -> None:
     if not batch.layout.float32 or batch.layout.unadjusted or "close" not in batch.numbers:
         return
     close = batch.numbers["close"]
-    priced = np.flatnonzero(close >= 1)
+    priced = np.flatnonzero((close >= 1) & np.isfinite(close))
     odd = priced[np.abs(np.round(close[priced], 3) / close[priced] - 1) > _FLOAT32_ERROR]
     if len(odd) > _TOLERATED_SHARE * len(priced):
         batch.warn(

@@ -64,17 +64,18 @@ class Drafter:
             return []
         drafts = [(fact, self._of_fact(fact, common, _maps_for(fact, facts, said), own)) for fact in facts]
         found = [(fact, plan) for fact, plan in drafts if self._has_headers(fact, plan)]
-        for column, value in said.set.items():
-            if any(str(fact.set.get(column)) == str(value) for fact, _ in found):
-                # It says what one fact says already, and so nothing against the others.
-                found = [
-                    (f, evolve(p, values={**p.values, column: f.set[column]}) if column in f.set else p)
-                    for f, p in found
-                ]
-        chosen = [plan for _, plan in found if table in (None, plan.schema.name)]
+        # A value that one fact sets already says nothing against what the others set.
+        agreed = {
+            c for c, value in said.set.items() if any(str(f.set.get(c)) == str(value) for f, _ in found)
+        }
+        plans = [
+            evolve(plan, values={**plan.values, **{c: fact.set[c] for c in agreed if c in fact.set}})
+            for fact, plan in found
+        ]
+        chosen = [plan for plan in plans if table in (None, plan.schema.name)]
         if any(plan.layout.split_adjusted for plan in chosen):
             # The file's splits, and its closes, say how far those figures are adjusted.
-            others = (plan for _, plan in found if table not in (None, plan.schema.name))
+            others = (plan for plan in plans if table not in (None, plan.schema.name))
             helping = (p for p in others if p.layout.set.get("action") == "split" or p.schema is PRICES)
             chosen += (evolve(plan, recorded=False) for plan in helping)
         return chosen

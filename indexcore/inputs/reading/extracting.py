@@ -10,8 +10,8 @@ from indexcore.inputs.reading import bars, conditions, headers, holdings, matchi
 from indexcore.inputs.reading.batch import Batch
 from indexcore.inputs.reading.blocks import Blocks
 from indexcore.inputs.reading.grid import Body, Grid, Request
-from indexcore.inputs.reading.headers import Heading
-from indexcore.inputs.reading.layouts import Layout
+from indexcore.inputs.reading.headers import Header, Heading
+from indexcore.inputs.reading.layouts import Layout, Stop
 from indexcore.inputs.reading.parsing import Parser
 from indexcore.inputs.reading.planner import Planner
 from indexcore.inputs.reading.plans import Names, Plan
@@ -54,25 +54,12 @@ class Extractor:
         )
         plans = self._plans(planner)
         stops = [] if self.withdraw else list(unread.stops(plans, heading))
-        wanted: dict[int, bool] = {}
-        for header, numeric in chain(
-            *(plan.wanted for plan in plans), ((header, False) for _, header, _ in stops)
-        ):
-            wanted[header.at] = numeric and wanted.get(header.at, True)
-        whole_rows = plans[0].schema in (PRICES, FX) and not plans[0].layout.ragged
-        request = Request(heading.skip, heading.cells, wanted, whole_rows)
+        request = _request(plans, heading, [header for _, header, _ in stops])
         body = blocks.body(grid, request, findings) if blocks else grid.body(request, findings)
         if not len(body.rows) and not grid.bare and not findings.all.total:
             findings.warn("there are no rows under the header.")
         chosen = self._chosen(plans, body)
-        for stop, header, waived in stops:
-            if refusal := conditions.check(stop, header, body, np.logical_or.reduce(chosen)):
-                if not waived:
-                    raise refusal
-                if stop.waived_by == "table":
-                    findings.warn(
-                        f"the column {header.text} was not read, though it has actions, as in row {refusal.row}."
-                    )
+        self._stop(stops, body, np.logical_or.reduce(chosen))
         if not self.withdraw and not plans[0].spread:
             unread.review(plans, heading, findings)
         batches = self._batches(plans, chosen, body, grid, heading, file) if len(body.rows) else []
@@ -82,27 +69,42 @@ class Extractor:
     def _plans(self, planner: Planner) -> list[Plan]:
         plans = wide.plans(planner) or planner.plans()
         self.usage.note_plans(plans, planner.heading)
-        for layout in (self.given, self.own, *(self.own.facts if len(plans) == len(self.own.facts) else ())):
-            for key in (*layout.where, *layout.unless):
-                if any(planner.drafter.header_of(key, plan) for plan in plans):
-                    self.usage.note("where" if layout is self.given else "", key)
-                elif layout is not self.given and not self.own.based_on:
-                    cause = f"the layout {self.own.name} chooses rows by {shown(key)}, and no column has that header"
-                    raise UnreadableError(cause, planner.heading.row)
-        for name in ("date", "ex_date"):
-            if name in self.own.set and name not in self.given.set and name in plans[0].values:
-                self.findings.warn(
-                    f"its rows are dated {self.own.set[name]} by {self.own.name}; --set {name}= gives another date."
-                )
-        if (
-            self.own.security
-            and not (self.own.files or self.given.security)
-            and "security" in plans[0].values
-        ):
-            self.findings.warn(
-                f"its rows are taken for {self.own.security}'s by {self.own.name}; --security gives another."
-            )
+        for plan in plans:
+            self._check_filters(plan, planner)
+        self._warn_of_constants(plans[0])
         return [self._keys_only(plan) for plan in plans] if self.withdraw else plans
+
+    def _check_filters(self, plan: Plan, planner: Planner) -> None:
+        """A filter of the user's whose column is missing would let every row through."""
+        for key in (*plan.told.where, *plan.told.unless):
+            found = planner.drafter.header_of(key, plan)
+            if key in self.given.where or key in self.given.unless:
+                if found:  # otherwise it may be meant for another file
+                    self.usage.note("where", key)
+            elif not found and not self.own.based_on:
+                cause = (
+                    f"the layout {self.own.name} chooses rows by {shown(key)}, and no column has that header"
+                )
+                raise UnreadableError(cause, planner.heading.row)
+
+    def _warn_of_constants(self, plan: Plan) -> None:
+        """A date or a security that was saved in a layout is seldom right for the next file."""
+        own, given, warn = self.own, self.given, self.findings.warn
+        for name in ("date", "ex_date"):
+            if name in own.set and name not in given.set and name in plan.values:
+                warn(f"its rows are dated {own.set[name]} by {own.name}; --set {name}= gives another date.")
+        if own.security and not (own.files or given.security) and "security" in plan.values:
+            warn(f"its rows are taken for {own.security}'s by {own.name}; --security gives another.")
+
+    def _stop(self, stops: Sequence[tuple[Stop, Header, bool]], body: Body, rows: Flags) -> None:
+        for stop, header, waived in stops:
+            refusal = conditions.check(stop, header, body, rows)
+            if refusal and not waived:
+                raise refusal
+            if refusal and stop.waived_by == "table":
+                self.findings.warn(
+                    f"the column {header.text} was not read, though row {refusal.row} has an action in it."
+                )
 
     def _keys_only(self, plan: Plan) -> Plan:
         """To withdraw a row its key is enough, unless its figure says whether there is such a row."""
@@ -153,6 +155,15 @@ class Extractor:
                 batch = bars.checked(batch, heading.title, plan.told)
             batches.append(batch)
         return batches
+
+
+def _request(plans: Sequence[Plan], heading: Heading, texts: Sequence[Header]) -> Request:
+    """Ask for each column once: as numbers only if nothing needs its text."""
+    wanted = {header.at: False for header in texts}
+    for header, numeric in chain(*(plan.wanted for plan in plans)):
+        wanted[header.at] = numeric and wanted.get(header.at, True)
+    whole_rows = plans[0].schema in (PRICES, FX) and not plans[0].layout.ragged
+    return Request(heading.skip, heading.cells, wanted, whole_rows)
 
 
 def _signs(plan: Plan, heading: Heading) -> list[str]:

@@ -51,31 +51,34 @@ def kept(plan: Plan, body: Body, findings: FileFindings) -> Flags:
         rows &= ~(
             conditions.fitting(body.columns[size.at], ("", "0", "$0.00")) & (np.nan_to_num(weights) == 0)
         )
-    lines = ~rows & ~np.isnan(weights)
-    said = []
-    if lines.any():
-        names = [_name(plan, body, i) for i in np.flatnonzero(lines).tolist()]
-        said.append(f"{counted(len(names), 'line')} weighing {fsum(weights[lines]):.2%} ({some(names, 5)})")
-    if others := int((~rows & ~lines).sum()):
-        said.append(
-            f"{counted(others, 'line')} of small print or with no weight, from row {body.rows[~rows & ~lines][0]}"
-        )
-    if said:
-        findings.warn(f"left out of the basket: {', and '.join(said)}.")
-    funds = {
-        tuple(body.columns[plan.columns[n].at][i] for n in ("index", "date") if n in plan.columns)
-        for i in np.flatnonzero(rows).tolist()
-    }
-    total = fsum(np.nan_to_num(weights))
-    if (
-        plan.stated_weight
-        and funds
-        and abs(total / len(funds) - 1) > _WHOLE + _ROUNDING * len(weights) / len(funds)
-    ):
+    _say_what_is_left_out(plan, body, ~rows, weights, findings)
+    keys = [
+        body.columns[plan.columns[name].at].take(rows).to_list()
+        for name in ("index", "date")
+        if name in plan.columns
+    ]
+    funds = (
+        len(set(zip(*(map(str, cells) for cells in keys), strict=True))) or 1
+    )  # a file may hold several funds or days
+    total = fsum(np.nan_to_num(weights)) / funds
+    if plan.stated_weight and rows.any() and abs(total - 1) > _WHOLE + _ROUNDING * len(weights) / funds:
         findings.warn(
-            f"its weights add up to {total / len(funds):.2%}, yet it was read as the whole fund. Is it complete?"
+            f"its weights add up to {total:.2%}, yet it was read as the whole fund. Is it complete?"
         )
     return rows
+
+
+def _say_what_is_left_out(
+    plan: Plan, body: Body, left: Flags, weights: Floats, findings: FileFindings
+) -> None:
+    weighed, others = left & ~np.isnan(weights), left & np.isnan(weights)
+    said = []
+    if names := [_name(plan, body, i) for i in np.flatnonzero(weighed).tolist()]:
+        said.append(f"{counted(len(names), 'line')} weighing {fsum(weights[weighed]):.2%} ({some(names, 5)})")
+    if len(rows := body.rows[others]):
+        said.append(f"{counted(len(rows), 'line')} of small print or with no weight, from row {rows[0]}")
+    if said:
+        findings.warn(f"left out of the basket: {', and '.join(said)}.")
 
 
 def _weights(plan: Plan, body: Body) -> Floats:
@@ -91,6 +94,7 @@ def _weights(plan: Plan, body: Body) -> Floats:
         return None
 
     weights: Floats = np.array(list(map(read, cells)), float)
+    weights[np.isinf(weights)] = np.nan
     percent = (
         "%" in plan.stated_weight.unit or np.nansum(weights) > 1.5 or any("%" in str(cell) for cell in cells)
     )

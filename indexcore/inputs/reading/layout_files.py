@@ -12,7 +12,7 @@ from typing import Any
 from attrs import evolve, fields_dict, frozen
 
 from indexcore.errors import InputError, UsageError, did_you_mean
-from indexcore.inputs.reading import options, sources, toml_files
+from indexcore.inputs.reading import layout_keys, options, sources, toml_files
 from indexcore.inputs.reading.layouts import Layout, Stop
 from indexcore.inputs.reading.sources import NamedBytes
 from indexcore.saving import save
@@ -23,7 +23,6 @@ _VENDORS = ("prices", "fx", "actions", "holdings", "reference")
 _TELLING = {"layout", "files", "signs", "table", "map", "set", "unit", "where", "header", "facts", "based_on"}
 _NOT_INHERITED = ("name", "source", "files", "signs")
 _BY_COLUMN = ("words", "title", "split", "sum", "divide", "unsigned", "split_adjusted")
-_LISTS = ("header", "signs", "unsigned", "split_adjusted")
 _SAVED = """# A layout for `indexcore import --layout`. It is used for the files that have all the headers in `signs`.
 # To name its files too, add a line such as: files = ["daily-*.csv"]
 """
@@ -80,7 +79,7 @@ def read(file: Path | NamedBytes) -> list[Layout]:
         raise toml_files.refusal(name, "this is a definition, not a layout.")
     several = given["layout"] if set(given) == {"layout"} else [given]
     try:
-        each = _checked_tables("layout", [several] if isinstance(several, Mapping) else several)
+        each = layout_keys.tables("layout", [several] if isinstance(several, Mapping) else several)
         if not all(each) or not each:
             raise UsageError("it is empty. `indexcore import --save-layout` writes a layout to start from.")
         layouts = list(map(_checked, each))
@@ -104,18 +103,10 @@ def _parsed(file: Path | NamedBytes) -> Mapping[str, Any]:
 def _checked(given: Mapping[str, Any]) -> Layout:
     """Raises `UsageError` for a key or a value that makes no sense."""
     given = {key.replace("-", "_"): value for key, value in given.items()}
-    _check_keys(given, Layout)
-    for key, value in given.items():
-        _check_kind(key, value, getattr(Layout(), key))
+    layout_keys.check(given)
     if given.get("based_on", "holdings") not in _built_in_fields():
         hint = did_you_mean(given["based_on"], list(_built_in_fields()))
         raise UsageError(f"{given['based_on']!r} is not a built-in layout; {hint}")
-    for stop in given.get("stops", ()):
-        _check_keys(stop, Stop)
-        if not (_is_plain(stop.get("column")) and _is_plain(stop.get("cause"))) or not all(
-            map(_is_values, stop.values())
-        ):
-            raise UsageError("each of `stops` needs a `column` and a `cause`, as text.")
     facts = tuple(map(_checked, given.get("facts", ())))
     if any(fact.facts for fact in facts):
         raise UsageError("one of `facts` cannot have `facts` of its own.")
@@ -126,63 +117,6 @@ def _checked(given: Mapping[str, Any]) -> Layout:
     if facts and not all(fact.table or layout.table for fact in facts):
         raise UsageError("a layout with `facts` needs a `table`.")
     return evolve(layout, facts=facts or layout.facts, table=layout.table and layout.table.lower())
-
-
-def _check_keys(given: Mapping[str, Any], kind: type) -> None:
-    known = list(fields_dict(kind))
-    if unknown := [key for key in given if key not in known]:
-        raise UsageError(f"{unknown[0]!r} is not a key of a layout; {did_you_mean(unknown[0], known)}")
-
-
-def _check_kind(key: str, value: Any, default: Any) -> None:
-    entries = list(value.values()) if isinstance(value, Mapping) else [None]
-    if key in ("facts", "stops"):
-        _checked_tables(key, value)
-        return
-    if key == "words":
-        fits, example = (
-            all(isinstance(e, Mapping) and _are_texts([*e.values()]) for e in entries),
-            '{ action = { DVD = "dividend" } }',
-        )
-    elif key in ("sum", "divide"):
-        fits = all(_are_texts(e) and (len(e) == 2 or key == "sum") for e in entries)  # type: ignore[arg-type]
-        example = '{ COLUMN = ["HEADER", "HEADER"] }'
-    elif key in ("where", "unless"):
-        fits, example = all(map(_is_values, entries)), '{ HEADER = ["VALUE", "VALUE"] }'
-    elif isinstance(default, Mapping):
-        fits, example = (
-            all(map(_is_plain, entries)) if key in ("set", "unit") else _are_texts(entries),
-            '{ NAME = "TEXT" }',
-        )
-    elif isinstance(default, tuple):
-        fits, example = (
-            _are_texts(value) or (key not in _LISTS and isinstance(value, str)),
-            '["TEXT", "TEXT"]',
-        )
-    else:
-        fits, example = (
-            (isinstance(value, bool), "true") if default is False else (isinstance(value, str), '"TEXT"')
-        )
-    if not fits:
-        raise UsageError(f"write `{key}` as {key} = {example}.")
-
-
-def _checked_tables(key: str, value: Any) -> list[Mapping[str, Any]]:
-    if not isinstance(value, list) or not all(isinstance(each, Mapping) for each in value):
-        raise UsageError(f"write each of `{key}` under a line [[{key}]].")
-    return value
-
-
-def _are_texts(value: Any) -> bool:
-    return isinstance(value, list) and all(isinstance(each, str) for each in value)
-
-
-def _is_plain(value: Any) -> bool:
-    return value is not None and not isinstance(value, list | Mapping)
-
-
-def _is_values(value: Any) -> bool:
-    return all(map(_is_plain, value if isinstance(value, list) else [value]))
 
 
 def is_layout(file: Path | NamedBytes) -> bool:

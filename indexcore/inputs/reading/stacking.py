@@ -1,8 +1,8 @@
-"""Headers of two rows or two parts, of which one names a field and the other a security."""
+"""Headers of two rows or two parts, of which one names a field and the other what it is of."""
 
 import re
 from collections.abc import Callable, Sequence
-from itertools import pairwise, takewhile
+from itertools import pairwise, takewhile, zip_longest
 from typing import TypeAlias
 
 from attrs import frozen
@@ -34,7 +34,7 @@ class Stack:
 
 def find(rows: Rows) -> Stack | None:
     """Return the header, if the first rows are stacked in one of the known ways."""
-    ways: tuple[Callable[[Rows], Stack | None], ...] = (_two_rows, _joined, _side_by_side, _series)
+    ways: tuple[Callable[[Rows], Stack | None], ...] = (_two_rows, _joined, _side_by_side, _series, _grouped)
     return next(filter(None, (way(rows) for way in ways)), None)
 
 
@@ -107,6 +107,19 @@ def _side_by_side(rows: Rows) -> Stack | None:
             return None
         labels[start:end] = [*inside] * (end - start)
     return Stack(["date" if at in dated else text for at, text in enumerate(fields)], labels, skip - 1, skip)
+
+
+def _grouped(rows: Rows) -> Stack | None:
+    """`Added` and `Removed`, each over a `Ticker` and a `Security`. The two rows are joined, and make no blocks."""
+    if (
+        len(rows) < 2
+        or not {"added", "removed"} <= set(map(words.folded, rows[0]))
+        or "Ticker" not in rows[1]
+    ):
+        return None
+    groups = [next(filter(None, reversed(rows[0][: at + 1])), "") for at in range(len(rows[0]))]
+    pairs = zip_longest(groups, rows[1], fillvalue="")
+    return Stack([" ".join(dict.fromkeys(filter(None, pair))) for pair in pairs], (), 0, 2)
 
 
 def _series(rows: Rows) -> Stack | None:
