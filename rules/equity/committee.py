@@ -76,7 +76,8 @@ def set_factors(opening: BaseOpening, clause: str) -> None:
     """An `add` with a value fixes the index shares, and does so through the factor."""
 
     def set_factor(security: str, decision: Decision) -> str | None:
-        if decision.value is None:
+        refused = decision.decision == "add" and opening.market.is_delisted(security)  # and warned of already
+        if decision.value is None or refused:
             return None
         if not opening.holds(security):
             return NO_CONSTITUENT

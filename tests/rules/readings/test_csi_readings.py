@@ -86,6 +86,14 @@ def test_4_custom_weighs_ex_dividend_under_csis_treatment_alone(treatment, price
     assert weights(market.index(treatment=treatment).review("2024-06-24"))["A"] == approx(price / (1 + price))
 
 
+@pytest.mark.parametrize(("treatment", "first", "then"), [("csi", "BC", "CE"), ("ftse", "AB", "AC")])
+def test_custom_keeps_out_suspended_entrants_and_reserves_under_csis_treatment(treatment, first, then):
+    market = NewYork("2024-06-06").stocks(A=9, B=8, C=7, D=6, E=5).attribute(BASE, "A", status="suspended")
+    market.attribute(DAY, "D", status="suspended").action(DAY, "B", "delisting")
+    index = market.index(count=2, replace=True, treatment=treatment)
+    assert (members(index, BASE), members(index)) == (first, then)
+
+
 def merged_industries():
     """A and B are constituents, and by June they are in one industry."""
     return Shanghai().stocks(A=100, B=90, C=1).attribute(JUNE, "B", industry="A")

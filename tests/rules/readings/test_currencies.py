@@ -1,6 +1,7 @@
 """Chains of exchange rates, minor units, and a quote currency that changes on a date."""
 
 import pytest
+from ah50_market import ALONE, DUAL_A, DUAL_H, EFFECTIVE, FRIDAY, Market
 from late_facts import assert_catches_up
 from pytest import approx
 from reviewed_markets import BASE, NewYork, Shanghai
@@ -184,3 +185,13 @@ def test_weights_fixed_on_closes_before_the_change_use_the_old_currency(day):
         approx({"A": 0.5, "B": 0.5}),
         approx(1000),
     )
+
+
+@pytest.mark.parametrize("line", [DUAL_A, DUAL_H])
+@pytest.mark.parametrize("day", [WED, FRIDAY, EFFECTIVE])
+def test_the_a_h_50s_ratio_factor_and_discount_outlast_a_change_on_either_line(line, day):
+    m = Market().fx(MON, "USD/JPY", 100).add("currencies", date=day, security=line, currency="JPY")
+    index = m.onwards(day, {line: 1000 if line == DUAL_A else 800}).shares(day, DUAL_A, 600).run()
+    assert index.held(day) == index.held("2025-03-28") == approx({ALONE: 0.25, DUAL_H: 0.75})
+    assert (index.level("2025-03-28"), index.review(EFFECTIVE)[DUAL_H]["ahpr"]) == approx((1000, 1.25))
+    assert index.ledger.indicators("X", start=day, end=day).column("value") == approx([0.15])

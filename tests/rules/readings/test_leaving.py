@@ -78,6 +78,15 @@ def test_deal_terms_need_a_suspension_at_the_last_close_and_solactives_reading(s
     assert run(situation, **parameters).level(WED) == approx(level, abs=0.02)  # the divisor is rounded
 
 
+@pytest.mark.parametrize(("parameters", "level"), [({}, 1100), ({"deal_terms": False}, 1000)])
+def test_h_line_4_4_a_suspended_target_leaves_at_the_offer(parameters, level):
+    s = takeover(amount=96, currency="HKD").fx(MON, "USD/HKD", 8)
+    index = s.calc(
+        "solactive-gs-china-ah-h-line", MON, parameters={"basket": {"A": 100, "B": 100}} | parameters
+    )
+    assert index.level(WED) == approx(level)
+
+
 def test_a_late_close_of_an_acquirer_outside_the_index_restates_the_terms():
     s = takeover(ratio=1, other_security="C")
     index = run(s, treatment="solactive")
@@ -134,7 +143,8 @@ def test_a_share_that_has_left_cannot_enter(weighting, left, by):
     s.decision(THU, "add", "C", 100) if by == "decision" else s.basket(THU, dict.fromkeys("ABC", 100))
     index = run(s, weighting=weighting)
     assert index.held(THU) == index.held(NEXT) == {"A": 0.5, "B": 0.5}
-    assert any("C" in warning and f"{left} of {TUE}" in warning for warning in index.warnings())
+    (warning,) = index.warnings()
+    assert "C" in warning and f"{left} of {TUE}" in warning
 
 
 @pytest.mark.parametrize(("left", "held"), [(THU, "AB"), (FRI, "ABC")])
