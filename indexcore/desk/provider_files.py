@@ -16,7 +16,7 @@ from indexcore.inputs.reading.headers import Header, Heading
 from indexcore.inputs.reading.layouts import PLAIN
 from indexcore.inputs.reading.options import Options
 from indexcore.inputs.reading.parsing import Parser
-from indexcore.inputs.reading.plans import Plan
+from indexcore.inputs.reading.plans import TablePlan
 from indexcore.inputs.reading.problems import FileFindings, NoTableError, UnreadableError, shown
 from indexcore.model.schema import COMPOSITIONS, Schema
 from indexcore.wording import some
@@ -101,14 +101,14 @@ def read(path: Path, given: Mapping[str, Any], findings: FileFindings) -> Provid
     return ProviderFile(figure, batch)
 
 
-def _plan(figure: str, columns: Mapping[str, Header], options: Options) -> Plan:
+def _plan(figure: str, columns: Mapping[str, Header], options: Options) -> TablePlan:
     if figure == WEIGHT:
         exchange = {"exchange": options.exchange} if options.exchange and "exchange" not in columns else {}
-        return Plan(COMPOSITIONS, PLAIN, columns, exchange)
+        return TablePlan(COMPOSITIONS, PLAIN, columns, exchange)
     # What stands in brackets after a level is no unit of size, but may be its currency.
     currency = None if "currency" in columns else words.unit_currency(columns[LEVEL].unit)
     plain = {**columns, LEVEL: evolve(columns[LEVEL], unit="")}
-    return Plan(_LEVELS, PLAIN, plain, {"currency": currency} if currency else {})
+    return TablePlan(_LEVELS, PLAIN, plain, {"currency": currency} if currency else {})
 
 
 def _only_table(

@@ -10,7 +10,7 @@ from indexcore.inputs.reading import columns, dates, headers, holdings, matching
 from indexcore.inputs.reading.conditions import NO_END, Condition
 from indexcore.inputs.reading.headers import Header, Heading
 from indexcore.inputs.reading.layouts import PLAIN, Layout, listed
-from indexcore.inputs.reading.plans import Names, Plan, Unstated
+from indexcore.inputs.reading.plans import Names, TablePlan, Unstated
 from indexcore.model.schema import (
     ACTIONS,
     AMOUNTS,
@@ -46,16 +46,16 @@ class Drafter:
         return self.given.over(self.own)
 
     @cached_property
-    def _plain(self) -> dict[str, Plan]:
+    def _plain(self) -> dict[str, TablePlan]:
         return {}
 
-    def plain(self, schema: Schema[Any]) -> Plan:
+    def plain(self, schema: Schema[Any]) -> TablePlan:
         """Return the plan that reads the grid as this table, with no built-in layout."""
         if schema.name not in self._plain:
             self._plain[schema.name] = self._plan(schema, PLAIN, self.told)
         return self._plain[schema.name]
 
-    def of_layout(self, layout: Layout, table: str | None) -> list[Plan]:
+    def of_layout(self, layout: Layout, table: str | None) -> list[TablePlan]:
         """Return a plan for each fact whose headers the grid has. With `table`, only for those of that table."""
         own = layout is self.own
         common, said = evolve(layout, facts=()), self.given if own else self.told
@@ -80,13 +80,13 @@ class Drafter:
             chosen += (evolve(plan, recorded=False) for plan in helping)
         return chosen
 
-    def _of_fact(self, fact: Layout, common: Layout, said: Layout, own: bool) -> Plan:
+    def _of_fact(self, fact: Layout, common: Layout, said: Layout, own: bool) -> TablePlan:
         whole, schema = fact.over(common), SCHEMAS[(fact.table or "").lower()]
         if own:
             return self._plan(schema, PLAIN, said.over(whole), [fact])
         return self._plan(schema, whole, said, [common, fact])
 
-    def _has_headers(self, fact: Layout, plan: Plan) -> bool:
+    def _has_headers(self, fact: Layout, plan: TablePlan) -> bool:
         """A fact needs the first column that it maps or works out."""
         needed = next(iter(_targets(fact)), None)
         if needed is None or needed in plan.parts:
@@ -99,7 +99,7 @@ class Drafter:
 
     def _plan(
         self, schema: Schema[Any], vendor: Layout, told: Layout, filters: Sequence[Layout] = ()
-    ) -> Plan:
+    ) -> TablePlan:
         layout = told.over(vendor).for_table(schema.name)
         found = columns.of_table(
             self.heading, "holdings" if layout.holdings else schema.name, vendor.map, told.map
@@ -112,19 +112,19 @@ class Drafter:
             for name, each in parts.items()
             if each and schema.types.get(name) is float and name not in found
         }
-        return self.completed(Plan(schema, layout, found, told=told, parts=parts), filters)
+        return self.completed(TablePlan(schema, layout, found, told=told, parts=parts), filters)
 
     def _parts(self, texts: Sequence[str], told: Layout) -> list[Header]:
         usable = [header for header in self.heading.headers if columns.mapped(header, told.map) != ""]
         choices = ([h for one in text.split("|") for h in matching.showing(one, usable)] for text in texts)
         return [found[0] for found in choices if found]
 
-    def completed(self, plan: Plan, filters: Sequence[Layout] = ()) -> Plan:
+    def completed(self, plan: TablePlan, filters: Sequence[Layout] = ()) -> TablePlan:
         """Add the conditions on its rows, and what is said of the columns that the grid lacks."""
         plan = evolve(plan, values=self._values(plan), conditions=tuple(self._conditions(plan, filters)))
         return holdings.sized(plan) if plan.layout.holdings else plan
 
-    def _values(self, plan: Plan) -> dict[str, Any]:
+    def _values(self, plan: TablePlan) -> dict[str, Any]:
         schema, layout, given = plan.schema, plan.layout, plan.in_file
         named = (self.names.pair or {}) if schema is FX else {}
         titled = {name: text for name, label in layout.title.items() if (text := self._in_title(name, label))}
@@ -166,7 +166,7 @@ class Drafter:
                 return " ".join(after)
         return None
 
-    def _conditions(self, plan: Plan, filters: Sequence[Layout]) -> Iterator[Condition]:
+    def _conditions(self, plan: TablePlan, filters: Sequence[Layout]) -> Iterator[Condition]:
         for layout in (self.given, self.own, *filters):
             asked = layout is self.given or layout is self.own
             for keeps, rules in ((True, layout.where), (False, layout.unless)):
@@ -178,7 +178,7 @@ class Drafter:
         if plan.layout.intervals and plan.layout.set.get("change") == "remove" and "date" in plan.columns:
             yield Condition(plan.columns["date"], NO_END, keeps=False)
 
-    def header_of(self, key: str, plan: Plan) -> Header | None:
+    def header_of(self, key: str, plan: TablePlan) -> Header | None:
         """Return the header that a condition names: by its text, or else by the column that it is read as."""
         found = [header for header in self.heading.headers if words.folded(header.text) == words.folded(key)]
         named = (

@@ -14,7 +14,7 @@ from indexcore.inputs.reading.headers import Header, Heading
 from indexcore.inputs.reading.layouts import Layout, Stop
 from indexcore.inputs.reading.parsing import Parser
 from indexcore.inputs.reading.planner import Planner
-from indexcore.inputs.reading.plans import Names, Plan
+from indexcore.inputs.reading.plans import Names, TablePlan
 from indexcore.inputs.reading.problems import FileFindings, UnreadableError, shown
 from indexcore.inputs.reading.usage import Usage
 from indexcore.model.arrays import Flags
@@ -66,7 +66,7 @@ class Extractor:
         vendor = plans[0].layout.name
         return Extract(batches, "" if vendor == self.own.name else vendor, _signs(plans[0], found))
 
-    def _plans(self, planner: Planner) -> list[Plan]:
+    def _plans(self, planner: Planner) -> list[TablePlan]:
         plans = wide.plans(planner) or planner.plans()
         self.usage.note_plans(plans, planner.heading)
         for plan in plans:
@@ -74,7 +74,7 @@ class Extractor:
         self._warn_of_constants(plans[0])
         return [self._keys_only(plan) for plan in plans] if self.withdraw else plans
 
-    def _check_filters(self, plan: Plan, planner: Planner) -> None:
+    def _check_filters(self, plan: TablePlan, planner: Planner) -> None:
         """A filter of the user's whose column is missing would let every row through."""
         for key in (*plan.told.where, *plan.told.unless):
             found = planner.drafter.header_of(key, plan)
@@ -87,7 +87,7 @@ class Extractor:
                 )
                 raise UnreadableError(cause, planner.heading.row)
 
-    def _warn_of_constants(self, plan: Plan) -> None:
+    def _warn_of_constants(self, plan: TablePlan) -> None:
         """A date or a security that was saved in a layout is seldom right for the next file."""
         own, given, warn = self.own, self.given, self.findings.warn
         for name in ("date", "ex_date"):
@@ -106,7 +106,7 @@ class Extractor:
                     f"the column {header.text} was not read, though row {refusal.row} has an action in it."
                 )
 
-    def _keys_only(self, plan: Plan) -> Plan:
+    def _keys_only(self, plan: TablePlan) -> TablePlan:
         """To withdraw a row its key is enough, unless its figure says whether there is such a row."""
         if "action" in plan.values or plan.layout.holdings:
             return plan
@@ -115,7 +115,7 @@ class Extractor:
             plan, parts={}, columns={name: header for name, header in plan.columns.items() if name in keys}
         )
 
-    def _chosen(self, plans: Sequence[Plan], body: Body) -> list[Flags]:
+    def _chosen(self, plans: Sequence[TablePlan], body: Body) -> list[Flags]:
         """The rows that each plan reads."""
         if plans[0].layout.holdings:
             return [holdings.kept(plan, body, self.findings) for plan in plans]
@@ -128,7 +128,7 @@ class Extractor:
 
     def _batches(
         self,
-        plans: Sequence[Plan],
+        plans: Sequence[TablePlan],
         chosen: Sequence[Flags],
         body: Body,
         grid: Grid,
@@ -157,7 +157,7 @@ class Extractor:
         return batches
 
 
-def _request(plans: Sequence[Plan], heading: Heading, texts: Sequence[Header]) -> Request:
+def _request(plans: Sequence[TablePlan], heading: Heading, texts: Sequence[Header]) -> Request:
     """Ask for each column once: as numbers only if nothing needs its text."""
     wanted = {header.at: False for header in texts}
     for header, numeric in chain(*(plan.wanted for plan in plans)):
@@ -166,7 +166,7 @@ def _request(plans: Sequence[Plan], heading: Heading, texts: Sequence[Header]) -
     return Request(heading.skip, heading.cells, wanted, whole_rows)
 
 
-def _signs(plan: Plan, heading: Heading) -> list[str]:
+def _signs(plan: TablePlan, heading: Heading) -> list[str]:
     """The columns of a wide or a stacked grid change from file to file, so few of them are signs."""
     if heading.labels or plan.told.header:
         return []

@@ -15,7 +15,7 @@ from indexcore.inputs.reading.cells import Cells
 from indexcore.inputs.reading.headers import Header
 from indexcore.inputs.reading.numbers import Notation
 from indexcore.inputs.reading.options import Options
-from indexcore.inputs.reading.plans import BARS, Plan
+from indexcore.inputs.reading.plans import BARS, TablePlan
 from indexcore.inputs.reading.problems import UnreadableError, shown
 from indexcore.model.actions import CASH_ACTIONS
 from indexcore.model.arrays import Flags, Floats
@@ -36,7 +36,7 @@ _SHORTENED = re.compile(r"\d[.,]\d{4,5}E\+(09|1\d)")
 
 @frozen
 class Figures:
-    plan: Plan
+    plan: TablePlan
     separator: str | None
     options: Options
     others: Sequence[Cells] = ()  # the file's other figures, which may show its decimal mark

@@ -10,7 +10,7 @@ from attrs import evolve
 from indexcore.inputs.reading import conditions, numbers, words
 from indexcore.inputs.reading.conditions import Condition
 from indexcore.inputs.reading.grid import Body
-from indexcore.inputs.reading.plans import Plan
+from indexcore.inputs.reading.plans import TablePlan
 from indexcore.inputs.reading.problems import FileFindings, UnreadableError
 from indexcore.model.arrays import Flags, Floats
 from indexcore.wording import counted, some
@@ -20,7 +20,7 @@ _WHOLE = 0.05  # how far from 100% rounded weights may add up to
 _ROUNDING = 1e-4  # and how much further for each line
 
 
-def sized(plan: Plan) -> Plan:
+def sized(plan: TablePlan) -> TablePlan:
     """Keep one of shares, market value and weight: the one that the user maps, else the first that the file has."""
     found = [name for name in _SIZES if name in plan.columns]
     if not found:
@@ -42,7 +42,7 @@ def sized(plan: Plan) -> Plan:
     )
 
 
-def kept(plan: Plan, body: Body, findings: FileFindings) -> Flags:
+def kept(plan: TablePlan, body: Body, findings: FileFindings) -> Flags:
     """Return the rows of the basket, and say what the others weigh."""
     weights = _weights(plan, body)
     rows = conditions.passed(plan.conditions, body)
@@ -69,7 +69,7 @@ def kept(plan: Plan, body: Body, findings: FileFindings) -> Flags:
 
 
 def _say_what_is_left_out(
-    plan: Plan, body: Body, left: Flags, weights: Floats, findings: FileFindings
+    plan: TablePlan, body: Body, left: Flags, weights: Floats, findings: FileFindings
 ) -> None:
     weighed, others = left & ~np.isnan(weights), left & np.isnan(weights)
     said = []
@@ -81,7 +81,7 @@ def _say_what_is_left_out(
         findings.warn(f"left out of the basket: {', and '.join(said)}.")
 
 
-def _weights(plan: Plan, body: Body) -> Floats:
+def _weights(plan: TablePlan, body: Body) -> Floats:
     """The weights that the file states, as fractions. They are only quoted, so a bad one is a blank."""
     if plan.stated_weight is None:
         return np.full(len(body.rows), np.nan)
@@ -101,7 +101,7 @@ def _weights(plan: Plan, body: Body) -> Floats:
     return weights / 100 if percent else weights
 
 
-def _name(plan: Plan, body: Body, i: int) -> str:
+def _name(plan: TablePlan, body: Body, i: int) -> str:
     for column in ("name", "security"):
         with suppress(UnreadableError, KeyError):
             if name := words.name_of(body.columns[plan.columns[column].at][i]):

@@ -19,7 +19,7 @@ from indexcore.inputs.reading.dates import DateStyle
 from indexcore.inputs.reading.figures import Figures
 from indexcore.inputs.reading.grid import Body
 from indexcore.inputs.reading.options import Options
-from indexcore.inputs.reading.plans import Plan, Unstated
+from indexcore.inputs.reading.plans import TablePlan, Unstated
 from indexcore.inputs.reading.problems import FileFindings, UnreadableError, shown
 from indexcore.model.schema import ACTIONS, DECISIONS, MEMBERSHIPS, SECURITIES, Schema
 
@@ -34,7 +34,7 @@ class Parser:
     """Once a batch is read, `contradictions` has the columns that differ from a value given for them."""
 
     def __init__(
-        self, plan: Plan, separator: str | None, options: Options, others: Sequence[Cells] = ()
+        self, plan: TablePlan, separator: str | None, options: Options, others: Sequence[Cells] = ()
     ) -> None:
         """`others` are the file's figures that the plan does not read."""
         self._plan = plan

@@ -12,7 +12,7 @@ from indexcore.inputs.reading.drafting import Drafter
 from indexcore.inputs.reading.headers import Heading
 from indexcore.inputs.reading.layouts import Layout
 from indexcore.inputs.reading.options import schema_named
-from indexcore.inputs.reading.plans import WANTS_UNADJUSTED, Names, Plan, Unstated
+from indexcore.inputs.reading.plans import WANTS_UNADJUSTED, Names, TablePlan, Unstated
 from indexcore.inputs.reading.problems import FileFindings, NoTableError, UnreadableError
 from indexcore.model.schema import AMOUNTS, COMPOSITIONS, CURRENCIES, FX, PRICES, SCHEMAS, SECURITIES, Schema
 from indexcore.wording import some
@@ -54,7 +54,7 @@ class Planner:
         """The built-in layouts that fit, best first."""
         return list(matching.built_in(self.heading, self.names.name))
 
-    def plans(self) -> list[Plan]:
+    def plans(self) -> list[TablePlan]:
         """For a grid with a row for each key."""
         found = self._of_own_facts() if self.own.facts else self._found()
         for plan in found:
@@ -62,13 +62,13 @@ class Planner:
                 self.check(plan)
         return found
 
-    def _of_own_facts(self) -> list[Plan]:
+    def _of_own_facts(self) -> list[TablePlan]:
         if found := self.drafter.of_layout(self.own, self.given.table and self.given.table.lower()):
             return found
         cause = f"it has none of the headers that the facts of {self.own.name} need, but {self._texts}"
         raise UnreadableError(cause, self.heading.row)
 
-    def _found(self) -> list[Plan]:
+    def _found(self) -> list[TablePlan]:
         named, told = self.named, self.told
         if (told.pair or self.names.pair) and not named and not told.security:
             rates = (
@@ -84,11 +84,11 @@ class Planner:
             return [self.drafter.plain(named)]
         return self.by_layout(None, fallback=True) or self._refuse_unknown()
 
-    def by_layout(self, table: Schema[Any] | None, *, fallback: bool = False) -> list[Plan]:
+    def by_layout(self, table: Schema[Any] | None, *, fallback: bool = False) -> list[TablePlan]:
         """Return the plans of the first built-in layout that can read the grid as this table, or as any."""
         return next(filter(None, self._tries(table.name if table else None, fallback)), [])
 
-    def _tries(self, table: str | None, fallback: bool) -> Iterator[list[Plan]]:
+    def _tries(self, table: str | None, fallback: bool) -> Iterator[list[TablePlan]]:
         long = [each for each in self.layouts if not each.wide or (each.words and self.told.map)]
         for layout in long:
             if table is None and layout.fallback and not fallback:
@@ -104,7 +104,7 @@ class Planner:
             bars = (drafting.as_rates(layout) for layout in long if layout.table == PRICES.name)
             yield from (self.drafter.of_layout(layout, None) for layout in bars)
 
-    def fitting(self) -> list[Plan]:
+    def fitting(self) -> list[TablePlan]:
         """The tables whose columns the grid has, those that use the most of them first."""
         plans = {schema: self.drafter.plain(schema) for schema in SCHEMAS.values()}
         prices = plans.pop(PRICES)
@@ -134,7 +134,7 @@ class Planner:
             raise UnreadableError(f"the columns fit {tables}; say which with --table", self.heading.row)
         return None
 
-    def _refuse_unknown(self) -> list[Plan]:
+    def _refuse_unknown(self) -> list[TablePlan]:
         self._refuse_adjusted_only()
         error = NoTableError if len(self.drafter.plain(PRICES).columns) < 2 else UnreadableError
         raise error(
@@ -147,7 +147,7 @@ class Planner:
     def _texts(self) -> str:
         return some([header.text for header in self.heading.headers if header.text])
 
-    def check(self, plan: Plan) -> None:
+    def check(self, plan: TablePlan) -> None:
         """A row that is known needs only its key and something to change."""
         schema = plan.schema
         lacking = [name for name in plan.lacking if name in schema.key]
@@ -179,7 +179,7 @@ class Planner:
             cause = f"its title or name says {said[0]}, so the prices are adjusted; {WANTS_UNADJUSTED}"
             raise UnreadableError(f"{cause} (if they are, give --unadjusted)")
 
-    def _refuse_lacking(self, plan: Plan, lacking: list[str]) -> None:
+    def _refuse_lacking(self, plan: TablePlan, lacking: list[str]) -> None:
         first = lacking[0]
         if plan.schema is PRICES:
             self._refuse_adjusted_only()

@@ -50,7 +50,7 @@ class Unstated:
 
 
 @frozen
-class Plan:
+class TablePlan:
     """How one table's rows come from a grid.
 
     `layout` is all that is said about the grid, and `told` the part of it that comes from the user. A wide

@@ -10,14 +10,14 @@ from indexcore.inputs.reading import codes, conditions, exchanges, headers, word
 from indexcore.inputs.reading.cells import Cells
 from indexcore.inputs.reading.grid import Body
 from indexcore.inputs.reading.layouts import Layout, listed
-from indexcore.inputs.reading.plans import Plan
+from indexcore.inputs.reading.plans import TablePlan
 from indexcore.market.sessions import AMBIGUOUS
 from indexcore.model.schema import ACTIONS, FX
 
 _WITH_CURRENCY = re.compile(r" *(\S*\d) ([A-Z]{2}[A-Za-z]) *")
 
 
-def cells_of(plan: Plan, body: Body) -> tuple[Body, dict[str, Cells]]:
+def cells_of(plan: TablePlan, body: Body) -> tuple[Body, dict[str, Cells]]:
     """Return the body, with a row for each item of a cell that is split, and the plan's columns from it."""
     items: dict[str, Cells] = {}
     for name, separators in plan.layout.split.items():
@@ -51,7 +51,7 @@ def reworded(layout: Layout, column: str, cells: Cells) -> Cells:
     return cells
 
 
-def with_currencies(plan: Plan, raw: dict[str, Cells]) -> dict[str, Cells]:
+def with_currencies(plan: TablePlan, raw: dict[str, Cells]) -> dict[str, Cells]:
     """An amount that is paid in another currency than the price's may be written as `0.5 HKD`."""
     if plan.schema is not ACTIONS or "amount" not in raw or "currency" in plan.given:
         return raw
@@ -64,7 +64,7 @@ def with_currencies(plan: Plan, raw: dict[str, Cells]) -> dict[str, Cells]:
     return {**raw, "amount": amounts.with_values(figures), "currency": currencies}
 
 
-def _with_units(plan: Plan, raw: dict[str, Cells]) -> dict[str, Cells]:
+def _with_units(plan: TablePlan, raw: dict[str, Cells]) -> dict[str, Cells]:
     """A pair or a base may have the number of units that its rate is for, as in `100JPY/CNY`."""
     name = "pair" if "pair" in raw else "base"
     if plan.schema is not FX or name not in raw or "per" in raw:

@@ -7,7 +7,7 @@ from indexcore.inputs.reading import columns, headers, layout_files, matching, w
 from indexcore.inputs.reading.columns import ADJUSTED
 from indexcore.inputs.reading.headers import Header, Heading
 from indexcore.inputs.reading.layouts import Stop
-from indexcore.inputs.reading.plans import WANTS_UNADJUSTED, Plan
+from indexcore.inputs.reading.plans import WANTS_UNADJUSTED, TablePlan
 from indexcore.inputs.reading.problems import FileFindings, UnreadableError, shown
 from indexcore.model.schema import ACTIONS, MEMBERSHIPS, PRICES, SECURITIES
 from indexcore.wording import some
@@ -15,7 +15,7 @@ from indexcore.wording import some
 _NEAR = 0.82
 
 
-def _unread(plans: Sequence[Plan], heading: Heading) -> list[Header]:
+def _unread(plans: Sequence[TablePlan], heading: Heading) -> list[Header]:
     """The headers that no plan reads, and that neither the user nor the layout leaves out by name."""
     read = {header.at for plan in plans if plan.recorded for header, _ in plan.wanted}
     return [
@@ -27,7 +27,7 @@ def _unread(plans: Sequence[Plan], heading: Heading) -> list[Header]:
     ]
 
 
-def stops(plans: Sequence[Plan], heading: Heading) -> Iterator[tuple[Stop, Header, bool]]:
+def stops(plans: Sequence[TablePlan], heading: Heading) -> Iterator[tuple[Stop, Header, bool]]:
     """Yield each stop that may apply, with its header and with whether an option has waived it."""
     unread, layout, told = _unread(plans, heading), plans[0].layout, plans[0].told
     read = {column for plan in plans for column in plan.in_file}
@@ -39,7 +39,7 @@ def stops(plans: Sequence[Plan], heading: Heading) -> Iterator[tuple[Stop, Heade
             yield from ((stop, header, waived) for header in matching.showing(str(stop.column), among))
 
 
-def review(plans: Sequence[Plan], heading: Heading, findings: FileFindings) -> None:
+def review(plans: Sequence[TablePlan], heading: Heading, findings: FileFindings) -> None:
     """Refuse a column that looks like one of the table's own, and mention the others."""
     plan = plans[0]
     unread = [
@@ -64,7 +64,7 @@ def review(plans: Sequence[Plan], heading: Heading, findings: FileFindings) -> N
         findings.warn(f"not read, since {plan.schema.name} has no such column: {texts}.")
 
 
-def _meant(plan: Plan, absent: Sequence[str], header: Header, cells: list[str]) -> str | None:
+def _meant(plan: TablePlan, absent: Sequence[str], header: Header, cells: list[str]) -> str | None:
     """Return a hint if this is one of the absent columns, by its cells or by its name."""
     meant = None
     if (

@@ -6,7 +6,7 @@ from indexcore.errors import Problem
 from indexcore.inputs.reading import columns
 from indexcore.inputs.reading.headers import Heading
 from indexcore.inputs.reading.layouts import Layout
-from indexcore.inputs.reading.plans import Plan
+from indexcore.inputs.reading.plans import TablePlan
 from indexcore.inputs.reading.problems import Findings, shown
 from indexcore.model.schema import AMOUNTS, FX, MEMBERSHIPS, PRICES, SHARES
 
@@ -37,7 +37,7 @@ class Usage:
     def note(self, option: str, key: str = "") -> None:
         self._used.add((option, key))
 
-    def note_plans(self, plans: Sequence[Plan], heading: Heading) -> None:
+    def note_plans(self, plans: Sequence[TablePlan], heading: Heading) -> None:
         for text, column in self._given.map.items():
             named = [
                 header.at for header in heading.headers if columns.mapped(header, {text: column}) is not None

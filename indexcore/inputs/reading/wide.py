@@ -10,7 +10,7 @@ from indexcore.inputs.reading import codes, columns, headers, stacking, words
 from indexcore.inputs.reading.headers import Header
 from indexcore.inputs.reading.layouts import PLAIN, Layout
 from indexcore.inputs.reading.planner import Planner
-from indexcore.inputs.reading.plans import Plan
+from indexcore.inputs.reading.plans import TablePlan
 from indexcore.inputs.reading.problems import UnreadableError, shown
 from indexcore.model.schema import ACTIONS, FX, PRICES, SCHEMAS, Schema
 from indexcore.wording import some
@@ -28,7 +28,7 @@ _ROW_NUMBERS = "unnamed0"
 _CLOSES = re.compile("clos|price|收盘", re.I)
 
 
-def plans(planner: Planner) -> list[Plan]:
+def plans(planner: Planner) -> list[TablePlan]:
     """Return the one plan of a wide grid, or none if it is not wide."""
     if planner.heading.labels or planner.own.facts:
         return []
@@ -94,7 +94,7 @@ def _currencies(text: str, column: str = "quote") -> Mapping[str, Any] | None:
 
 def _checked(
     planner: Planner, schema: Schema[Any], vendor: Layout, date: Header, others: Sequence[Header]
-) -> Plan:
+) -> TablePlan:
     layout = evolve(planner.told.over(vendor).for_table(schema.name), holdings=False)
     held = layout.wide or _HELD[schema.name]
     if schema.types.get(held) is not float or schema.name not in _HELD:
@@ -117,7 +117,7 @@ def _checked(
             spread.append((Header(header.at, header.text, header.keys), stands_for))
     if unread:
         planner.findings.warn(f"not read, since {vendor.name} has no such pair: {some(unread)}.")
-    plan = Plan(
+    plan = TablePlan(
         schema, layout, {schema.dated_by or "": date}, spread=spread, spread_into=held, told=planner.told
     )
     planner.check(plan := planner.drafter.completed(plan))
