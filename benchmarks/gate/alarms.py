@@ -7,13 +7,15 @@ import polars as pl
 from benchmarks.gate.cases import ARRIVING, Case, held_by
 from indexcore import Ledger
 from indexcore.inputs.checks.findings import CheckFinding
+from indexcore.inputs.checks.holding import holding
 
 Held = dict[tuple[str, dt.date], list[CheckFinding]]
 
 
 def at_once(case: Case) -> Held:
     """With all of the data in the ledger."""
-    return {(index, day): found for index, day in case.days if (found := held_by(case.ledger, index, day))}
+    reader = case.ledger._reader()
+    return {(index, day): found for index, day in case.days if (found := holding(reader, index, day))}
 
 
 def day_by_day(case: Case) -> Held:

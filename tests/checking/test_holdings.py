@@ -48,7 +48,7 @@ def test_a_count_that_jumped_before_its_share_entered_holds_from_then():
     situation = scaled(market(), entrant, 1, range(8)).shares(DAYS[0], entrant, 1000, 1)
     situation.shares(DAYS[2], entrant, 100_000).basket(DAYS[5], dict.fromkeys(CODES[:6], 1000))
     ledger = floating(situation)
-    assert (found(ledger), held(ledger)) == ([("shares_jump", 2, entrant)], [5, 6, 7])
+    assert (found(ledger), held(ledger)) == ([("shares_jump", 2, entrant), ("turnover", 5, "X")], [5, 6, 7])
 
 
 @pytest.mark.parametrize(

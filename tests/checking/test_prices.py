@@ -1,8 +1,11 @@
 """Wrong and missing prices: what is found in an index's days, its effect, and which days it holds."""
 
+import polars as pl
 import pytest
 from checking.markets import CODES, DAYS, FIRST, SECOND, calculated, close, found, held, holds, market, scaled
 from situations import Situation
+
+from indexcore import Ledger
 
 
 @pytest.mark.parametrize("names", [1, 2, 5, 47])
@@ -195,7 +198,7 @@ def test_missing_bids_unless_it_is_a_holiday():
 
 def test_a_bonds_amount_holds_days_from_the_rebalance_that_takes_it():
     ledger = bond_index(bonds({}).add("amounts", date=DAYS[3], security="A", amount=1e13))
-    assert found(ledger) == [("amount_jump", 3, "A")]
+    assert found(ledger) == [("amount_jump", 3, "A"), ("weight_jump", 19, "A")]
     assert DAYS[19] == "2025-08-01"
     assert held(ledger) == list(range(19, 25))
     assert found(bond_index(bonds({}).add("amounts", date=DAYS[3], security="A", amount=2e11))) == []
@@ -217,3 +220,23 @@ def test_a_close_in_a_new_currency_or_in_pence_is_no_finding():
         situation.fx(DAYS[day], "USD/HKD", 7.8 + day / 1e4)
     assert found(calculated(situation)) == []
     assert found(calculated(market(1).security(FIRST, currency="GBX"), currency="GBP")) == []
+
+
+def test_a_missing_split_on_a_day_that_the_index_skips_still_holds_the_later_ones():
+    situation = scaled(market(), FIRST, 0.5, range(3, 8)).add(
+        "calendars", date=DAYS[3], calendar="XSHG", open=False
+    )
+    ledger = situation.calc("composition", DAYS[0], currency="HKD", calendar="XSHG").ledger
+    assert (found(ledger), held(ledger)) == ([("jump", 3, FIRST)], [4, 5, 6, 7])
+
+
+def test_it_finds_the_days_on_which_real_data_lacks_many_closes(shared):
+    case = shared / "cases" / "h-line-real"
+    closes = pl.read_csv(case / "data" / "prices.csv").filter(pl.col("date") >= "2025-03-28")
+    short = closes.group_by("date").len().filter(pl.col("len") < 40)["date"]
+    ledger = Ledger(":memory:")
+    ledger.import_files(case / "data")
+    ledger.define(case / "index.toml")
+    findings = ledger.calc(check=True).findings
+    assert len(short) == 6
+    assert {str(f["date"]) for f in findings if f["kind"] == "carried_weight"} == set(short)

@@ -73,14 +73,10 @@ def assess(
             found[finding.id] = Assessment(finding, applies=True)
         for done, index in enumerate(scope.indices):
             progress("Checking indices", done, len(scope.indices))
-            name, needed, examination = (
-                index.definition.id,
-                users_needed(index.policy),
-                Examination(index, survey),
-            )
+            name, needed = index.definition.id, users_needed(index.policy)
+            examination = Examination(index, survey)
             if calculated:
-                fresh = _Calculated(index.history, calculated[name])
-                days = fresh.days(calculated[name][0].day)
+                days = _Calculated(index.history, calculated[name]).days(calculated[name][0].day)
             else:
                 days = index.history.days(scope.first, scope.last)
             for suspicion in examination.concerning:

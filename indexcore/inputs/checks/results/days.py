@@ -1,7 +1,7 @@
 """One calculated day, in the terms that the checks of results use."""
 
 import datetime as dt
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 
 import numpy as np
@@ -81,6 +81,17 @@ class IndexDay:
     @cached_property
     def values_opened(self) -> dict[str, float]:
         return _by_security(self.opened)
+
+    def company(self, code: str) -> str:
+        """The security's own code, if it has no company."""
+        security = self.market.securities.get(code)
+        return (security and security.company) or code
+
+    def by_company(self, values: Mapping[str, float]) -> dict[str, float]:
+        found: dict[str, float] = {}
+        for code, value in values.items():
+            found[self.company(code)] = found.get(self.company(code), 0.0) + value
+        return found
 
     def effect_of_holding(self, security: str, ratio: float) -> float:
         """By how much the day's level differs because the index holds `ratio` times as much of a constituent."""

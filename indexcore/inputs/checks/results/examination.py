@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from indexcore.history.history import History, RecordedDay
-from indexcore.inputs.checks.results import closes, holdings, levels, rates, weighing
+from indexcore.inputs.checks.results import closes, holdings, levels, rates, reviews, weighing
 from indexcore.inputs.checks.results.days import Bearing, IndexDay
 from indexcore.inputs.checks.rows.survey import Survey
 from indexcore.inputs.checks.scope import CheckedIndex
@@ -19,6 +19,8 @@ from indexcore.inputs.checks.suspicions import (
     Reach,
     Suspicion,
 )
+
+_LONGEST_HOLIDAY = dt.timedelta(days=14)
 
 
 class Examination:
@@ -59,13 +61,10 @@ class Examination:
         yield from self.of_days(chain([earliest], days))
         # The days on which a fault can have come to stay: a review's, the first, and those of grave prices and rates.
         spans = set()
-        if (
-            (reviewed := earliest.closed.reviewed)
-            and history.first_day < reviewed
-            and since <= reviewed < first
-        ):
+        reviewed = earliest.closed.reviewed
+        if reviewed and reviewed != history.first_day and since <= reviewed < first:
             spans.add((reviewed, reviewed))
-        if holdings.dominant(earliest.closed) and history.first_day < first:
+        if reviews.dominant(earliest.closed) and history.first_day < first:
             spans.add((history.first_day, history.first_day))
         for reach, suspicion in self._reaching:
             if _can_last(suspicion) and since <= reach.first < first and reach.last >= history.first_day:
@@ -79,14 +78,13 @@ class Examination:
         found: list[Bearing] = []
         for reach, s in current:
             # A count is in force for months, and is weighed again only when the holding changes.
-            if not (isinstance(reach, CountReach) and s.finding.id in borne) or today.changes(
-                s.finding.subject
-            ):
+            is_weighed = isinstance(reach, CountReach) and s.finding.id in borne
+            if not is_weighed or today.changes(s.finding.subject):
                 found += weighing.bearings(today, s)
         if today.before is None:
-            found += holdings.at_start(today, self._explained(today, found))
+            found += reviews.at_start(today)
         elif today.review:
-            found += holdings.at_review(today, self._explained(today, found))
+            found += reviews.at_review(today, self._explained(today, found))
             found += (*weighing.of_review(today, self.concerning), *closes.spreads(today))
         elif today.changes_holdings:
             found += holdings.between_reviews(today, self._explained(today, found))
@@ -100,10 +98,10 @@ class Examination:
         return found
 
     def _explained(self, today: IndexDay, found: list[Bearing]) -> set[str]:
-        """The securities whose holding a grave finding has changed today, or the end of a suspect count."""
+        """The securities whose holding changes today by a new finding, or by the end of a suspect count."""
         start, end = (bisect_left(self._count_ends, (day, "")) for day in (today.since, today.day))
-        subjects = {b.finding.subject for b in found if b.holds and b.finding.kind != "move"}
-        changed = {code for code in subjects if today.before is None or today.changes(code)}
+        new = (b.finding for b in found if b.finding.date > today.since and b.finding.kind != "move")
+        changed = {finding.subject for finding in new if today.changes(finding.subject)}
         return changed.union(code for _, code in self._count_ends[start:end])
 
 
@@ -114,18 +112,15 @@ def _can_last(suspicion: Suspicion) -> bool:
 
 
 def _came_back(reach: Reach, day: dt.date) -> bool:
-    """For a reach that was in force at the close before the day."""
-    is_slip = (
-        reach.came_back
-        if isinstance(reach, PriceReach)
-        else isinstance(reach, RateReach) and bool(reach.ratio)
-    )
-    return is_slip and reach.last < day
+    """Whether a wrong price or rate, which was in force at the close before, is right again on the day."""
+    if isinstance(reach, PriceReach):
+        return reach.came_back and reach.last < day
+    return isinstance(reach, RateReach) and reach.ratio is not None and reach.last < day
 
 
 def _through_next(history: History, first: dt.date, last: dt.date, latest: dt.date) -> Iterator[RecordedDay]:
     """The days from `first` to `last` and the one after, which opens at the last one's close; none after `latest`."""
-    for recorded in history.days(first, min(last + dt.timedelta(days=14), latest)):
+    for recorded in history.days(first, min(last + _LONGEST_HOLIDAY, latest)):
         yield recorded
         if recorded.close.day > last:
             return

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from math import log, nan
+from math import exp, log, nan
 
 from indexcore.errors import MissingDataError, RuleError
 from indexcore.inputs.checks.results.days import BP, Bearing, IndexDay
@@ -40,7 +40,9 @@ def bearings(today: IndexDay, suspicion: Suspicion) -> Iterator[Bearing]:
     reach, in_force = suspicion.reach, suspicion.reach and suspicion.reach.last >= today.day
     match reach:
         case PriceReach():
-            if in_force:
+            # A jump that stands reaches the index even if its day was no calculation day.
+            stands = today.since < reach.first and (reach.lasts or (reach.ratio and not reach.came_back))
+            if in_force or stands:
                 yield from _of_price(today, suspicion, reach)
             if reach.came_back and reach.first <= today.since and today.changes_holdings:
                 yield from _of_trade(today, suspicion, reach)
@@ -59,15 +61,17 @@ def of_review(today: IndexDay, suspicions: list[Suspicion]) -> Iterator[Bearing]
     selected = {candidate.security: candidate.selected for candidate in today.review.candidates}
     for suspicion in suspicions:
         reach, finding = suspicion.reach, suspicion.finding
-        is_wrong = isinstance(reach, ReviewReach | CountReach) or (
-            isinstance(reach, PriceReach) and reach.came_back
-        )
-        if reach and is_wrong and suspicion.certain and not suspicion.about.isdisjoint(selected):
-            used = any(reach.first <= day <= reach.last for day in today.review.dates.values())
-            if used:
-                yield Bearing(
-                    finding, lasts=finding.severity == "error" and selected.get(finding.subject, False)
-                )
+        if reach and _misleads(suspicion) and not suspicion.about.isdisjoint(selected):
+            lasts = finding.severity == "error" and selected.get(finding.subject, False)
+            if any(reach.first <= day <= reach.last for day in today.review.dates.values()):
+                yield Bearing(finding, lasts)
+
+
+def _misleads(suspicion: Suspicion) -> bool:
+    """A price does only if later ones show that it was a slip."""
+    if isinstance(suspicion.reach, PriceReach):
+        return suspicion.certain and suspicion.reach.came_back
+    return suspicion.certain and isinstance(suspicion.reach, ReviewReach | CountReach)
 
 
 def _of_price(today: IndexDay, suspicion: Suspicion, reach: PriceReach) -> Iterator[Bearing]:
@@ -80,9 +84,8 @@ def _of_price(today: IndexDay, suspicion: Suspicion, reach: PriceReach) -> Itera
     if suspicion.certain or abs(effect or 0) * BP > today.thresholds.move_bp:
         if today.before is None:  # the whole basket is bought at the base date's closes
             lasts = reach.came_back
-        else:
-            lasts = reach.lasts and today.since < reach.last
-            lasts = lasts and (today.since < reach.first or reach.ratio is None)
+        else:  # an index that came to hold it only after the jump has lost nothing by it
+            lasts = reach.lasts and (today.since < reach.first or reach.ratio is None)
         yield Bearing.of(suspicion.finding, effect, lasts)
 
 
@@ -101,10 +104,8 @@ def _of_count(today: IndexDay, suspicion: Suspicion, reach: CountReach) -> Itera
     code = suspicion.finding.subject
     if code not in today.basket:
         return
-    ratio, weight = (
-        max(reach.new, _TINY) / max(reach.old, _TINY),
-        float(today.opened.weights[today.basket.place[code]]),
-    )
+    ratio = exp(_apart(reach.new, reach.old))
+    weight = float(today.opened.weights[today.basket.place[code]])
     shift = weight - weight / (weight + ratio * (1 - weight))
     if (suspicion.certain or abs(shift) * BP > today.thresholds.move_bp) and _follows(today, code, reach):
         yield Bearing.of(suspicion.finding, today.effect_of_holding(code, ratio) if reach.new else None)
