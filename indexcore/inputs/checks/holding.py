@@ -8,7 +8,7 @@ from indexcore.inputs.checks.acceptors import acceptors, users_needed
 from indexcore.inputs.checks.findings import CheckFinding, gravest_first
 from indexcore.inputs.checks.results.examination import Examination
 from indexcore.inputs.checks.rows.survey import Survey
-from indexcore.inputs.checks.rows.window import Window
+from indexcore.inputs.checks.rows.window import SearchWindow
 from indexcore.inputs.checks.scope import CheckedIndex
 from indexcore.inputs.checks.suspicions import LASTING
 from indexcore.market.market import Market
@@ -35,5 +35,5 @@ def _survey(reader: Reader, first: dt.date, last: dt.date) -> Survey:
     """It starts with a month, so that indices that are asked about from different days can share it."""
     start = first.replace(day=1)
     return reader.remember(
-        ("survey", start, last), lambda: Survey(Window(Market.of(reader), start - LASTING, last, start))
+        ("survey", start, last), lambda: Survey(SearchWindow(Market.of(reader), start - LASTING, last, start))
     )

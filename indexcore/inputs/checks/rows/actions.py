@@ -6,7 +6,7 @@ from itertools import groupby
 from math import isclose
 
 from indexcore.inputs.checks.findings import CheckFinding
-from indexcore.inputs.checks.rows.window import CATCH_UP, Window
+from indexcore.inputs.checks.rows.window import CATCH_UP, SearchWindow
 from indexcore.inputs.checks.suspicions import DAY, PriceReach, ReviewReach, Suspicion
 from indexcore.model.actions import FREE_SHARES
 from indexcore.model.facts import Action
@@ -16,7 +16,7 @@ _SAME_BASIS = 0.01
 _TRADING_WITHIN = dt.timedelta(days=30)
 
 
-def duplicates(window: Window) -> Iterator[Suspicion]:
+def duplicates(window: SearchWindow) -> Iterator[Suspicion]:
     for code, actions in window.actions.items():
         seen: dict[object, dt.date] = {}
         for action in actions:
@@ -33,7 +33,7 @@ def duplicates(window: Window) -> Iterator[Suspicion]:
                 yield Suspicion(finding, {code}, PriceReach(earlier, day, lasts=True))
 
 
-def share_bases(window: Window) -> Iterator[Suspicion]:
+def share_bases(window: SearchWindow) -> Iterator[Suspicion]:
     for lines in window.market.companies.values():
         a, h = (next((s.security for s in lines if s.share_class == kind), None) for kind in "AH")
         if a is None or h is None:
@@ -79,5 +79,5 @@ def _spells_apart(a: str, changes: Sequence[Action]) -> Iterator[tuple[Action, d
         yield opening, None
 
 
-def _both_trade(window: Window, lines: tuple[str, str], day: dt.date) -> bool:
+def _both_trade(window: SearchWindow, lines: tuple[str, str], day: dt.date) -> bool:
     return bool(window.market.prices.latest("close", lines, day, day - _TRADING_WITHIN)[1].all())

@@ -8,7 +8,7 @@ from attrs import Factory, define
 
 from indexcore.inputs.checks.findings import CheckFinding
 from indexcore.inputs.checks.rows.series import Series, prices_of
-from indexcore.inputs.checks.rows.window import Window
+from indexcore.inputs.checks.rows.window import SearchWindow
 from indexcore.inputs.checks.suspicions import PriceReach, Suspicion
 from indexcore.market.calendars import FOLLOWS
 from indexcore.market.market import Market
@@ -26,7 +26,7 @@ def may_be_open(market: Market, calendar: str, day: dt.date) -> bool:
 class Sessions:
     """One exchange's open days."""
 
-    window: Window
+    window: SearchWindow
     exchange: str
     _open: dict[int, bool] = Factory(dict)
     _codes: list[str] = Factory(list)
@@ -67,7 +67,7 @@ def followed(names: Iterable[str]) -> set[str]:
     return {own for name in names for own in FOLLOWS.get(name, (name,))}
 
 
-def ending(window: Window, names: Iterable[str]) -> Iterator[CheckFinding]:
+def ending(window: SearchWindow, names: Iterable[str]) -> Iterator[CheckFinding]:
     """Judged by the last day with prices, not by the clock, so that a position always gives the same answer."""
     last_priced = window.market.prices.last_day()
     if last_priced is None or (today := min(last_priced, window.last)) < window.first:

@@ -11,7 +11,7 @@ from attrs import frozen
 
 from indexcore.errors import MissingDataError, RuleError
 from indexcore.inputs.checks.findings import CheckFinding
-from indexcore.inputs.checks.rows.window import Window
+from indexcore.inputs.checks.rows.window import SearchWindow
 from indexcore.inputs.checks.suspicions import DAY, LASTING, CountReach, Suspicion
 from indexcore.market.timelines import Timelines
 from indexcore.model.actions import FREE_SHARES, OFFERS
@@ -58,7 +58,7 @@ class _Change:
         return later.day - self.day <= LASTING and left < min(abs(self.size) / 3, log(_MENDED_WITHIN))
 
 
-def suspicions(window: Window) -> Iterator[Suspicion]:
+def suspicions(window: SearchWindow) -> Iterator[Suspicion]:
     market, after = window.market, window.first - DAY
     shares, amounts = (
         market.facts.between(SHARES, after, window.last),
@@ -69,14 +69,14 @@ def suspicions(window: Window) -> Iterator[Suspicion]:
     yield from _of_column(window, amounts, market.amounts, "amount")
 
 
-def _of_column(window: Window, rows: Sequence[_Row], table: _Table, column: str) -> Iterator[Suspicion]:
+def _of_column(window: SearchWindow, rows: Sequence[_Row], table: _Table, column: str) -> Iterator[Suspicion]:
     """The year before the window is read only where there is a change, which may be the mending of an older one."""
     for code in sorted(_worth_a_look(window, rows, table, column)):
         figures = _figures(table.back_from(code, window.last), column, window.first - LASTING)
         yield from _unmended(code, column, _changes(window, code, column, figures))
 
 
-def _worth_a_look(window: Window, rows: Sequence[_Row], table: _Table, column: str) -> set[str]:
+def _worth_a_look(window: SearchWindow, rows: Sequence[_Row], table: _Table, column: str) -> set[str]:
     """The securities whose figure changes much in these rows, or whose count an action has lately changed."""
     latest: dict[str, float] = {}
     chosen, most = set(), 1 + LEAST_SHARE_CHANGE
@@ -106,7 +106,7 @@ def _figures(rows: Iterator[_Row], column: str, start: dt.date) -> list[tuple[dt
 
 
 def _changes(
-    window: Window, code: str, column: str, figures: Sequence[tuple[dt.date, float]]
+    window: SearchWindow, code: str, column: str, figures: Sequence[tuple[dt.date, float]]
 ) -> list[_Change]:
     if len(figures) < 2:
         return []

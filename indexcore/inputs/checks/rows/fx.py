@@ -7,7 +7,7 @@ from itertools import groupby
 
 from indexcore.inputs.checks.findings import CheckFinding
 from indexcore.inputs.checks.rows import wrong_rates
-from indexcore.inputs.checks.rows.window import EARLIEST, LOOK_BACK, Window
+from indexcore.inputs.checks.rows.window import EARLIEST, LOOK_BACK, SearchWindow
 from indexcore.inputs.checks.rows.wrong_rates import pair_name
 from indexcore.inputs.checks.suspicions import DAY, RateReach, Suspicion, pair_key
 from indexcore.market.fx import HUB
@@ -20,7 +20,7 @@ CROSSED_THROUGH = frozenset((HUB, "EUR"))
 _DOLLAR_AND_PEGS = frozenset((HUB, "AED", "SAR", "QAR", "BHD", "OMR", "JOD"))
 
 
-def suspicions(window: Window, priced_days: Sequence[dt.date]) -> Iterator[Suspicion]:
+def suspicions(window: SearchWindow, priced_days: Sequence[dt.date]) -> Iterator[Suspicion]:
     """`priced_days` are those on which anything has a price."""
     market = window.market
     currencies = CROSSED_THROUGH.union(
@@ -46,7 +46,7 @@ def suspicions(window: Window, priced_days: Sequence[dt.date]) -> Iterator[Suspi
         yield from (Suspicion(f, {pair_key(base, quote, fix)}, reach, is_used) for f, reach in stale)
 
 
-def _recent(window: Window, rows: list[FxRate]) -> list[FxRate]:
+def _recent(window: SearchWindow, rows: list[FxRate]) -> list[FxRate]:
     return rows[max(bisect_left(rows, window.first - LOOK_BACK, key=lambda row: row.date) - 1, 0) :]
 
 
@@ -54,7 +54,7 @@ def is_pegged(row: FxRate) -> bool:
     return {row.base, row.quote} <= _DOLLAR_AND_PEGS
 
 
-def _unchanged(window: Window, rows: Sequence[FxRate]) -> Iterator[tuple[CheckFinding, RateReach]]:
+def _unchanged(window: SearchWindow, rows: Sequence[FxRate]) -> Iterator[tuple[CheckFinding, RateReach]]:
     for rate, group in groupby(rows, lambda row: row.rate):
         if len(run := list(group)) >= UNCHANGED_DAYS and window.holds(last := run[-1].date):
             detail = f"The rate is {rate:g} on {len(run)} days running, from {run[0].date}."
@@ -66,7 +66,7 @@ def _unchanged(window: Window, rows: Sequence[FxRate]) -> Iterator[tuple[CheckFi
 
 
 def _missing(
-    window: Window, rows: Sequence[FxRate], priced_days: Sequence[dt.date]
+    window: SearchWindow, rows: Sequence[FxRate], priced_days: Sequence[dt.date]
 ) -> Iterator[tuple[CheckFinding, RateReach]]:
     for row, until in zip(rows, [*(row.date for row in rows[1:]), window.last + DAY], strict=True):
         if (until - row.date).days > MISSING_DAYS:

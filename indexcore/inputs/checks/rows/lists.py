@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from itertools import groupby, pairwise
 
 from indexcore.inputs.checks.findings import CheckFinding
-from indexcore.inputs.checks.rows.window import Window
+from indexcore.inputs.checks.rows.window import SearchWindow
 from indexcore.inputs.checks.suspicions import DAY, ListReach, Suspicion, list_key
 from indexcore.inputs.reading import vocabulary
 from indexcore.model.schema import MEMBERSHIPS
 from indexcore.wording import counted
 
 
-def sizes(window: Window) -> Iterator[Suspicion]:
+def sizes(window: SearchWindow) -> Iterator[Suspicion]:
     """A list that is wrong on the first day counts, however long ago it was given."""
     for name, size in vocabulary.installed().list_sizes.items():
         rows = window.market.facts.all(MEMBERSHIPS)

@@ -12,7 +12,7 @@ from indexcore.inputs.checks.rows import surprise
 from indexcore.inputs.checks.rows.expected import Expected
 from indexcore.inputs.checks.rows.jumps import is_at_limit
 from indexcore.inputs.checks.rows.series import Series
-from indexcore.inputs.checks.rows.window import LOOK_BACK, RETURN_WITHIN, Window
+from indexcore.inputs.checks.rows.window import LOOK_BACK, RETURN_WITHIN, SearchWindow
 from indexcore.inputs.checks.suspicions import DAY, PriceReach, Suspicion
 from indexcore.market.prices import Codes
 from indexcore.model.arrays import Floats, Integers
@@ -42,7 +42,9 @@ def is_way_back(move: float, later: float) -> bool:
     return abs(move + later) < abs(later) / 3
 
 
-def peers_of(window: Window, column: str, codes: Codes, volatility: surprise.Volatility) -> surprise.Peers:
+def peers_of(
+    window: SearchWindow, column: str, codes: Codes, volatility: surprise.Volatility
+) -> surprise.Peers:
     """A market's daily moves. Ex-dates are too few to sway them, so its prices are taken as they are."""
 
     def stretches() -> Iterator[tuple[Integers, Floats]]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from attrs import frozen
 
-from indexcore.inputs.checks.rows.window import LOOK_BACK, RETURN_WITHIN, Window
+from indexcore.inputs.checks.rows.window import LOOK_BACK, RETURN_WITHIN, SearchWindow
 from indexcore.inputs.checks.suspicions import DAY
 from indexcore.market.market import Market
 from indexcore.market.prices import NEVER, Codes
@@ -21,7 +21,7 @@ _DAYS = 1 << 22  # more than any date's ordinal
 class Series:
     """The arrays have an item a price, in order of security and then of date."""
 
-    window: Window
+    window: SearchWindow
     column: str
     codes: Codes
     days: Integers  # ordinals of the days on which one of them has a price
@@ -33,7 +33,7 @@ class Series:
     in_window: Flags
 
     @classmethod
-    def of(cls, window: Window, column: str, codes: Codes) -> "Series":
+    def of(cls, window: SearchWindow, column: str, codes: Codes) -> "Series":
         prices, start = window.market.prices, window.first - LOOK_BACK
         dates, matrix = prices.window(column, codes, start, window.last)
         days = np.array([day.toordinal() for day in dates], np.int64)
@@ -90,7 +90,7 @@ class Series:
         return np.where((at == inside) & (self.line[inside] == wanted) & self.follows[inside], at, -1)
 
 
-def blocks(window: Window, column: str, codes: Sequence[str]) -> Iterator[Series]:
+def blocks(window: SearchWindow, column: str, codes: Sequence[str]) -> Iterator[Series]:
     """A hundred or so securities at a time, to keep memory small."""
     count = -(-len(codes) // _SECURITIES_AT_ONCE)
     for n in range(count):

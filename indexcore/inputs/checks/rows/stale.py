@@ -9,7 +9,7 @@ from attrs import Factory, define
 
 from indexcore.inputs.checks.findings import CheckFinding
 from indexcore.inputs.checks.rows.series import Series, places, prices_of
-from indexcore.inputs.checks.rows.window import EARLIEST, Window
+from indexcore.inputs.checks.rows.window import EARLIEST, SearchWindow
 from indexcore.inputs.checks.suspicions import GapReach, PriceReach, Suspicion
 from indexcore.market.market import Market
 from indexcore.model.actions import EXITS
@@ -95,7 +95,7 @@ def missing(series: Series, is_open: Flags) -> Iterator[Suspicion]:
 class RepeatedDays:
     """Days on which a whole market has the prices of the day before: yesterday's file under today's date."""
 
-    window: Window
+    window: SearchWindow
     name: str
     column: str
     _codes: list[str] = Factory(list)

@@ -19,7 +19,7 @@ from indexcore.inputs.checks.rows import (
 )
 from indexcore.inputs.checks.rows.moves import out_of_line, peers_of
 from indexcore.inputs.checks.rows.series import blocks
-from indexcore.inputs.checks.rows.window import Window
+from indexcore.inputs.checks.rows.window import SearchWindow
 from indexcore.inputs.checks.suspicions import RateReach, Suspicion
 from indexcore.model.facts import FxRate
 from indexcore.model.progress import Progress, silent
@@ -28,7 +28,7 @@ from indexcore.model.progress import Progress, silent
 class Survey:
     """All that is suspect in a window. The whole market is searched, so that no id depends on the index asked for."""
 
-    def __init__(self, window: Window, progress: Progress = silent) -> None:
+    def __init__(self, window: SearchWindow, progress: Progress = silent) -> None:
         self.window, self.market = window, window.market
         self.suspicions = list(_search(window, progress))
         self.by_rate: dict[FxRate, list[Suspicion]] = {}
@@ -44,7 +44,7 @@ class Survey:
         return list(dict.fromkeys(s for key in sorted(self._by_key.keys() & keys) for s in self._by_key[key]))
 
 
-def _search(window: Window, progress: Progress) -> Iterator[Suspicion]:
+def _search(window: SearchWindow, progress: Progress) -> Iterator[Suspicion]:
     listed: dict[str, list[str]] = {}
     for code, security in window.market.securities.items():
         listed.setdefault(security.exchange, []).append(code)
@@ -60,7 +60,9 @@ def _search(window: Window, progress: Progress) -> Iterator[Suspicion]:
     yield from lists.sizes(window)
 
 
-def _of_exchange(window: Window, exchange: str, codes: list[str], days: set[int]) -> Iterator[Suspicion]:
+def _of_exchange(
+    window: SearchWindow, exchange: str, codes: list[str], days: set[int]
+) -> Iterator[Suspicion]:
     """Adds the days that have closes to `days`."""
     sessions, dividends = calendars.Sessions(window, exchange), adjusted.Dividends(exchange)
     repeats, peers = (
@@ -83,7 +85,7 @@ def _of_exchange(window: Window, exchange: str, codes: list[str], days: set[int]
         yield from watcher.suspicions()
 
 
-def _of_bonds(window: Window, days: set[int]) -> Iterator[Suspicion]:
+def _of_bonds(window: SearchWindow, days: set[int]) -> Iterator[Suspicion]:
     if not (codes := tuple(bond.security for bond in window.market.bonds)):
         return
     repeats, peers = (

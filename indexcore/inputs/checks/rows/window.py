@@ -19,7 +19,7 @@ CATCH_UP = dt.timedelta(days=180)  # how long after one line of a company the ot
 
 
 @frozen
-class Window:
+class SearchWindow:
     """Faults are sought from `first` to `last`, and the slighter ones, which never last, from `recent`.
 
     No price or rate after `last` is read, so a day is judged as it was when it was the latest.

@@ -12,7 +12,7 @@ from indexcore.errors import MissingDataError
 from indexcore.inputs.checks.findings import CheckFinding, Severity
 from indexcore.inputs.checks.rows import surprise
 from indexcore.inputs.checks.rows.moves import is_way_back
-from indexcore.inputs.checks.rows.window import RETURN_WITHIN, Window
+from indexcore.inputs.checks.rows.window import RETURN_WITHIN, SearchWindow
 from indexcore.inputs.checks.suspicions import DAY, RateReach, Suspicion, pair_key
 from indexcore.market.fx import Rates
 from indexcore.model.facts import FxRate
@@ -54,7 +54,7 @@ class _Fault:
     sigmas: float = np.inf
 
 
-def suspicions(window: Window, rows: Sequence[FxRate]) -> Iterator[Suspicion]:
+def suspicions(window: SearchWindow, rows: Sequence[FxRate]) -> Iterator[Suspicion]:
     """`rows` are one pair's, in order of date. A run of rates with one fault is one finding."""
     plausible = []
     for _, group in groupby(rows, lambda row: (fault := _implausible(row)) and fault.kind):
@@ -103,7 +103,9 @@ def _compared(rate: float, other: float, source: str) -> _Fault | None:
     return None
 
 
-def _out_of_line(window: Window, rows: Sequence[FxRate], all_rows: Sequence[FxRate]) -> Iterator[Suspicion]:
+def _out_of_line(
+    window: SearchWindow, rows: Sequence[FxRate], all_rows: Sequence[FxRate]
+) -> Iterator[Suspicion]:
     """Rates that move too far from the one before. The way back is no finding of its own."""
     if len(rows) < 2:
         return
@@ -133,7 +135,7 @@ def _out_of_line(window: Window, rows: Sequence[FxRate], all_rows: Sequence[FxRa
 
 
 def _against_other_pairs(
-    window: Window, rows: Sequence[FxRate], all_rows: Sequence[FxRate]
+    window: SearchWindow, rows: Sequence[FxRate], all_rows: Sequence[FxRate]
 ) -> Iterator[Suspicion]:
     """A pair that is wrong throughout shows only against the rate through other pairs. Its two ends are tried."""
 
@@ -148,7 +150,7 @@ def _against_other_pairs(
             yield from _suspicion(window, fault, run, all_rows)
 
 
-def _through_others(window: Window, row: FxRate) -> float | None:
+def _through_others(window: SearchWindow, row: FxRate) -> float | None:
     same_day = window.market.facts.between(FX, row.date - DAY, row.date)
     others = (other for other in same_day if other != row and not _implausible(other))
     try:
@@ -158,7 +160,7 @@ def _through_others(window: Window, row: FxRate) -> float | None:
 
 
 def _suspicion(
-    window: Window, fault: _Fault, run: Sequence[FxRate], rows: Sequence[FxRate]
+    window: SearchWindow, fault: _Fault, run: Sequence[FxRate], rows: Sequence[FxRate]
 ) -> Iterator[Suspicion]:
     first, after = run[0], bisect_right(rows, run[-1].date, key=lambda row: row.date)
     last = rows[after].date - DAY if after < len(rows) else window.last
