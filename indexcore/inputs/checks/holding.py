@@ -7,7 +7,7 @@ from attrs import evolve
 from indexcore.inputs.checks.acceptors import acceptors, users_needed
 from indexcore.inputs.checks.findings import CheckFinding, gravest_first
 from indexcore.inputs.checks.results.examination import Examination
-from indexcore.inputs.checks.rows.survey import Survey
+from indexcore.inputs.checks.rows.survey import RowSurvey
 from indexcore.inputs.checks.rows.window import SearchWindow
 from indexcore.inputs.checks.scope import CheckedIndex
 from indexcore.inputs.checks.suspicions import LASTING
@@ -31,9 +31,10 @@ def holding(reader: Reader, index: str, day: dt.date, since: dt.date | None = No
     return sorted(found.values(), key=gravest_first)
 
 
-def _survey(reader: Reader, first: dt.date, last: dt.date) -> Survey:
+def _survey(reader: Reader, first: dt.date, last: dt.date) -> RowSurvey:
     """It starts with a month, so that indices that are asked about from different days can share it."""
     start = first.replace(day=1)
     return reader.remember(
-        ("survey", start, last), lambda: Survey(SearchWindow(Market.of(reader), start - LASTING, last, start))
+        ("survey", start, last),
+        lambda: RowSurvey(SearchWindow(Market.of(reader), start - LASTING, last, start)),
     )

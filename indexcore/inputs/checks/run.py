@@ -13,7 +13,7 @@ from indexcore.inputs.checks.findings import CheckFinding
 from indexcore.inputs.checks.results.days import Bearing
 from indexcore.inputs.checks.results.examination import Examination
 from indexcore.inputs.checks.rows import calendars
-from indexcore.inputs.checks.rows.survey import Survey
+from indexcore.inputs.checks.rows.survey import RowSurvey
 from indexcore.inputs.checks.rows.window import SearchWindow
 from indexcore.inputs.checks.scope import Scope
 from indexcore.market.market import Market
@@ -64,7 +64,7 @@ def assess(
 ) -> dict[str, Assessment]:
     """All that is suspect in a scope, by id. `calculated` gives the indices' events, where those are at hand."""
     with collector_paused():
-        survey = Survey(SearchWindow(scope.market, scope.first, scope.last, scope.first), progress)
+        survey = RowSurvey(SearchWindow(scope.market, scope.first, scope.last, scope.first), progress)
         found = {
             s.finding.id: Assessment(s.finding, s.through >= scope.first, s.certain and not scope.named)
             for s in survey.suspicions

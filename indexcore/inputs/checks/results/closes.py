@@ -45,13 +45,13 @@ def _open_exchange(today: IndexDay, code: str) -> str | None:
 def _unexcused(today: IndexDay, codes: list[str]) -> list[str]:
     """A price that has arrived since the calculation is no fault of the inputs: the index is merely stale."""
     arrived = prices_of(today.market, today.opened.basis.priced_by, codes, today.day)
-    day = np.array([today.day.toordinal()])
+    ordinals = np.array([today.day.toordinal()])
     return [
         code
         for code in codes
         if code not in arrived
         and code not in today.opened.spun_off
-        and should_trade(today.market, code, day)[0]
+        and should_trade(today.market, code, ordinals)[0]
     ]
 
 

@@ -8,7 +8,7 @@ from itertools import chain
 from indexcore.history.history import History, RecordedDay
 from indexcore.inputs.checks.results import closes, holdings, levels, rates, reviews, weighing
 from indexcore.inputs.checks.results.days import Bearing, IndexDay
-from indexcore.inputs.checks.rows.survey import Survey
+from indexcore.inputs.checks.rows.survey import RowSurvey
 from indexcore.inputs.checks.scope import CheckedIndex
 from indexcore.inputs.checks.suspicions import (
     DAY,
@@ -26,7 +26,7 @@ _LONGEST_HOLIDAY = dt.timedelta(days=14)
 class Examination:
     """An index's days beside the suspect rows of a survey, which must cover them."""
 
-    def __init__(self, index: CheckedIndex, survey: Survey) -> None:
+    def __init__(self, index: CheckedIndex, survey: RowSurvey) -> None:
         self._index, self._survey, self._history = index, survey, index.history
         self.concerning = survey.about(index.uses)
         reaching = [(s.reach, s) for s in self.concerning if s.reach]

@@ -12,7 +12,7 @@ from indexcore.inputs.checks.results.days import BP, Bearing, IndexDay
 from indexcore.inputs.checks.results.weighing import is_over_threshold
 from indexcore.inputs.checks.rows.calendars import may_be_open
 from indexcore.inputs.checks.rows.fx import is_pegged
-from indexcore.inputs.checks.rows.survey import Survey
+from indexcore.inputs.checks.rows.survey import RowSurvey
 from indexcore.inputs.checks.rows.wrong_rates import pair_name
 from indexcore.inputs.checks.suspicions import RateReach, Suspicion
 from indexcore.market.fx import along
@@ -36,7 +36,7 @@ def is_bank_holiday(market: Market, currency: str, day: dt.date) -> bool:
     return not may_be_open(market, _HOME_CALENDARS.get(currency, "WEEKDAYS"), day)
 
 
-def bearings(today: IndexDay, survey: Survey) -> Iterator[Bearing]:
+def bearings(today: IndexDay, survey: RowSurvey) -> Iterator[Bearing]:
     if not (legs := _legs(today, today.day)):
         return
     for row in dict.fromkeys(row for rows in legs.values() for row in rows):

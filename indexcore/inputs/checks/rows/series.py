@@ -67,10 +67,10 @@ class Series:
         """NaN for a security's first price."""
         return np.where(self.follows, np.roll(self.price, 1), np.nan)
 
-    def place(self, line: int, day: int) -> int:
+    def place(self, line: int, ordinal: int) -> int:
         """Where a security has its price of a day, given as an ordinal."""
         start, end = np.searchsorted(self.line, (line, line + 1))
-        return int(start + np.searchsorted(self.day[start:end], day))
+        return int(start + np.searchsorted(self.day[start:end], ordinal))
 
     def later(self, at: int) -> Iterator[int]:
         """The places of the same security's later prices."""

@@ -25,7 +25,7 @@ from indexcore.model.facts import FxRate
 from indexcore.model.progress import Progress, silent
 
 
-class Survey:
+class RowSurvey:
     """All that is suspect in a window. The whole market is searched, so that no id depends on the index asked for."""
 
     def __init__(self, window: SearchWindow, progress: Progress = silent) -> None:
