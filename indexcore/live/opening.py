@@ -25,7 +25,9 @@ class LiveOpening:
     day: dt.date
     state: IndexState
     prices: Floats  # what the close would take if nothing traded
-    traded: tuple[str, ...]  # the constituents that ticks move: all but those that a committee has priced
+    traded: tuple[
+        str, ...
+    ]  # the constituents that ticks move: all but those that a committee has priced today
     rates: dict[str, list[FxRate]]  # the fixes that lead from each currency held to the index's
     conversions: dict[str, list[FxRate]]  # and from the index's to each of its others
     policy: LivePolicy
@@ -76,6 +78,9 @@ def _opening(index: IndexView, day: dt.date) -> LiveOpening:
     quiet = Stepper(index.definition, earlier, EveryDay())
     close = quiet.rulebook(day).close(opened, quiet.view(day))[1]
     basis = opened.basis
+    # A price that was decided for an earlier day, such as a Saturday, gives way to today's trades.
+    fixed = {d.security for d in quiet.view(day).decisions(day - DAY) if d.decision == "price"}
+    traded = tuple(code for code in opened.basket.securities if code not in fixed)
     fixes, choice = index.market.rates(basis.conventions.fix), quiet.rulebook(day).chain_choice()
 
     def legs(base: str, quote: str) -> list[FxRate]:
@@ -83,9 +88,7 @@ def _opening(index: IndexView, day: dt.date) -> LiveOpening:
 
     rates = {currency: legs(currency, basis.currency) for currency in opened.basket.currencies_held}
     conversions = {currency: legs(basis.currency, currency) for currency in basis.other_currencies}
-    return LiveOpening(
-        day, opened, close.prices, close.carried, rates, conversions, policy_of(index.definition)
-    )
+    return LiveOpening(day, opened, close.prices, traded, rates, conversions, policy_of(index.definition))
 
 
 def has_level(index: IndexView, day: dt.date) -> bool:

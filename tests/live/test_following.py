@@ -88,6 +88,14 @@ def test_a_committees_price_outranks_ticks():
     assert after(tick("10:00:00", H, 11), tick("10:00:00", A, 22)) == [("04 10:00:00", 950)]
 
 
+def test_a_price_decided_for_a_saturday_gives_way_to_mondays_ticks():
+    week = [f"2025-03-0{day}" for day in range(4, 8)]
+    _, after = follow(
+        calculated(market().closes(week, {H: 10, A: 20}).decision("2025-03-08", "price", H, 10.5))
+    )
+    assert after(tick("10:00:00", H, 11, "2025-03-10")) == [("10 10:00:00", 1050)]
+
+
 def test_an_action_imported_during_the_day_opens_it_again(ledger):
     follower, after = follow(ledger)
     assert after(tick("10:00:00", H, 5.5)) == [
