@@ -261,7 +261,7 @@ def test_a_copy_that_went_its_own_way_gives_back_only_what_the_two_share(file, t
 
 def test_a_commit_that_is_made_meanwhile_is_kept(patient, monkeypatch):
     patient.flip(patient.find("index/Y"))
-    plan, interruptions = repair.Plan, [close(TUE, "C", 51)]
+    plan, interruptions = repair.RepairPlan, [close(TUE, "C", 51)]
 
     def interrupted(*arguments):
         made = plan(*arguments)
@@ -271,7 +271,7 @@ def test_a_commit_that_is_made_meanwhile_is_kept(patient, monkeypatch):
         interruptions.clear()
         return made
 
-    monkeypatch.setattr(repair, "Plan", interrupted)
+    monkeypatch.setattr(repair, "RepairPlan", interrupted)
     patient.repair()
     with Ledger(patient.location) as ledger:
         assert ledger.log(last=2).column("kind") == ["import", "repair"] and ledger.audit().passed
@@ -324,7 +324,7 @@ def test_a_page_of_the_file_that_is_lost_is_written_afresh(file, name):
 def test_a_file_is_not_written_afresh_over_a_commit_that_is_made_meanwhile(file, monkeypatch):
     at, size = first_page(file.location, "stored_snapshots")
     overwrite(file.location, at, bytes(size))
-    plan = repair.Plan
+    plan = repair.RepairPlan
 
     def interrupted(*arguments):
         with Ledger(file.location) as ledger:
@@ -332,7 +332,7 @@ def test_a_file_is_not_written_afresh_over_a_commit_that_is_made_meanwhile(file,
         return plan(*arguments)
 
     with monkeypatch.context() as patched, pytest.raises(LedgerError, match="written to meanwhile"):
-        patched.setattr(repair, "Plan", interrupted)
+        patched.setattr(repair, "RepairPlan", interrupted)
         file.repair()
     assert file.repair().position == 10
 

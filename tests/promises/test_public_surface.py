@@ -47,6 +47,8 @@ PROTOCOLS = {
 BLOCKS = sorted(set(rules.__all__) - {"EquityParameters", "EquityRulebook", "Longlist", "Opening"})
 PROTOCOLS = dict.fromkeys(BLOCKS, "") | PROTOCOLS
 RETURNED = {
+    "api.publishing": "IndexOutcome RunReport",
+    "audit.repairing.report": "RepairReport",
     "api.calculating": "CalcReport",
     "api.defining": "DefineReport",
     "audit.findings": "AuditReport Finding",
@@ -55,7 +57,7 @@ RETURNED = {
     "history.history": "RecordedDay",
     "inputs.staging.report": "ImportReport",
     "live.feed": "Step",
-    "live.following": "Follower",
+    "live.following": "Follower LiveLevel",
     "live.report": "TickReport",
     "model.basket": "Basket",
     "model.definition": "Definition",

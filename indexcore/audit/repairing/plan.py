@@ -17,19 +17,19 @@ from indexcore.store.mending.exported import Exported
 from indexcore.store.mending.filling import filled, next_position
 from indexcore.store.mending.reading import draft_of
 from indexcore.store.mending.rows import Edit, RawRows
-from indexcore.store.mending.survey import Gap, Link, Survey
+from indexcore.store.mending.survey import DamageSurvey, Gap, Link
 from indexcore.store.store import seal_commit
 from indexcore.wording import counted, some
 
 REPAIRS = "repairs"
 
 
-class Plan:
+class RepairPlan:
     """The rows in a gap that cannot be closed are left as they are."""
 
     def __init__(self, rows: RawRows, export: Path | None, progress: Progress) -> None:
         self._rows, self._export = rows, export
-        self._survey = Survey(rows, progress)
+        self._survey = DamageSurvey(rows, progress)
         exported = Exported(export, self._survey, progress)
         self._chain = filled(self._survey, exported, Recalculator(rows, progress))
         self._links = [part for part in self._chain if isinstance(part, Link)]

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from indexcore.audit.repairing.plan import Plan
+from indexcore.audit.repairing.plan import RepairPlan
 from indexcore.audit.repairing.report import RepairReport
 from indexcore.errors import DamagedLedgerError
 from indexcore.history import snapshots
@@ -28,7 +28,7 @@ def repair(store: Store, export: Path | None, dry_run: bool, progress: Progress)
     return RepairReport(plan.mended, (), recorded, sound.position, sound.head_hash, plan.warnings)
 
 
-def _mend(store: Store, export: Path | None, dry_run: bool, progress: Progress) -> tuple[Plan, bool]:
+def _mend(store: Store, export: Path | None, dry_run: bool, progress: Progress) -> tuple[RepairPlan, bool]:
     """Writers are kept out only at the end, unless one of them has come in between."""
     database = store.database()
     if database is None:
@@ -37,12 +37,12 @@ def _mend(store: Store, export: Path | None, dry_run: bool, progress: Progress) 
         extent = rows.extent()
         if not extent[0] and export is None:
             raise store.absent()
-        plan = Plan(rows, export, progress)
+        plan = RepairPlan(rows, export, progress)
         if dry_run or not plan.mended:
             return plan, False
         with rows.locked():
             if rows.extent() != extent:
-                plan = Plan(rows, export, progress)
+                plan = RepairPlan(rows, export, progress)
             if plan.mended:
                 rows.apply(plan.edit())
         return plan, bool(plan.mended)

@@ -7,7 +7,7 @@ from indexcore.errors import LedgerError
 from indexcore.model.progress import Progress, silent
 from indexcore.store import archive
 from indexcore.store.chain import GENESIS
-from indexcore.store.mending.survey import Link, Survey
+from indexcore.store.mending.survey import DamageSurvey, Link
 
 FROM_EXPORT = "put back from the export"
 
@@ -15,7 +15,7 @@ FROM_EXPORT = "put back from the export"
 class Exported:
     """The events of an export that the ledger lacks. With no `path` there are none."""
 
-    def __init__(self, path: Path | None, survey: Survey, progress: Progress) -> None:
+    def __init__(self, path: Path | None, survey: DamageSurvey, progress: Progress) -> None:
         self._path = path
         self.lacking: dict[bytes, Link] = {}
         self.position = 0
@@ -41,7 +41,7 @@ class Exported:
         if wanted:
             raise LedgerError(f"{self._path} changed while it was being read. The ledger was left as it is.")
 
-    def _read(self, path: Path, survey: Survey, progress: Progress) -> None:
+    def _read(self, path: Path, survey: DamageSurvey, progress: Progress) -> None:
         known = {*survey.sound, *(link.previous_hash for link in survey.sound.values())}
         commits = {link.position for link in survey.sound.values() if link.is_commit}
         is_related = False

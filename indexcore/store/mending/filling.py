@@ -12,7 +12,7 @@ from indexcore.model.topics import BY_CLASS
 from indexcore.store import streams
 from indexcore.store.chain import GENESIS, Entry, seal, seal_again
 from indexcore.store.mending.exported import Exported
-from indexcore.store.mending.survey import Gap, Link, Survey
+from indexcore.store.mending.survey import DamageSurvey, Gap, Link
 
 FROM_RULES = "calculated again from the inputs"
 FROM_NEIGHBOURS = "put right from the events around it"
@@ -23,7 +23,7 @@ _MOST_GUESSES = 64
 Guess: TypeAlias = Callable[[Sequence[Link], Sequence[Link], Sequence[str]], Iterable[Sequence[Entry]]]
 
 
-def filled(survey: Survey, exported: Exported, guess: Guess) -> list[Link | Gap]:
+def filled(survey: DamageSurvey, exported: Exported, guess: Guess) -> list[Link | Gap]:
     """The whole chain, with only those gaps that cannot be closed."""
     chain = survey.chain(exported.lacking)
     last = chain[-1]

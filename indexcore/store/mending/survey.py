@@ -56,7 +56,7 @@ class Gap:
     rows: tuple[int, ...]  # those that stand there now
 
 
-class Survey:
+class DamageSurvey:
     """Reads every row once. It keeps the content of the damaged ones only."""
 
     def __init__(self, rows: RawRows, progress: Progress) -> None:
