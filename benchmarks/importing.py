@@ -13,11 +13,20 @@ SECURITIES = 5000
 FILES = 62
 
 
+def _in_process(path: Path, empty: Path) -> float:
+    with Ledger(copy_of(empty)) as ledger:
+        return best(lambda: ledger.import_files(path), 1)
+
+
+def _against_one(what: str, many: float, one: float) -> Result:
+    return Result(what, f"{many:.2f} s; {many / one:.1f}x one file of them all", "2x", many <= 2 * one)
+
+
 def _small_files(folder: Path) -> list[Result]:
     """The same closes from a file a day, or a file a month, and from one file."""
     results = []
-    for securities, days in ((SECURITIES, 1), (2000, 20)):
-        work, own = workload.generate(securities, FILES * days), folder / f"small-{days}"
+    for securities, days in ((500, 1), (SECURITIES, 1), (2000, 20)):
+        work, own = workload.generate(securities, FILES * days), folder / f"small-{securities}"
         (own / "many").mkdir(parents=True)
         work.prices().write_csv(own / "prices.csv")
         for n in range(FILES):
@@ -28,10 +37,14 @@ def _small_files(folder: Path) -> list[Result]:
             min(process(COMMAND, "import", own / name, "--ledger", copy_of(empty)) for _ in range(3)).seconds
             for name in ("prices.csv", "many")
         )
-        what = f"import {FILES} files of {securities * days:,} closes"
-        results.append(
-            Result(what, f"{many:.1f} s; {many / one:.1f}x one file of them all", "2x", many <= 2 * one)
+        warm_one, warm_many = (
+            min(_in_process(own / name, empty) for _ in range(4)) for name in ("prices.csv", "many")
         )
+        what = f"import {FILES} files of {securities * days:,} closes"
+        results += [
+            _against_one(what, many, one),
+            _against_one("the same, in a warm process", warm_many, warm_one),
+        ]
     return results
 
 
