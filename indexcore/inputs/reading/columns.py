@@ -14,7 +14,7 @@ ADJUSTED = re.compile(
 )
 # The lower the rank, the better a header names its column. The column's own name has 0, and its others 1 and up.
 _TOLD, _PREFERRED, _OF_VENDOR = -2.0, -1.0, 0.5
-_PROSE = re.compile(r"[a-z]{2}|[^\W\d]{2}[ ,&]+[^\W\d]{3}|[\u4e00-\u9fff]")
+_PROSE = re.compile(r"[A-Z].*[a-z]{2}|[a-z][A-Z][a-z]|[^\W\d]{2}[ ,&]+[^\W\d]{3}|[\u4e00-\u9fff]")
 # These never name the same thing as a ticker does, so nobody takes one for the other.
 _OTHER_KINDS = ("isin", "ric")
 
@@ -34,16 +34,24 @@ def of_table(
     ranked = _ranked(heading, table, vendors, told)
     found = {column: rivals[0][1] for column, rivals in ranked.items()}
     rivals = ranked.get("security", ())
-    if len(rivals) > 1 and rivals[0][0] >= 0 and _holds_names(heading, rivals[0][1]):
+    if len(rivals) > 1 and rivals[0][0] >= 0 and "name" not in found and _holds_names(heading, rivals[0][1]):
         # As in `Symbol,Security`, where the second is the name.
         found["security"] = next((h for _, h in rivals if not _holds_names(heading, h)), found["security"])
         if found["security"] is not rivals[0][1] and "name" in headers.columns_of(table):
-            found.setdefault("name", rivals[0][1])
+            found["name"] = rivals[0][1]
     if "close" in ranked and ranked["close"][0][0] == _PREFERRED and len(ranked["close"]) > 1:
         found = {
             column: header for column, header in found.items() if column not in ("high", "low")
         }  # adjusted too
     return found
+
+
+def displaced_codes(
+    heading: Heading, table: str, chosen: Header | None, told: Mapping[str, str]
+) -> Header | None:
+    """Return the header that best names the security, if a vendor's layout or its cells had another chosen."""
+    rivals = _ranked(heading, table, {}, told).get("security") if chosen else None
+    return rivals[0][1] if rivals and rivals[0][1] != chosen else None
 
 
 def _ranked(

@@ -18,27 +18,13 @@ YEARS = range(1900, 2200)
 _SERIALS = range(20_000, 80_000)  # 1954 to 2119
 _SERIAL_ZERO = dt.date(1899, 12, 30)
 _PIVOT = 70
-_MONTHS = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-]
 _TIMED = re.compile(
     r"(.+?)[T ,]+(\d\d?):(\d\d)(?::\d\d(?:[.,]\d+)?)? ?([AP]M)? ?(Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)?", re.I
 )
 _YEAR_FIRST = re.compile(r"(\d{4}) ?[-/.年] ?(\d\d?) ?[-/.月] ?(\d\d?) ?日?|(\d{4})(\d\d)(\d\d)(?:\.0)?")
 _ANY_ORDER = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)")
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
-_DAY, _MONTH, _YEAR = r"(?P<d>\d\d?)(?:st|nd|rd|th)?", r"(?P<m>[a-z]{3,9})\.?", r"(?P<y>\d{4}|\d\d)"
+_DAY, _MONTH, _YEAR = r"(?P<d>\d\d?)(?:st|nd|rd|th)?", r"(?P<m>[^\W\d_]{3,10})\.?", r"(?P<y>\d{4}|\d\d)"
 _NAMED = [
     re.compile(_WEEKDAY + "[-/ ,.]*".join(parts), re.I)
     for parts in ((_DAY, _MONTH, _YEAR), (_MONTH, _DAY + r"\b", _YEAR), (r"(?P<y>\d{4})", _MONTH, _DAY))
@@ -123,8 +109,7 @@ class DateStyle:
         if re.fullmatch(r"\d{5}([.,]\d+)?", text) and int(text[:5]) in _SERIALS:
             return _SERIAL_ZERO + dt.timedelta(int(text[:5]))
         if match := next(filter(None, (pattern.fullmatch(text) for pattern in _NAMED)), None):
-            named = [name.startswith(match["m"].lower()) for name in _MONTHS]
-            return dt.date(_year(match["y"]), named.index(True) + 1, int(match["d"]))
+            return dt.date(_year(match["y"]), words.month(match["m"]), int(match["d"]))
         readings = self._readings(text)
         if len(set(readings.values())) > 1:
             choices = " or ".join(f"--date-order {order} ({day})" for order, day in readings.items())

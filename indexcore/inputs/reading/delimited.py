@@ -12,7 +12,7 @@ import numpy as np
 
 from indexcore.inputs.reading import limits
 from indexcore.inputs.reading.cells import Cells, filled
-from indexcore.inputs.reading.grid import FOOTER_ROWS, Body, Grid, Record, Request
+from indexcore.inputs.reading.grid import FOOTER_ROWS, Body, Grid, Record, Request, is_footer
 from indexcore.inputs.reading.problems import FileFindings, UnreadableError
 
 # Below this, loading polars takes longer than it saves.
@@ -51,7 +51,7 @@ class Delimited(Grid):
         row, start, tail = self.head[request.skip][0], 0, len(content)
         for _ in range(row - 1):
             start = content.index(b"\n", start) + 1
-        for _ in range(FOOTER_ROWS):
+        for _ in range(0 if self._ends_in_data(request) else FOOTER_ROWS):
             tail = max(content.rfind(b"\n", 0, max(tail - 1, 0)) + 1, start)
         parts: list[Body] = []
         for end, lines, columns in self._blocks(start, tail, request):
@@ -63,8 +63,21 @@ class Delimited(Grid):
                 parts += self._collect(self._filled(start, end, row), request, findings, last=False)
             start, row = end, row + lines
             limits.check(row, limits.ROWS, "rows")
-        parts += self._collect(self._filled(start, len(content), row), request, findings, last=True)
+        if start < len(content):
+            parts += self._collect(self._filled(start, len(content), row), request, findings, last=True)
         return Body.joined(parts)
+
+    def _ends_in_data(self, request: Request) -> bool:
+        """Whether the last line is whole and no footer, so that none need be kept back from the bulk."""
+        content = self._content
+        line = content[content.rfind(b"\n", 0, -1) + 1 :]
+        cells = line.decode().strip().split(self.separator)
+        return (
+            line.endswith(b"\n")
+            and b'"' not in line
+            and any(map(filled, cells))
+            and not is_footer(cells, request)
+        )
 
     def _blocks(self, start: int, tail: int, request: Request) -> Iterator[tuple[int, int, Columns | None]]:
         """Each block's end, its number of lines and its columns. Much of polars' work on one uses one core."""
@@ -134,7 +147,7 @@ def _lines(content: bytes, start: int, end: int) -> Iterator[str]:
 
 def _sniff(content: bytes) -> str:
     """The separator that cuts most lines into the same number of cells; spaces only if no other cuts data."""
-    lines = content[:_SNIFFED_BYTES].decode(errors="ignore").split("\n")[:_SNIFFED_LINES]
+    lines = content[:_SNIFFED_BYTES].decode(errors="ignore").split("\n", _SNIFFED_LINES)[:_SNIFFED_LINES]
     whole = "".join(lines)
     found = [separator for separator in _SEPARATORS if separator in whole] or [","]
     best = found[0] if len(found) == 1 else max(found, key=lambda separator: _regularity(lines, separator))

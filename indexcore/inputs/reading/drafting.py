@@ -1,5 +1,6 @@
 """Applies a layout, and what the user says, to a grid's headers. Each of the layout's facts gives a plan."""
 
+import re
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any
@@ -112,7 +113,11 @@ class Drafter:
             for name, each in parts.items()
             if each and schema.types.get(name) is float and name not in found
         }
-        return self.completed(TablePlan(schema, layout, found, told=told, parts=parts), filters)
+        plan = TablePlan(schema, layout, found, told=told, parts=parts)
+        if schema.dated_by and not layout.holdings:
+            other = columns.displaced_codes(self.heading, schema.name, found.get("security"), told.map)
+            plan = evolve(plan, other_codes=other)
+        return self.completed(plan, filters)
 
     def _parts(self, texts: Sequence[str], told: Layout) -> list[Header]:
         usable = [header for header in self.heading.headers if columns.mapped(header, told.map) != ""]
@@ -155,10 +160,11 @@ class Drafter:
 
     def _in_title(self, column: str, label: str) -> str | None:
         """What follows a label in the rows above the header. Of a date, as many words as make one."""
+        labels = "|".join(map(re.escape, label.split("|")))
         for _, cells in self.heading.head[: max(self.heading.skip - 1, 0)]:
             line = " ".join(filter(None, map(headers.text_of, cells)))
-            start = line.lower().find(label.lower())
-            after = line[start + len(label) :].strip(" :：").split() if start >= 0 else []
+            match = re.search(f"(?<![a-z])(?:{labels})(?![a-z])", line, re.I)
+            after = line[match.end() :].strip(" :：").split() if match else []
             if after and column in ("date", "ex_date"):
                 texts = (" ".join(after[:count]).strip(",.;()") for count in (3, 2, 1))
                 return next(filter(dates.is_date, texts), " ".join(after))

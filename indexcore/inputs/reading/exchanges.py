@@ -14,7 +14,7 @@ from indexcore.inputs.reading.toml_files import data_file
 HUNDREDTHS = {"GBP": "GBX", "ZAR": "ZAC", "ILS": "ILA"}
 _SUFFIXED = re.compile(r"(.+)\.([A-Z]{1,3})")
 _BLOOMBERG = re.compile(r"(.+) ([A-Z]{2}|C[12])( EQUITY)?")
-_COMPOSITE = ("US", "CH")  # suffixes that stand for all the exchanges of a country
+_COMPOSITE = {"US": "US", "CH": "CN"}  # suffixes that stand for all the exchanges of a country
 
 
 @frozen
@@ -62,6 +62,15 @@ def of_code(code: str) -> Exchange | None:
         return _by_ending().get(f".{match[2]}")
     match = _BLOOMBERG.fullmatch(code.upper())
     return _by_ending().get(f" {match[2]}") if match else None
+
+
+def markets_of(code: str) -> set[str]:
+    """Return the exchanges that a code's suffix allows: one, all of a country's, or none if it has no suffix."""
+    if exchange := of_code(code):
+        return {exchange.mic}
+    match = _SUFFIXED.fullmatch(code.upper()) or _BLOOMBERG.fullmatch(code.upper())
+    country = match and _COMPOSITE.get(match[2])
+    return {mic for mic, each in by_mic().items() if each.country == country}
 
 
 def stem(code: str) -> str:

@@ -74,6 +74,8 @@ def _cells(series: pl.Series, numeric: bool) -> Cells:
         series = series.cast(pl.String)
     head = series.head(_RUN_PROBE)
     if len(head) == _RUN_PROBE and head.n_unique() < _RUN_PROBE // 100:  # sorted by it: look at each run once
+        if series[0] == series[-1] and series.n_unique() == 1:  # as the date is in a day's file
+            return Cells.repeated(series[0], len(series))
         lengths, firsts = series.rle().struct.unnest().get_columns()
         runs = _pooled(firsts)
         return Cells(runs.values, runs.picks.repeat(lengths.to_numpy()))
@@ -81,7 +83,7 @@ def _cells(series: pl.Series, numeric: bool) -> Cells:
 
 
 def _pooled(series: pl.Series) -> Cells:
-    distinct = series.drop_nulls().unique(maintain_order=True)
+    distinct = (series.drop_nulls() if series.has_nulls() else series).unique(maintain_order=True)
     if len(distinct) == len(series):
         return Cells(series.to_list(), np.arange(len(series), dtype=np.int32))
     if series.dtype == pl.String:

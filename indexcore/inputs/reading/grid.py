@@ -130,18 +130,20 @@ def _repeats(first: str, cells: Sequence[Any], header: Sequence[Any]) -> bool:
 
 
 def _drop_footer(records: list[Record], request: Request, findings: FileFindings) -> None:
-    """Totals and notes below a table. Anything that could be a damaged row of it stays, to be refused."""
     for _ in range(min(FOOTER_ROWS, len(records))):
-        _, cells = records[-1]
-        first, *others = filter(filled, cells)
-        if not isinstance(first, str) or len(request.header) == 1:
+        if not is_footer(records[-1][1], request):
             return
-        text = first.strip()
-        noted = _NOTE.match(text) and (len(cells) < len(request.header) or ":" in text or not others)
-        if not noted and not (_SENTENCE.search(text) and not others) and not _is_total(text, others):
-            return
-        findings.warn(f"the footer {shown(text)} was not read.")
-        del records[-1]
+        findings.warn(f"the footer {shown(next(filter(filled, records.pop()[1])).strip())} was not read.")
+
+
+def is_footer(cells: Sequence[Any], request: Request) -> bool:
+    """Return whether a last row is a total or a note. One that could be a damaged row is not, and will be refused."""
+    first, *others = filter(filled, cells)
+    if not isinstance(first, str) or len(request.header) == 1:
+        return False
+    text = first.strip()
+    noted = _NOTE.match(text) and (len(cells) < len(request.header) or ":" in text or not others)
+    return bool(noted or (_SENTENCE.search(text) and not others) or _is_total(text, others))
 
 
 def _is_total(first: str, others: Sequence[Any]) -> bool:

@@ -16,11 +16,13 @@ from indexcore.inputs.reading.problems import FileFindings, NoTableError, Unread
 from indexcore.inputs.reading.toml_files import data_file
 from indexcore.model.schema import COMPOSITIONS, SCHEMAS, SECURITIES, Schema
 
-_UNIT = re.compile(r"[(\[]([^)\]]*)[)\]]|(%)")
+_UNIT = re.compile(
+    r"[(\[]([^)\]]*)[)\]]|(%)|(?<=[a-z])(?:[ _]in)?[ _](thousands|millions|billions|000s|mn|bn)$", re.I
+)
 _SETTING = re.compile(r"\[(?:单位|[^]]*日期|[^]]*方式|[^]]*类型)\] ?[^[]+")
 _DATED = re.compile(r"\[[^]]*日期\] ?([^[]+)")
 BY_CODE = "ticker"
-_VAGUE = ("per",)  # as a header, it is more often something else
+_VAGUE = ("per", "period")  # as headers, they are more often something else
 
 
 @frozen
@@ -124,7 +126,7 @@ def parsed(text: str) -> tuple[tuple[str, ...], str]:
     bare = _UNIT.sub("", text)
     found = [
         *(match[0] for match in units.PER.finditer(bare)),
-        *(inside or sign for inside, sign in _UNIT.findall(text)),
+        *map("".join, _UNIT.findall(text)),
         *(setting.removeprefix("[单位]").strip() for setting in settings if setting.startswith("[单位]")),
     ]
     unit, whole = " ".join(dict.fromkeys(found)), words.folded(units.PER.sub("", bare))

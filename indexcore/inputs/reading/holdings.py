@@ -31,8 +31,9 @@ def sized(plan: TablePlan) -> TablePlan:
         evolve(plan.columns[size], unit="") if size == "value" else plan.columns[size]
     )
     coded = [Condition(columns["security"], ("",), keeps=False)] if "security" in columns else []
-    # Shares are held through their date. Weights are those of its close.
-    layout = evolve(plan.layout, at_close="") if size == "shares" else plan.layout
+    # Shares are held through their date. Weights are those of its close, unless the date is the user's own.
+    own_date = "date" in plan.told.set and not plan.told.at_close
+    layout = evolve(plan.layout, at_close="") if size == "shares" or own_date else plan.layout
     return evolve(
         plan,
         layout=layout,

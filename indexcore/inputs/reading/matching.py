@@ -63,12 +63,8 @@ def built_in_keys() -> frozenset[str]:
 
 def implied_header(name: str, first: Sequence[Any]) -> Sequence[str]:
     """For a file that starts with a row of data, and that only one vendor would have named so."""
-    fitting = (
-        each.header
-        for each in layout_files.built_in()
-        if len(each.header) == len(first) and each.is_for(name)
-    )
-    return next((header for header in fitting if dates.is_date(first[0])), ())
+    layouts = layout_files.built_in() if dates.is_date(first[0]) else ()
+    return next((each.header for each in layouts if len(each.header) == len(first) and each.is_for(name)), ())
 
 
 def built_in(heading: Heading, name: str) -> Iterator[Layout]:

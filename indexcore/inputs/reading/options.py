@@ -16,7 +16,7 @@ Values: TypeAlias = str | Sequence[str]
 DECIMAL_MARKS = (".", ",")
 COLUMNS = sorted({column for schema in SCHEMAS.values() for column in schema.columns})
 # No table has these, but they settle or check the columns that it has.
-_AUXILIARY = ("pair", "per", "high", "low", "volume")
+_AUXILIARY = ("pair", "per", "period", "high", "low", "volume")
 
 
 @frozen

@@ -64,13 +64,19 @@ class Parser:
             for name, each in plan.parts.items()
         }
         batch = self._parsed(batch, raw, parts, style)
+        if other := plan.other_codes:
+            cells = body.columns[other.at]
+            spelt = cells.with_values([_value_or_fault(_code, cell) for cell in cells.values])
+            batch = evolve(batch, headers={**headers, "other_codes": other.text}).with_cells(
+                other_codes=spelt
+            )
         for name, value in plan.values.items():
             batch = self._with_value(batch, name, self._given(name, value))
         batch = self._melted(batch, body, style) if plan.spread else batch
         for name, value in self._options.values.items():
             if name in plan.in_file and name not in (*plan.values, *_NOT_COMPARED):
                 batch = self._compared(batch, name, self._given(name, value))
-        return self._figures.without_gaps(self._in_own_terms(batch))
+        return _with_ids_of_periods(self._figures.without_gaps(self._in_own_terms(batch)))
 
     def _parsed(
         self, batch: Batch, raw: Mapping[str, Cells], parts: Mapping[str, Sequence[Cells]], style: DateStyle
@@ -204,6 +210,19 @@ class Parser:
                 own, found = batch.cells[other][0], batch.cells[side]
                 blank |= found.where(code == own for code in found.values) & (batch.numbers["rate"] == 1)
         return batch.keep(~blank | batch.faulty)
+
+
+def _with_ids_of_periods(batch: Batch) -> Batch:
+    """Actions of one ex-date that are for several periods are several. All but the first have theirs as an id."""
+    if "period" not in batch.cells or "id" in batch.cells:
+        return batch
+    keys = list(zip(*(batch.cells[name].to_list() for name in ("ex_date", "security")), strict=True))
+    periods = [(period or "").removesuffix(".0") for period in batch.cells["period"].to_list()]
+    firsts: dict[Any, str] = {}
+    for key, period in zip(keys, periods, strict=True):
+        firsts[key] = min(period, firsts.get(key, period))
+    ids = [None if period == firsts[key] else period for key, period in zip(keys, periods, strict=True)]
+    return batch.with_cells(id=Cells.of(ids)) if any(ids) else batch
 
 
 def _code(cell: Any) -> str:

@@ -67,6 +67,7 @@ class TablePlan:
     parts: Mapping[str, Sequence[Header]] = field(factory=dict)  # of the columns that are sums or quotients
     conditions: Sequence[Condition] = ()
     stated_weight: Header | None = None  # of holdings
+    other_codes: Header | None = None  # read in place of the security's if the ledger knows only these
     recorded: bool = True  # otherwise its rows only serve those of another plan
 
     def is_number(self, column: str) -> bool:
@@ -93,7 +94,8 @@ class TablePlan:
     def wanted(self) -> list[tuple[Header, bool]]:
         """The headers that are read, each with whether its cells are plain numbers."""
         figures = [*(h for parts in self.parts.values() for h in parts), *(h for h, _ in self.spread)]
-        texts = [*(condition.header for condition in self.conditions), *filter(None, [self.stated_weight])]
+        aside = filter(None, (self.stated_weight, self.other_codes))
+        texts = [*(condition.header for condition in self.conditions), *aside]
         plain = not self.layout.blank
         return [
             *((header, plain and self.is_number(name)) for name, header in self.columns.items()),

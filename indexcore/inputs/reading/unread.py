@@ -1,6 +1,8 @@
 """The columns that the plans leave out. Most do no harm, but some would have changed what the rows mean."""
 
+import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from difflib import get_close_matches
 
 from indexcore.inputs.reading import columns, headers, layout_files, matching, words
@@ -9,10 +11,13 @@ from indexcore.inputs.reading.headers import Header, Heading
 from indexcore.inputs.reading.layouts import Stop
 from indexcore.inputs.reading.plans import WANTS_UNADJUSTED, TablePlan
 from indexcore.inputs.reading.problems import FileFindings, UnreadableError, shown
-from indexcore.model.schema import ACTIONS, MEMBERSHIPS, PRICES, SECURITIES
+from indexcore.model.schema import ACTIONS, AMOUNTS, MEMBERSHIPS, PRICES, SECURITIES, SHARES
 from indexcore.wording import some
 
 _NEAR = 0.82
+_SCALE = re.compile(
+    r"\bin (?:[A-Z]{3} )?(?:(thousand|million|billion)s|000s)\b|单位[:：] ?(百万|[千万亿])", re.I
+)
 
 
 def _unread(plans: Sequence[TablePlan], heading: Heading) -> list[Header]:
@@ -54,14 +59,52 @@ def review(plans: Sequence[TablePlan], heading: Heading, findings: FileFindings)
             raise UnreadableError(
                 f"it marks adjusted prices, and {WANTS_UNADJUSTED}", heading.row, header.text
             )
+        if plan.schema is MEMBERSHIPS and "change" not in plan.in_file and _is_later(heading, header, plan):
+            cause = (
+                "its dates are later than the rows' own, so they may end them. If so, head the two start_date "
+                f"and end_date; if not, leave the column out with --map {shown(header.text + '=')}"
+            )
+            raise UnreadableError(cause, heading.row, header.text)
         if (hint := _meant(plan, absent, header, cells)) and columns.mapped(header, plan.told.map) is None:
             raise UnreadableError(hint, heading.row, header.text)
+    _check_title(plans, heading)
     code = plan.columns.get("security") if plan.schema is SECURITIES and not plan.layout.source else None
     if code and code.keys[0] != "security" and columns.mapped(code, plan.told.map) is None:
         columns.check_one_code(heading, code, unread)
     if unread and not plan.layout.source and not plan.layout.holdings:
         texts = some([header.text for header in unread])
         findings.warn(f"not read, since {plan.schema.name} has no such column: {texts}.")
+
+
+def _check_title(plans: Sequence[TablePlan], heading: Heading) -> None:
+    """A title such as `Figures in thousands` does not say which columns it is about."""
+    if (said := _SCALE.search(heading.title)) is None:
+        return
+    for plan in plans:
+        name = {SHARES: "shares", AMOUNTS: "amount"}.get(plan.schema, "")
+        header = plan.columns.get(name)
+        if header and not header.unit and name not in plan.layout.unit:
+            hint = (
+                f"give --unit {name}={said[1] or said[2] or 1000} if that is their unit, or --unit {name}=1"
+            )
+            raise UnreadableError(
+                f"its title says {shown(said[0])}, and {name} has no unit of its own; {hint}"
+            )
+
+
+def _is_later(heading: Heading, header: Header, plan: TablePlan) -> bool:
+    """Whether a column's first cells are dates after those of their rows."""
+    if (own := plan.columns.get("date")) is None:
+        return False
+    rows = [cells for _, cells in heading.head[heading.skip :] if len(cells) > max(own.at, header.at)]
+    style = plan.told.date_style.settled_by(
+        (cells[at] for cells in rows for at in (own.at, header.at)), "dmy"
+    )
+    with suppress(UnreadableError):
+        spans = [(style.read(cells[own.at]), style.read(cells[header.at])) for cells in rows]
+        stamp = len({end for _, end in spans}) == 1  # such as the day of the download
+        return not stamp and any(start and end and start < end for start, end in spans)
+    return False
 
 
 def _meant(plan: TablePlan, absent: Sequence[str], header: Header, cells: list[str]) -> str | None:

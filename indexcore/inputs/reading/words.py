@@ -233,9 +233,16 @@ def currency(text: str) -> str:
     return code
 
 
+def month(name: str) -> int:
+    """Return the number of the one month whose name starts so, or raise `ValueError`."""
+    (number,) = {number for known, number in _spellings("month").items() if known.startswith(folded(name))}
+    return int(number)
+
+
 def pair(text: str) -> dict[str, str] | None:
-    """`USD/CNH`, `USDCNH`, or Yahoo's `USDCNH=X` and `CNH=X`."""
-    match = _PAIR.fullmatch(text.strip().upper())
+    """`USD/CNH`, `USDCNH`, `美元/人民币`, or Yahoo's `USDCNH=X` and `CNH=X`."""
+    sides = (_spellings("currency").get(folded(side), side) for side in re.split("[/兑]", text.strip()))
+    match = _PAIR.fullmatch("/".join(sides).upper())
     base, quote = (match[1] or "USD", match[2] or match[3]) if match else ("", "")
     return {"base": base, "quote": quote} if is_currency(base) and is_currency(quote) else None
 

@@ -1,7 +1,6 @@
 """A fund's holdings as a basket, and as rows of `securities` for those that are not yet known."""
 
 import datetime as dt
-import re
 from collections.abc import Sequence
 from math import fsum
 from typing import Any
@@ -20,7 +19,7 @@ from indexcore.wording import counted, some
 
 
 @frozen
-class Line:
+class HoldingLine:
     """What a row says about its security. A cell that could not be read is its fault."""
 
     security: str | None
@@ -33,8 +32,8 @@ class Line:
 def as_tables(batch: Batch, register: Register, withdraw: bool) -> list[Batch]:
     """Return the securities to list, if there are any, and the basket, if its index is known."""
     blank = [None] * len(batch)
-    columns = (batch.cells[n].to_list() if n in batch.cells else blank for n in Line.__match_args__)
-    lines = list(map(Line, *columns))
+    columns = (batch.cells[n].to_list() if n in batch.cells else blank for n in HoldingLine.__match_args__)
+    lines = list(map(HoldingLine, *columns))
     finder, listing = _Finder(register, "exchange" in batch.headers), batch.layout.table == SECURITIES.name
     found: list[str | None] = []
     for i, line in enumerate(lines):
@@ -66,18 +65,15 @@ class _Finder:
         """Unless the file names exchanges, a line's is an option's, which is only for the securities that are new."""
         self._register = register
         self._names_exchanges = names_exchanges
-        self._by_stem: dict[str, list[str]] = {}
-        for code in sorted(register.equities):
-            self._by_stem.setdefault(_stem(code), []).append(code)
 
-    def code_of(self, line: Line, withdraw: bool) -> str:
+    def code_of(self, line: HoldingLine, withdraw: bool) -> str:
         """Return the known security that a line is of, or else the code to list it under."""
         ticker, register = line.security or "", self._register
         if ticker.upper() in register.aliases or ticker in register.bonds:
             return ticker
         market = _market(line)
         stated = market if self._names_exchanges else _market(evolve(line, exchange=None))
-        fitting = [code for code in self._by_stem.get(_stem(ticker), ()) if self._may_be(code, line, stated)]
+        fitting = [code for code in register.with_ticker(ticker) if self._may_be(code, line, stated)]
         if len(fitting) > 1 and market:
             fitting = [code for code in fitting if register.exchanges.get(code) == market] or fitting
         if len(fitting) > 1 and isinstance(line.country, str):
@@ -104,7 +100,7 @@ class _Finder:
             )
         return code
 
-    def _may_be(self, code: str, line: Line, market: str | None) -> bool:
+    def _may_be(self, code: str, line: HoldingLine, market: str | None) -> bool:
         """A company may have moved between the exchanges of one country, but abroad its ticker is another's."""
         own, bare = self._register.exchanges.get(code), codes.bare_digits(line.security or "")
         if market:
@@ -112,11 +108,7 @@ class _Finder:
         return not bare or not code[0].isdigit() or codes.fits(bare[0], code)
 
 
-def _stem(code: str) -> str:
-    return re.sub(r"^0+(?=\d+$)", "", exchanges.stem(code.removesuffix(".0")))
-
-
-def _market(line: Line) -> str | None:
+def _market(line: HoldingLine) -> str | None:
     named = exchanges.of_code(line.security or "")
     return line.exchange if isinstance(line.exchange, str) else named.mic if named else None
 
@@ -126,7 +118,7 @@ def _country(mic: str | None) -> str:
     return exchange.country if exchange else ""
 
 
-def _listed(batch: Batch, lines: Sequence[Line], register: Register, *, every: bool) -> Batch:
+def _listed(batch: Batch, lines: Sequence[HoldingLine], register: Register, *, every: bool) -> Batch:
     """The first line of each security that is new, or with `every` of each security, as a batch of `securities`."""
     firsts: dict[str, int] = {}
     for i, code in enumerate(batch.cells["security"].to_list()):
@@ -175,7 +167,7 @@ def _listed(batch: Batch, lines: Sequence[Line], register: Register, *, every: b
     )
 
 
-def _warn_of_mismatches(batch: Batch, lines: Sequence[Line], register: Register) -> None:
+def _warn_of_mismatches(batch: Batch, lines: Sequence[HoldingLine], register: Register) -> None:
     """A ticker that fits a known security may yet be that of another, abroad."""
     odd = {}
     for code, line in zip(batch.cells["security"].to_list(), lines, strict=True):
@@ -191,7 +183,7 @@ def _warn_of_mismatches(batch: Batch, lines: Sequence[Line], register: Register)
         batch.warn(f"check that these are the securities meant: {some(list(odd.values()), 5)}.")
 
 
-def _basket(batch: Batch, lines: Sequence[Line]) -> Batch:
+def _basket(batch: Batch, lines: Sequence[HoldingLine]) -> Batch:
     """One row for each security, with weights that add up to 1 without the lines that were left out."""
     keys = list(zip(*(batch.cells[name].to_list() for name in ("index", "date", "security")), strict=True))
     groups: dict[tuple[Any, ...], list[int]] = {}

@@ -1,7 +1,7 @@
 """Memberships that a file gives as a start and an end."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -23,6 +23,7 @@ def joined(batches: Sequence[Batch], known: Facts | None) -> tuple[list[Batch], 
 
     A removal in `known` that falls inside an interval is one whose date has moved since.
     """
+    batches = list(_without_swaps(batches))
     members: dict[Member, Ends] = {}
     for n, batch in enumerate(batches):
         for i, row in enumerate(batch.records() if batch.layout.intervals else ()):
@@ -49,6 +50,22 @@ def joined(batches: Sequence[Batch], known: Facts | None) -> tuple[list[Batch], 
     return [batch.keep(rows) for batch, rows in zip(batches, kept, strict=True)], list(
         dict(overruled).items()
     )
+
+
+def _without_swaps(batches: Sequence[Batch]) -> Iterator[Batch]:
+    """Where a file has a column for each, a code that is both added and removed on a date stays in the list."""
+
+    def keys(batch: Batch, change: str) -> list[tuple[int, str, str, dt.date]]:
+        rows = batch.records() if batch.layout.split and batch.layout.set.get("change") == change else []
+        return [(batch.file, row["list"], row["security"], row["date"]) for row in rows]
+
+    added = {key for batch in batches for key in keys(batch, "add")}
+    for batch in batches:
+        removed = keys(batch, "remove")
+        swapped = [f"{key[2]} on {key[3]}" for key in removed if key in added]
+        if swapped:
+            batch.warn(f"added and removed on one date, and so kept in the list: {some(swapped)}.")
+        yield batch.keep(np.array([key not in added for key in removed])) if swapped else batch
 
 
 def _sweep(ends: Ends, batches: Sequence[Batch], kept: Sequence[np.ndarray]) -> list[tuple[dt.date, dt.date]]:

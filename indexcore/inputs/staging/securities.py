@@ -6,9 +6,11 @@ from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import cached_property
+from itertools import filterfalse
 from typing import Any
 
 import numpy as np
+from attrs import evolve
 
 from indexcore.errors import Problem
 from indexcore.inputs.reading import codes, exchanges
@@ -50,8 +52,8 @@ class Register:
 
     def has_all(self, listed: Sequence[Any]) -> bool:
         """Return whether these are all known codes as they stand, which no alias could turn into others."""
-        others = set(listed) - self.equities.keys()
-        return others <= self.bonds.keys() and not (
+        others = filterfalse(self.equities.__contains__, listed)
+        return all(map(self.bonds.__contains__, others)) and not (
             self.aliases and any(c.upper() in self.aliases for c in listed)
         )
 
@@ -79,6 +81,18 @@ class Register:
             markets = zip(listed, batch.cells["exchange"].to_list(), strict=True)
             self.exchanges.update(filter(all, markets))
         self.__dict__.pop("_by_spelling", None)
+        self.__dict__.pop("_by_stem", None)
+
+    @cached_property
+    def _by_stem(self) -> dict[str, list[str]]:
+        found: dict[str, list[str]] = {}
+        for code in sorted(self.equities):
+            found.setdefault(_stem(code), []).append(code)
+        return found
+
+    def with_ticker(self, code: str) -> Sequence[str]:
+        """Return the equities that have this ticker, whatever their exchange and punctuation."""
+        return self._by_stem.get(_stem(code), ())
 
     @cached_property
     def _by_spelling(self) -> dict[str, list[str]]:
@@ -129,14 +143,25 @@ class Register:
             raise UnreadableError(
                 f"{shown(code)} is an alias only from {since[0]}; date it earlier in aliases"
             )
-        return self.find(code, exchange)
+        return self._in_any_spelling(code, exchange)
+
+    def _in_any_spelling(self, code: str, exchange: str | None) -> str:
+        """`SAN FP Equity` is the SAN of Paris, however the ledger spells that."""
+        try:
+            return self.find(code, exchange)
+        except UnknownCodeError:
+            markets = exchanges.markets_of(code)
+            fitting = [known for known in self.with_ticker(code) if self.exchanges.get(known) in markets]
+            if len(fitting) == 1:
+                return fitting[0]
+            raise
 
     def named_by(self, hint: Unstated, exchange: str | None) -> str:
         """The one code in a file's name, or else in its sheet's or at the start of its title or in brackets there."""
         bracketed = " ".join(re.findall(r"\((\d{5,6})\)", hint.title))
         for text in (hint.names.file, hint.names.sheet, " ".join(hint.title.split()[:1]), bracketed):
             found = codes.in_name(text) or sorted(
-                {c for w in _code_like(text) if (c := self._known(w, exchange))}
+                {c for w in _code_like(text) if (c := self.known(w, exchange))}
             )
             if len(found) == 1:
                 return found[0]
@@ -145,15 +170,21 @@ class Register:
             "give --security CODE, or --map HEADER=security (for exchange rates, --pair BASE/QUOTE)"
         )
 
-    def _known(self, word: str, exchange: str | None) -> str | None:
+    def known(self, word: str, exchange: str | None) -> str | None:
+        """Return the security or the alias that this is, if any."""
         with suppress(UnreadableError):
-            return word if word.upper() in self.aliases else self.find(word, exchange)
+            return word if word.upper() in self.aliases else self._in_any_spelling(word, exchange)
         return None
+
+
+def _stem(code: str) -> str:
+    return re.sub(r"^0+(?=\d+$)", "", exchanges.stem(code.removesuffix(".0")))
 
 
 def _code_like(text: str) -> Iterable[str]:
     """A year in a name, a part's number or a word in lower case is not a code."""
     words = re.findall(r"(?<![\dA-Za-z.])(\d{6}(?:\.[A-Z]{2})?|0\d{3,4}|[A-Z][A-Z\d.]+)(?![\dA-Za-z.])", text)
+    text = re.sub(r"_([a-z]{2})_d$", r".\1", text)  # daily bars, as in `pine_us_d`
     return words if re.fullmatch(r"(19|20)\d\d|\d{1,2}|", text) else [text, *words]
 
 
@@ -195,6 +226,8 @@ def with_markets_of_codes(batch: Batch, register: Register) -> Batch:
 
 def with_known_codes(batch: Batch, register: Register, *, skip_unknown: bool, withdraw: bool) -> Batch:
     """Rows of unknown securities are refused, with one problem for each code."""
+    if "other_codes" in batch.cells:
+        batch = _with_known_column(batch, register)
     hint = batch.cells["security"].values[0] if "security" in batch.cells else None
     if isinstance(hint, Unstated):
         try:
@@ -219,6 +252,31 @@ def with_known_codes(batch: Batch, register: Register, *, skip_unknown: bool, wi
                 skip = skip_unknown and column == "security" and batch.schema is not COMPOSITIONS
                 batch = _without_failures(batch, column, asked, failed, skip)
     return batch
+
+
+def _with_known_column(batch: Batch, register: Register) -> Batch:
+    """Of a file's two columns of codes, take the one that the ledger knows. If they name two securities, ask."""
+
+    def known(cells: Cells) -> Any:
+        found = [isinstance(code, str) and register.known(code, None) for code in cells.values]
+        return np.array([code or "" for code in found], object)[cells.picks]
+
+    ours, theirs = known(batch.cells["security"]), known(batch.cells["other_codes"])
+    if ((ours != "") & (theirs == "")).any() or (ours == theirs).all():
+        return batch
+    header, other = batch.headers["security"], batch.headers["other_codes"]
+    if len(differing := np.flatnonzero((ours != "") & (ours != theirs))):
+        choices = " or ".join(f"--map {shown(each + '=security')}" for each in (header, other))
+        batch.refuse_row(differing[0], "security", f"it and {other} name two securities; give {choices}")
+        return batch
+    batch = evolve(batch, headers={**batch.headers, "security": other})
+    return batch.with_cells(security=batch.read("security", batch.cells["other_codes"], _unless_faulty))
+
+
+def _unless_faulty(code: str | UnreadableError) -> str:
+    if isinstance(code, UnreadableError):
+        raise code
+    return code
 
 
 def _questions(batch: Batch, column: str, register: Register) -> Cells:
