@@ -68,7 +68,7 @@ def first_day(table, rows):
         or any(r.get("decision") in ("cutoff", "effective") for r in rows)
     ):
         return dt.date.min
-    return min(row[dated_by] for row in rows)
+    return min(row.get("announced_on") or row[dated_by] for row in rows)
 
 
 class Edits:
@@ -109,7 +109,7 @@ class Edits:
         return [{"date": draw(days), "security": draw(self._code), **figure}]
 
     def _actions(self, draw):
-        code, other = draw(st.permutations(self._codes))[:2]
+        day, (code, other) = draw(days), draw(st.permutations(self._codes))[:2]
         of_bonds = [
             {"action": "redemption", "amount": 101},
             {"action": "redemption", "ratio": 0.5, "amount": 99},
@@ -127,10 +127,12 @@ class Edits:
             {"action": "spin_off", "ratio": 0.1, "amount": 2, "other_security": other},
             {"action": "merger", "ratio": 0.5, "other_security": other},
             {"action": "delisting"},
+            {"action": "delisting", "announced_on": day - dt.timedelta(days=9)},
+            {"action": "conversion", "ratio": 2, "other_security": other},
             {"action": "insolvency", "amount": 0.01},
         ]
         terms = draw(st.sampled_from(of_bonds if self._index == "CGB" else of_shares))
-        return [{"ex_date": draw(days), "security": code, **terms}]
+        return [{"ex_date": day, "security": code, **terms}]
 
     def _decisions(self, draw):
         kinds = [("remove", None), ("add", None), ("add", "1000000"), ("factor", "0.5"), ("price", "77")]

@@ -33,7 +33,8 @@ def test_a_small_market_is_clean_and_serves_all_five_rulebooks(seed, year):
     report = ledger.calc(check=True)
     assert sorted(report.table.column("index")) == sorted(market.RULEBOOKS)
     assert min(report.table.column("days")) > 35
-    assert (report.table.warnings, report.findings.rows, ledger.check().rows) == ((), [], [])
+    assert (report.findings.rows, ledger.check().rows) == ([], [])
+    assert ["Stock Connect" in warning for warning in report.table.warnings] == [True] * (year < 2023)
 
 
 def test_csi_is_left_out_of_a_market_with_no_review_window():
