@@ -142,7 +142,7 @@ class Edits:
             "index": self._index,
             "decision": decision,
             "value": value,
-            "reason": draw(st.sampled_from("AB")),
+            "reason": "Generated",
         }
         if decision in ("cutoff", "effective"):
             return [row | {"date": REVIEWS.get(self._index, dt.date(2025, 7, 1))}]

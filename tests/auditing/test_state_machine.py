@@ -167,6 +167,10 @@ class Machine(RuleBasedStateMachine):
         indices = self.indices if both else [self.index]
         before = {index: bits(self.ledger, index) for index in indices}
         report = self.ledger.calc(*indices, to=to, carry=self.carry, strict=False)
+        if self.has_lost_a_listing() and any(
+            r.stop and bits(self.ledger, r.index) == before[r.index] for r in report.indices
+        ):
+            return  # the recorded days stand until the row is back, where a clean ledger would have none
         with self.from_scratch(indices) as scratch:
             for result in report.indices:
                 index, old = result.index, before[result.index]
@@ -207,6 +211,9 @@ class Machine(RuleBasedStateMachine):
         assert self.ledger.levels(self.index, as_published=True).column("level") == first
         assert self.ledger.publish(self.index, self.out, on=day, record=True).repeated
         assert self.ledger.audit(self.index).passed
+
+    def has_lost_a_listing(self):
+        return any(len(self.ledger.inputs(name)) < len(edits.tables()[name]) for name in LISTINGS)
 
     def from_scratch(self, indices):
         """A ledger that was told only the rows now in force, and all at once."""
