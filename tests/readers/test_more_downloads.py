@@ -224,3 +224,34 @@ def test_the_last_rows_are_the_same_in_bulk(shell, monkeypatch, ending):
     monkeypatch.setattr(delimited, "BULK_BYTES", 1)
     shell.load("prices.csv", f"date,ticker,close\n2025-05-05,PINE,8\n2025-05-05,YEW,9{ending}")
     assert shell.rows("prices") == ["2025-05-05 PINE 8", "2025-05-05 YEW 9"]
+
+
+def test_names_beside_symbols_are_names_though_some_look_like_codes(empty):
+    content = "Symbol,Security,Name\nLRC,4L,a\nFIR,Fir Holdings,b\nASP,A&P,c\n"
+    empty.load("securities.csv", content, "--set currency=USD --exchange XNYS")
+    assert [row.split()[0] for row in empty.rows("securities")] == ["ASP", "FIR", "LRC"]
+
+
+def test_a_korean_code_gets_back_the_zeros_that_a_spreadsheet_took(empty):
+    header = "Ticker,Asset Class,Weight (%),Shares,Exchange,Market Currency\n"
+    empty.load("fund.csv", header + "7770,Equity,100,5,Korea Exchange (Stock Market),KRW\n")
+    assert empty.rows("securities") == ["007770.KS KRW XKRX"]
+
+
+def test_tushares_older_suspensions_and_calendar(shell):
+    rows = "601111.SH,20250507,20250508,重大事项\n601111.SH,20250506,,重大事项\n"
+    shell.load("suspend.csv", f"ts_code,suspend_date,resume_date,suspend_reason\n{rows}")
+    assert [row.split()[::3] for row in shell.rows("attributes")] == [
+        ["2025-05-06", "suspended"],
+        ["2025-05-07", "suspended"],
+        ["2025-05-08", "trading"],
+    ]
+    shell.load("trade_cal.csv", ",calendarDate\n0,2025/5/5\n1,2025/5/7\n", "--set calendar=X")
+    assert shell.rows("calendars") == ["2025-05-05 X true", "2025-05-06 X false", "2025-05-07 X true"]
+
+
+def test_the_size_of_a_deal_does_not_divide_its_rate(shell):
+    content = "date,base,quote,rate,nominal\n2025-05-05,USD,CNY,7,1000000\n"
+    assert "not the number of units" in shell.refusal("fx.csv", content)
+    shell.load("fx.csv", content, "--map nominal=")
+    assert shell.rows("fx") == ["2025-05-05 USD CNY 7"]

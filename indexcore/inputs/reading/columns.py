@@ -34,11 +34,11 @@ def of_table(
     ranked = _ranked(heading, table, vendors, told)
     found = {column: rivals[0][1] for column, rivals in ranked.items()}
     rivals = ranked.get("security", ())
-    if len(rivals) > 1 and rivals[0][0] >= 0 and "name" not in found and _holds_names(heading, rivals[0][1]):
+    if len(rivals) > 1 and rivals[0][0] >= 0 and _holds_names(heading, rivals[0][1], "name" in found):
         # As in `Symbol,Security`, where the second is the name.
         found["security"] = next((h for _, h in rivals if not _holds_names(heading, h)), found["security"])
         if found["security"] is not rivals[0][1] and "name" in headers.columns_of(table):
-            found["name"] = rivals[0][1]
+            found.setdefault("name", rivals[0][1])
     if "close" in ranked and ranked["close"][0][0] == _PREFERRED and len(ranked["close"]) > 1:
         found = {
             column: header for column, header in found.items() if column not in ("high", "low")
@@ -75,9 +75,10 @@ def _ranked(
     return {c: sorted(rivals, key=lambda r: (r[0], bool(r[1].unit))) for c, rivals in reversed(found.items())}
 
 
-def _holds_names(heading: Heading, header: Header) -> bool:
+def _holds_names(heading: Heading, header: Header, beside_names: bool = False) -> bool:
+    """Many names look like codes, as 3M does. Beside another column of names, single words are codes."""
     cells = heading.samples(header)
-    return bool(cells) and fmean(map(_is_name, cells)) > 0.5
+    return bool(cells) and fmean(_is_name(cell) and (" " in cell or not beside_names) for cell in cells) > 0.3
 
 
 def _is_name(cell: str) -> bool:

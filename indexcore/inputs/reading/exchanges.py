@@ -28,6 +28,7 @@ class Exchange:
     bloomberg: Sequence[str]
     names: Sequence[str]
     except_codes: Mapping[str, str] = field(factory=dict)
+    digits: int = 0
 
     def currency_of(self, code: str) -> str | None:
         """Return the currency that a share is usually quoted in here, or `None` if its code leaves that open."""
@@ -38,6 +39,8 @@ class Exchange:
         """Return a code that no other exchange's ticker can be taken for. American tickers stay bare."""
         if (bare := codes.bare_digits(ticker)) and self.mic in codes.SUFFIXES:
             return codes.in_market(bare[0], codes.SUFFIXES[self.mic])
+        if bare:
+            ticker = bare[0].zfill(self.digits)
         if (match := _BLOOMBERG.fullmatch(ticker)) and of_code(ticker):
             ticker = match[1]
         if self.country == "US" or not self.suffixes or of_code(ticker) is self:

@@ -25,6 +25,7 @@ from indexcore.model.schema import ACTIONS, DECISIONS, MEMBERSHIPS, SECURITIES, 
 
 _CODES = ("security", "other_security", "alias")
 _BLANK = "it is blank, and every row needs it"
+_MOST_UNITS = 100_000  # that a rate is quoted for; a larger nominal is the size of a deal
 _PROSE = ("name", "reason", "value", "approved_by")
 # A value given for one of these stands in place of the file's own, or is only warned of.
 _NOT_COMPARED = ("index", "security")
@@ -256,9 +257,10 @@ def _pair(text: str) -> dict[str, str]:
 def _per(text: str) -> int:
     """The number of units that a text starts with, as in `100` or `100日元兑人民币`; else one."""
     match = re.match(r"(?:per )?([1-9][\d,]{0,12})(?:\.0+)?(?![\d.])", text, re.I)
-    if not match and re.search(r"\d", text):
+    units = int(match[1].replace(",", "")) if match else 1
+    if units > _MOST_UNITS or (not match and re.search(r"\d", text)):
         raise UnreadableError(f"{shown(text)} is not the number of units that the rate is for")
-    return int(match[1].replace(",", "")) if match else 1
+    return units
 
 
 def _exchange_if_known(text: str) -> str | None:
