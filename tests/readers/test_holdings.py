@@ -185,6 +185,15 @@ def test_a_weight_beside_shares_is_never_shares_in_issue(shell):
     assert "that F holds" in shell.refusal("download.csv", "date,fund,ticker,shares\n2025-05-02,F,PINE,9\n")
 
 
+def test_a_market_value_beside_shares_is_asked_about(shell):
+    content = "date,ticker,shares,market value\n2025-05-02,PINE,9,90\n"
+    assert "--table compositions" in shell.refusal("download.csv", content)
+    shell.load("download.csv", content, "--map 'market value='")
+    assert shell.rows("shares") == ["2025-05-02 PINE 9"]
+    shell.load("download.csv", content, "--table compositions --index F")
+    assert shell.rows("compositions") == ["F 2025-05-02 PINE 9"]
+
+
 def test_a_basket_of_holdings_can_be_withdrawn(shell):
     shell.load("holdings.csv", AMERICAN, "--index F")
     shell.load("holdings.csv", AMERICAN, "--index F --withdraw")
