@@ -13,6 +13,6 @@ def on_newer_readings(definition: Definition) -> tuple[str, ...]:
     lines = ", ".join(f"{name} = {json.dumps(value, default=str)}" for name, value in newer.items())
     return (
         f"{definition.id} keeps the readings that it was defined with, and newer readings exist: {lines}. "
-        f"`indexcore rulebooks {definition.rulebook}` explains each. To adopt one, put it under [parameters] and run "
-        "`indexcore define FILE --from DATE`; without --from, the next `calc` restates the whole history.",
+        f"`indexcore rulebooks {definition.rulebook}` explains each. To adopt one, add it under [parameters] in the "
+        "index's file and run `indexcore define FILE --from DATE`; without --from, `calc` restates the whole history.",
     )

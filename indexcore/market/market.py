@@ -93,8 +93,10 @@ class Market:
 
     def currency(self, code: str, day: dt.date) -> str:
         """The currency of a security's close on a day."""
-        changes = [row.currency for row in self.redenominated.get(code, ()) if row.date <= day]
-        return changes[-1] if changes else self.security(code).currency
+        for row in reversed(self.redenominated.get(code, ())):
+            if row.date <= day:
+                return row.currency
+        return self.security(code).currency
 
     def security(self, code: str) -> Security:
         if (found := self.securities.get(code)) is None:
