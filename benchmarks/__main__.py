@@ -1,4 +1,4 @@
-"""Runs the benchmarks, and prints Markdown tables. It takes about six minutes, and 3 GB of temporary files."""
+"""Runs the benchmarks, and prints Markdown tables. It takes about nine minutes, and 3 GB of temporary files."""
 
 import argparse
 import importlib
