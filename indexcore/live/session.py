@@ -12,9 +12,9 @@ from indexcore.live import tape
 from indexcore.live.hours import Timetable
 from indexcore.live.opening import LiveOpening
 from indexcore.live.screening import NEVER, Screen
-from indexcore.market.fx import MINOR_UNITS, FixedRate, along
+from indexcore.market.fx import FixedRate, rounded_along
 from indexcore.model import valuation
-from indexcore.model.arrays import Integers, round_all_half_up, round_half_up, total
+from indexcore.model.arrays import Integers, round_all_half_up, total
 from indexcore.model.facts import FxRate
 from indexcore.model.ticks import MINUTE, SECOND, Ticks, pair_name, pair_of
 from indexcore.store.reader import Reader
@@ -157,10 +157,7 @@ class Session:
             to = fix.quote if fix.base == held else fix.base
             legs.append(fix if isinstance(fix, FixedRate) else self._spot(fix, held, to))
             held = to
-        decimals = self._conventions.fx_decimals
-        if decimals is not None and legs and isinstance(legs[0], FixedRate) and base in MINOR_UNITS:
-            decimals += 2  # as at the close, it is the whole currency's rate that is rounded
-        return round_half_up(along(base, legs), decimals)
+        return rounded_along(base, legs, self._conventions.fx_decimals)
 
     def _spot(self, fix: FxRate, base: str, quote: str) -> FxRate:
         """The newer of the pair's two directions; at one time, as for fixes, the one asked for."""

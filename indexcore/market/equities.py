@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from indexcore.errors import MissingDataError
-from indexcore.market.fx import MINOR_UNITS, ChainChoice, FixedRate, along
+from indexcore.market.fx import ChainChoice, rounded_along
 from indexcore.market.market import Market
 from indexcore.market.prices import NEVER, Codes
 from indexcore.model.actions import FREE_SHARES, OFFERS, PRICE_ACTIONS, Offer
@@ -38,10 +38,7 @@ class Equities:
         if base == quote:
             return 1.0
         legs = self._market.rates(self._conventions.fix).legs(base, quote, day, self._choice)
-        decimals = self._conventions.fx_decimals
-        if decimals is not None and isinstance(legs[0], FixedRate) and base in MINOR_UNITS:
-            decimals += 2  # it is the whole currency's rate that is rounded
-        return round_half_up(along(base, legs), decimals)
+        return rounded_along(base, legs, self._conventions.fx_decimals)
 
     def cash(self, action: Action, quoted_on: dt.date | None = None) -> float:
         """The action's amount, at the last rate before the ex-date, in the currency of its security's closes.

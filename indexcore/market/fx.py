@@ -2,7 +2,7 @@
 
 import datetime as dt
 from bisect import bisect_right
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from itertools import pairwise
 
@@ -10,6 +10,7 @@ from attrs import frozen
 from sortedcontainers import SortedDict
 
 from indexcore.errors import MissingDataError
+from indexcore.model.arrays import round_half_up
 from indexcore.model.facts import FxRate
 
 Pair = tuple[str, str]
@@ -110,6 +111,13 @@ def along(base: str, legs: Iterable[FxRate]) -> float:
     for leg in legs:
         rate, held = (rate * leg.rate, leg.quote) if leg.base == held else (rate / leg.rate, leg.base)
     return rate
+
+
+def rounded_along(base: str, legs: Sequence[FxRate], decimals: int | None) -> float:
+    """The rate along these legs, rounded half up. For a minor unit, it is the whole currency's rate that is rounded."""
+    if decimals is not None and legs and isinstance(legs[0], FixedRate) and base in MINOR_UNITS:
+        decimals += 2
+    return round_half_up(along(base, legs), decimals)
 
 
 def shortest_chain(base: str, quote: str, pairs: Iterable[Pair]) -> list[Pair] | None:

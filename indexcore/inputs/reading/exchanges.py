@@ -9,9 +9,10 @@ from attrs import field, frozen
 
 from indexcore.inputs.reading import codes
 from indexcore.inputs.reading.toml_files import data_file
+from indexcore.market.fx import MINOR_UNITS
 
 # A currency of which some exchanges quote hundredths, and the code of those.
-HUNDREDTHS = {"GBP": "GBX", "ZAR": "ZAC", "ILS": "ILA"}
+HUNDREDTHS = {whole: minor for minor, whole in MINOR_UNITS.items()}
 _SUFFIXED = re.compile(r"(.+)\.([A-Z]{1,3})")
 _BLOOMBERG = re.compile(r"(.+) ([A-Z]{2}|C[12])( EQUITY)?")
 _COMPOSITE = {"US": "US", "CH": "CN"}  # suffixes that stand for all the exchanges of a country
