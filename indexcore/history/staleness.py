@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 from indexcore.history.definitions import definition_of
 from indexcore.history.history import History
-from indexcore.market.provenance import Provenance
 from indexcore.market.sessions import AMBIGUOUS
 from indexcore.market.tracing import ANNOUNCEMENTS, LONGEST_WAIT_FOR_A_BASKET, NEXT_BASKET
 from indexcore.model.actions import EXITS
@@ -45,18 +44,24 @@ def reach(reader: Reader, index: str, run: Run, imports: int, definition: int) -
 
 
 def _first_day(reader: Reader, index: str, run: Run, change: TableChange, position: int) -> dt.date:
-    """Where the rules have read ahead, a change reaches back past its own date."""
+    """The first day that one change can affect. Where the rules have read ahead, that is before its own date."""
     day = change.reaches_back_to
     if change.table == ACTIONS.name and ANNOUNCEMENTS in run.tables:
-        changed = Provenance(reader).changes(position - 1, position, tables=[ACTIONS.name])
-        rows = (
-            row for found in changed for row in (found.before, found.after) if row and row.action in EXITS
-        )
-        return min([day, *(row.announced_on for row in rows if row.announced_on)])
+        announced = reader.remember(("announced", position), lambda: _first_announcement(reader, position))
+        return min(day, announced)
     if change.table == COMPOSITIONS.name and NEXT_BASKET in run.tables:
         base_date: dt.date = reader.entry(streams.definition(index), run.definition).event.base_date
         return min(day, base_date) if day <= base_date + LONGEST_WAIT_FOR_A_BASKET else day
     return day
+
+
+def _first_announcement(reader: Reader, position: int) -> dt.date:
+    """The earliest `announced_on` of the exits that an import changed, in their old or new rows; else `date.max`."""
+    from indexcore.market.provenance import Provenance
+
+    changed = Provenance(reader).changes(position - 1, position, tables=[ACTIONS.name])
+    rows = (row for found in changed for row in (found.before, found.after) if row and row.action in EXITS)
+    return min((row.announced_on for row in rows if row.announced_on), default=dt.date.max)
 
 
 def changes_since(history: History) -> Iterator[tuple[int, TableChange]]:

@@ -2,11 +2,13 @@
 
 import datetime as dt
 from collections.abc import Sequence
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from indexcore.market.facts import Facts
-from indexcore.market.market import Market
 from indexcore.model.schema import F, Schema
+
+if TYPE_CHECKING:  # every query loads this module, and most need no market
+    from indexcore.market.market import Market
 
 # Two things can be read ahead of their dates. They are noted beside the tables, since a change to them reaches further.
 ANNOUNCEMENTS, NEXT_BASKET = "actions ahead", "compositions ahead"
@@ -34,13 +36,13 @@ _TABLES = {
 }
 
 
-def traced(market: Market, read: set[str]) -> Market:
+def traced(market: "Market", read: set[str]) -> "Market":
     """The same market, but it adds the name of each table that is read through it to `read`."""
-    return cast(Market, _TracedMarket(market, read))
+    return cast("Market", _TracedMarket(market, read))
 
 
 class _TracedMarket:
-    def __init__(self, market: Market, read: set[str]) -> None:
+    def __init__(self, market: "Market", read: set[str]) -> None:
         self._market, self._read = market, read
         self.facts = _TracedFacts(market.facts, read)
 
