@@ -36,11 +36,6 @@ class Hold:
         return f"{self.detail} {self.advice}".strip()
 
 
-def holds_of(index: DeskView, day: dt.date) -> list[Hold]:
-    """Why the day may not be published: it is stale, it is missing, or findings bear on it. Empty if it may."""
-    return uncalculated(index, day) or findings_on(index, day)
-
-
 def uncalculated(index: DeskView, day: dt.date) -> list[Hold]:
     """A hold if the ledger has no level for the day that rests on the inputs now in force."""
     run = index.history.run

@@ -9,7 +9,7 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any, ClassVar, Generic, TypeVar
 
-from attrs import Factory, evolve, fields_dict, frozen
+from attrs import Factory, fields_dict, frozen
 
 from indexcore import plugins
 from indexcore.engine.structuring import structure
@@ -81,8 +81,10 @@ class Rulebook(ABC, Generic[P]):
         """What a new definition gets for the parameters that it leaves out, if it has these `given` ones."""
         parameters, found = cls.profile().parameters, {}
         for name, p in parameters.items():
-            other = p.depends_on and given.get(p.depends_on, parameters[p.depends_on].value)
-            found[name] = p.values.get(str(other).strip().lower(), p.value)
+            found[name] = p.value
+            if p.depends_on and p.depends_on in parameters:  # a rulebook of one provider has no `treatment`
+                other = given.get(p.depends_on, parameters[p.depends_on].value)
+                found[name] = p.values.get(str(other).strip().lower(), p.value)
         return {name: value for name, value in found.items() if value is not None}
 
     @classmethod
@@ -124,13 +126,7 @@ def _read_profile(path: Path, shared: Path | None, parameters_class: type) -> Pr
     for name, common in tomllib.loads(shared.read_text(encoding="utf-8")).items() if shared else ():
         if name in fields_dict(parameters_class):
             own[name] = common | own.get(name, {})
-    profile = structure(fields, Profile, path.name)
-    independent = {
-        name: evolve(p, depends_on=None, values={})
-        for name, p in profile.parameters.items()
-        if p.depends_on not in profile.parameters
-    }
-    return evolve(profile, parameters=profile.parameters | independent)
+    return structure(fields, Profile, path.name)
 
 
 def rulebook_class(name: str) -> type[Rulebook[Any]]:

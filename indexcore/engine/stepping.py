@@ -164,7 +164,7 @@ class Stepper:
 
 
 def _no_result(day: dt.date, error: ArithmeticError) -> RuleError:
-    """Stops the one index, where a traceback would stop them all."""
+    """Turn a division by zero or an overflow into an error that stops this index and no other."""
     return RuleError(
         f"The rules have no result on {day} ({error}). Check that day's inputs for a price, share count, free float "
         "or factor of 0."

@@ -1,6 +1,7 @@
 """Every fact in force at one position, decoded once and shared by all indices."""
 
 import datetime as dt
+from collections.abc import Iterable
 from functools import cached_property
 
 from indexcore.errors import MissingDataError
@@ -42,11 +43,7 @@ class Market:
 
     @cached_property
     def companies(self) -> dict[str, list[Security]]:
-        found: dict[str, list[Security]] = {}
-        for row in self.securities.values():
-            if row.company:
-                found.setdefault(row.company, []).append(row)
-        return found
+        return _grouped((row for row in self.securities.values() if row.company), "company")
 
     @cached_property
     def bonds(self) -> tuple[Bond, ...]:
@@ -58,10 +55,7 @@ class Market:
 
     @cached_property
     def decisions(self) -> dict[str, list[Decision]]:
-        found: dict[str, list[Decision]] = {}
-        for row in self.facts.all(schema.DECISIONS):
-            found.setdefault(row.index, []).append(row)
-        return found
+        return _grouped(self.facts.all(schema.DECISIONS), "index")
 
     @cached_property
     def exits(self) -> dict[str, Action]:
@@ -72,11 +66,10 @@ class Market:
     @cached_property
     def announced_exits(self) -> dict[str, list[Action]]:
         """By security, the delistings, takeovers and conversions that were announced before their dates."""
-        found: dict[str, list[Action]] = {}
-        for row in self.facts.all(schema.ACTIONS):
-            if row.action in EXITS and row.announced_on and row.announced_on < row.ex_date:
-                found.setdefault(row.security, []).append(row)
-        return found
+        exits = (row for row in self.facts.all(schema.ACTIONS) if row.action in EXITS)
+        return _grouped(
+            (row for row in exits if row.announced_on and row.announced_on < row.ex_date), "security"
+        )
 
     @cached_property
     def conversions(self) -> tuple[Action, ...]:
@@ -86,10 +79,7 @@ class Market:
     @cached_property
     def redenominated(self) -> dict[str, list[QuoteCurrency]]:
         """By security, the changes of the currency that it is quoted in, in order of date."""
-        found: dict[str, list[QuoteCurrency]] = {}
-        for row in self.facts.all(schema.CURRENCIES):
-            found.setdefault(row.security, []).append(row)
-        return found
+        return _grouped(self.facts.all(schema.CURRENCIES), "security")
 
     def currency(self, code: str, day: dt.date) -> str:
         """The currency of a security's close on a day."""
@@ -114,3 +104,11 @@ class Market:
         if name not in self._lists:
             self._lists[name] = MemberList(self.facts, name)
         return self._lists[name]
+
+
+def _grouped(rows: Iterable[schema.F], column: str) -> dict[str, list[schema.F]]:
+    """The rows by their value in one column, each list in the order given."""
+    found: dict[str, list[schema.F]] = {}
+    for row in rows:
+        found.setdefault(getattr(row, column), []).append(row)
+    return found

@@ -44,7 +44,7 @@ class Holdings(ABC):
         return
 
     def hand_over(self, opening: Opening, action: Action, heir: str, price: float) -> None:
-        """Give the heir its due of a constituent that has just left at `price`: a new class takes its place."""
+        """Add `heir` in the place of a constituent that has just left at `price`, if it was converted into `heir`."""
         if action.action in CONVERSIONS and not opening.holds(heir):
             counts, factor = self.heir_counts(opening, heir), self.heir_factor(opening, action.security)
             entrants = opening.entrants((heir,), *counts, factor, _heir_price(opening, action, heir, price))
@@ -67,8 +67,8 @@ class FloatCap(Holdings):
     `band` turns a free float into the one that the index uses. With `least_change`, a fraction, only a share count
     that far from the index's applies between reviews, and free float waits. With `recount_on`, a calendar, a
     constituent whose shares were distributed to the index goes back to its own count one session later.
-    With `heirs_inherit`, a new class has the factor of the one that was converted into it, so that caps hold; and if
-    that was a spun-off share whose place is not settled yet, so is the new class.
+    With `heirs_inherit`, a constituent that is converted passes its factor to the new class, so that caps hold. If it
+    was a spun-off share that had not been settled, the new class waits to be settled too.
     """
 
     band: Callable[[float], float] | None = None

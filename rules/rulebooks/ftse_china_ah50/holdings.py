@@ -18,7 +18,7 @@ class CompanyHoldings(FloatCap):
         if companies.successor(market, old) == old:
             return
         shares, free_float = self.heir_counts(opening, heir)
-        factor = float(before.basket.factor[before.basket.place[old]])
+        factor = self.heir_factor(opening, old)
         if companies.is_h(market, heir):
             factor = before.index_shares(old) * (action.ratio or 1.0) / (shares * free_float)
         entrants = opening.entrants(
