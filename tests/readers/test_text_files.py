@@ -94,7 +94,7 @@ def test_the_bulk_reader_numbers_bad_rows_as_an_editor_does(monkeypatch):
     [
         (b"", "the file is empty"),
         (b"%PDF-1.7", "this is a PDF"),
-        (gzip.compress(CLEAN.encode())[:-9], "cut short"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "cut short"),
         (CLEAN + "2025-03-28,0700.HK,43,25\n", "row 4: 4 cells under a header of 3"),
         (CLEAN + "2025-03-28,07", "row 4: 2 cells under a header of 3"),
         (CLEAN + "2025-03-28", "row 4: 1 cell under"),
