@@ -3,11 +3,9 @@
 Workers only read, all at one position. The caller alone records, so a task that is run twice does no harm.
 """
 
-import signal
-import sys
 import threading
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Generator, Sequence
+from contextlib import closing
 from functools import partial
 from math import ceil
 from typing import Any, Generic, TypeAlias, TypeVar
@@ -25,7 +23,7 @@ R = TypeVar("R")
 Task: TypeAlias = Callable[[Reader, str, Progress], R]  # it shares what it decodes through `Reader.remember`
 MOST_JOBS = 256
 CLUSTER_WAIT_SECONDS = 30
-_LARGEST_BATCH, _BATCHES_A_WORKER, _LOCAL_ATTEMPTS = 25, 4, 3
+_LARGEST_BATCH, _BATCHES_A_WORKER = 25, 4
 
 
 @frozen
@@ -73,11 +71,11 @@ class Workers:
         ledger = _Ledger(store.location, store.address, reader.position, reader.head_hash)
         divide = partial(_batches, ledger, task, indices)
         done: dict[str, R] = {}
-        for results in (
-            _on_cluster(self.scheduler, divide) if self.scheduler else _in_processes(self.jobs, divide)
-        ):
-            done |= results
-            progress("Indices", len(done), len(indices))
+        running = _on_cluster(self.scheduler, divide) if self.scheduler else _in_processes(self.jobs, divide)
+        with closing(running):  # a Ctrl-C in `progress` must end the workers too
+            for results in running:
+                done |= results
+                progress("Indices", len(done), len(indices))
         return [done[index] for index in indices]
 
 
@@ -90,63 +88,13 @@ def _batches(ledger: _Ledger, task: Task[R], indices: Sequence[str], workers: in
     return [_Batch(ledger, task, indices[i : i + size]) for i in range(0, len(indices), size)]
 
 
-def _in_processes(jobs: int, divide: Callable[[int], list[_Batch[R]]]) -> Iterator[dict[str, R]]:
-    """A killed process breaks the whole pool, so what is left goes to a new one."""
-    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
-    from multiprocessing import get_context
+def _in_processes(jobs: int, divide: Callable[[int], list[_Batch[R]]]) -> Generator[dict[str, R]]:
+    from indexcore.engine.processes import in_processes  # multiprocessing is slow to load
 
-    waiting = dict(enumerate(divide(jobs)))
-    for _ in range(_LOCAL_ATTEMPTS):
-        # Neither an SQLite connection nor polars' threads survive a fork.
-        pool = ProcessPoolExecutor(min(jobs, len(waiting)), get_context("spawn"), _end_with_parent)
-        try:
-            with _interrupts_held():
-                futures = {pool.submit(_work, batch): number for number, batch in waiting.items()}
-            for future in as_completed(futures):
-                yield future.result()
-                del waiting[futures[future]]
-            return
-        except BrokenExecutor:
-            continue
-        finally:
-            pool.shutdown(cancel_futures=True)
-    raise IndexcoreError(
-        "Worker processes kept dying, and nothing was recorded. They may lack memory; or, from Python, "
-        'the script lacks `if __name__ == "__main__":`.'
-    )
+    return in_processes(jobs, _work, divide(jobs))
 
 
-@contextmanager
-def _interrupts_held() -> Iterator[None]:
-    """New processes inherit this, so Ctrl-C cannot reach them while they still import."""
-    if sys.platform == "win32":
-        yield
-        return
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
-
-
-def _end_with_parent() -> None:
-    """A pool's processes would otherwise wait for ever after a `kill -9`, and each report a Ctrl-C."""
-    import os
-    from multiprocessing import parent_process
-
-    def watch() -> None:
-        if parent := parent_process():
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
-    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
-    if sys.platform != "win32":
-        signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
-
-
-def _on_cluster(scheduler: str, divide: Callable[[int], list[_Batch[R]]]) -> Iterator[dict[str, R]]:
+def _on_cluster(scheduler: str, divide: Callable[[int], list[_Batch[R]]]) -> Generator[dict[str, R]]:
     """Dask runs the tasks of a worker that dies again on another."""
     try:
         import distributed

@@ -1,7 +1,6 @@
 """Several processes, or a cluster, give the bits of one."""
 
-import concurrent.futures
-import multiprocessing
+import multiprocessing.connection
 import os
 import signal
 import time
@@ -12,6 +11,7 @@ from ah50_market import weekdays
 
 from indexcore import IndexcoreError, Ledger
 from indexcore.engine import workers
+from indexcore.engine.processes import in_processes
 from indexcore.store import streams
 
 IDS = [f"I{i:02}" for i in range(16)]
@@ -83,18 +83,36 @@ def test_local_processes_survive_a_kill(tmp_path, in_one_process):
     assert ledger.audit(jobs=2).passed
 
 
+def test_a_process_killed_half_way_through_its_answer_is_replaced():
+    others = set(multiprocessing.active_children())
+    answers = in_processes(1, bytes, [1, 10_000_000])
+    assert next(answers) == bytes(1)
+    time.sleep(0.5)  # the second answer has filled the pipe by then
+    (process,) = set(multiprocessing.active_children()) - others
+    process.kill()
+    assert [len(answer) for answer in answers] == [10_000_000]
+
+
+def test_processes_that_keep_dying_are_given_up():
+    with pytest.raises(IndexcoreError, match="kept dying"):
+        list(in_processes(1, os._exit, [1]))
+
+
 def test_ctrl_c_ends_workers_in_silence_even_as_they_start(tmp_path, capfd, monkeypatch):
     ledger, others = desk(tmp_path / "desk.db"), set(multiprocessing.active_children())
 
-    def interrupted(futures):
+    def interrupted(pipes):
         time.sleep(0.2)  # they are importing by then
         for process in set(multiprocessing.active_children()) - others:
             os.kill(process.pid, signal.SIGINT)
             ends.append(process)
+        monkeypatch.undo()
+        for process in ends:
+            process.join()
         raise KeyboardInterrupt
 
     ends, before = [], ledger.position
-    monkeypatch.setattr(concurrent.futures, "as_completed", interrupted)
+    monkeypatch.setattr(multiprocessing.connection, "wait", interrupted)
     with pytest.raises(KeyboardInterrupt):
         ledger.calc(jobs=2)
     assert (len(ends), capfd.readouterr().err, ledger.position) == (2, "", before)
