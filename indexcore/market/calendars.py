@@ -24,7 +24,11 @@ FOLLOWS = {
 
 
 class Calendars:
-    """`unrecorded` collects what had to be read from a library; whoever records results records that too."""
+    """Which days each calendar is open, from the user's rows, the ledger's sessions, or else a calendar library.
+
+    Sessions that had to be read from a library are collected in `unrecorded`. A caller that records results must
+    record those too.
+    """
 
     def __init__(self, reader: Reader, facts: Facts) -> None:
         self._reader = reader
@@ -36,6 +40,7 @@ class Calendars:
         self.recorded_only = False  # an audit must not depend on a library
 
     def is_open(self, name: str, day: dt.date) -> bool:
+        """Return whether a calendar is open on a day. Raise `MissingDataError` if that year is not known."""
         if (known := self._open.get((name, day))) is None:
             known = self._open[name, day] = self._is_open(name.upper(), day)
         return known
@@ -76,17 +81,24 @@ class Calendars:
         return all(self.covers(other, year) for other in FOLLOWS.get(name, ()))
 
     def _has_only_rows(self, name: str, year: int) -> bool:
-        """Whether Beijing's year is known from the user's rows alone, as it had to be before it followed Shanghai."""
+        """Return whether this is Beijing's calendar, in a year that has the user's rows but is unknown for Shanghai.
+
+        Ledgers from before Beijing followed Shanghai hold such years.
+        """
         return (
             name == "BJSE" and (name, year) in self._years_with_rows and not self._covers_followed(name, year)
         )
 
     def _left_to_rows(self, name: str, year: int) -> bool:
-        """A year past the library's end that the user has filled in stays theirs when the library catches up."""
+        """Return whether the user has filled in a year that the ledger's recorded sessions left out.
+
+        Such a year is never read from a library, even when a later release has it.
+        """
         years = self._recorded(name)
         return (name, year) in self._years_with_rows and bool(years) and year > min(years)
 
     def _read_library(self, name: str, wanted: int) -> None:
+        """Add the years that a library knows and the ledger lacks, and note them in `unrecorded`."""
         if not self.recorded_only and (found := sessions.from_library(name, wanted)):
             years = self._recorded(name)
             new = {
@@ -99,6 +111,7 @@ class Calendars:
                 self.unrecorded.append(evolve(found, years=new))
 
     def _recorded(self, name: str) -> dict[int, bytes]:
+        """Return a calendar's sessions as a bitmap for each year. If a year was recorded twice, the first counts."""
         if name not in self._years:
             entries = reversed(self._reader.entries(streams.calendar(name)))
             self._years[name] = {int(y): bits for entry in entries for y, bits in entry.event.years.items()}

@@ -16,14 +16,18 @@ from indexcore.model.facts import Action
 
 @frozen
 class ConvertedFigures:
-    """`priced` is told of each old class whose figures are read, and returns its argument."""
+    """Works out a new share class's close and count from those of the class that was converted into it.
+
+    `priced` is called with each old class that is read, so that a correction to it makes the index stale. It returns
+    its argument.
+    """
 
     market: Market
     equities: Equities
     priced: Callable[[Codes], Codes]
 
     def close(self, security: str, day: dt.date, until: dt.date) -> float:
-        """Return what one share was worth on `day` as the class converted into it by `until`; NaN if none was."""
+        """Return a share's value on `day`, from the class converted into it by `until`; NaN if none was."""
         if (action := self._conversion_into(security, until)) is None:
             return nan
         market, equities = self.market, self.equities

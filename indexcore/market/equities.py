@@ -26,7 +26,10 @@ _COUNT_CHANGES = (*FREE_SHARES, *OFFERS)
 
 
 class Equities:
-    """Answers for any day. Rules reach it through a view that keeps them from looking ahead."""
+    """Closes, share counts and exchange rates on any day, adjusted for corporate actions.
+
+    It does not stop a caller from looking ahead: `MarketView`, through which rules reach it, does that.
+    """
 
     def __init__(self, market: Market, conventions: Conventions, choice: ChainChoice | None = None) -> None:
         self._market, self._conventions, self._choice = market, conventions, choice or ChainChoice()
@@ -76,7 +79,7 @@ class Equities:
         return closes
 
     def carry(self, security: str, close: float, closed_on: dt.date, day: dt.date) -> float:
-        """A close, brought to a later day across ex-dates and any change of its currency."""
+        """Return a close, adjusted up to a later day for ex-dates and for any change of its currency."""
         after = quoted_on = closed_on
         for change in self._market.redenominated.get(security, ()):
             if closed_on < change.date <= day:
@@ -94,10 +97,11 @@ class Equities:
         return close
 
     def carried(self, adjustment: Adjustment) -> float:
+        """Return the close of a security that does not trade on its ex-date: the ex-price less ordinary dividends."""
         return round_half_up(adjustment.ex_price - adjustment.dividend, self._conventions.price_decimals)
 
     def adjustment(self, security: str, price: float, after: dt.date, day: dt.date) -> Adjustment:
-        """What the ex-dates in (`after`, `day`] make of a price from before them."""
+        """Return the combined adjustment of the ex-dates in (`after`, `day`] to a price from before them."""
         whole = Adjustment(price, price)
         for actions in self._ex_dates(security, after, day):
             whole = whole.then(self._adjust(whole.ex_price, actions, after))
@@ -169,7 +173,10 @@ class Equities:
         return _as_columns(map(known.__getitem__, securities))
 
     def _multiplier(self, actions: list[Action]) -> float:
-        """Only an offer needs a price, to tell whether holders take it up."""
+        """Return what one ex-date's actions multiply a holding by.
+
+        The close before is read only if whether an offer is taken up depends on it.
+        """
         if any(self._depends_on_the_close(action) for action in actions):
             return self._on_ex_date(actions).k
         free = [action for action in actions if action.action in FREE_SHARES]
@@ -182,6 +189,7 @@ class Equities:
         return isinstance(low, str) != isinstance(high, str)
 
     def _on_ex_date(self, actions: list[Action]) -> Adjustment:
+        """Return the adjustment that one ex-date's actions make to the close before it."""
         security, ex_date = actions[0].security, actions[0].ex_date
         close = float(self.closes((security,), ex_date - DAY)[0])
         if isnan(close):
@@ -195,6 +203,7 @@ class Equities:
         return adjust(price, actions, partial(self.cash, quoted_on=quoted_on), self._conventions)
 
     def _ex_dates(self, security: str, after: dt.date, day: dt.date) -> Iterator[list[Action]]:
+        """Yield a security's actions that adjust its price in (`after`, `day`], as a list for each ex-date."""
         actions = (a for a in self._market.actions.between(security, after, day) if a.action in PRICE_ACTIONS)
         return (list(group) for _, group in groupby(actions, lambda action: action.ex_date))
 

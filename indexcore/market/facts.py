@@ -18,6 +18,8 @@ _DAY = dt.timedelta(days=1)
 
 
 class Facts:
+    """The rows in force at a reader's position, of every table but `prices`."""
+
     def __init__(self, reader: Reader) -> None:
         self._reader = reader
         self._parts = catalogue.parts(reader)

@@ -16,10 +16,11 @@ _Latest = tuple[frozenset[Pair], dict[Pair, FxRate]]
 
 
 class Fixings(Rates):
-    """One fix of `fx` or `forwards`, less its rows after `until`. It gives the answers that `Rates` would.
+    """The rates of one fix in the ledger's `fx` or `forwards`, ignoring rows after `until`.
 
-    Most of them follow from the last few days' rows of the leading fix: this one once it has any row, and the blank
-    one until then. The pairs' histories are built only for a rate that does not, and only from its day on.
+    It gives the same answers as `Rates`, but reads less. Most answers need only the last few days' rows of the
+    "leading" fix, which is this fix once it has any row, and the blank one until then. Whole histories of the pairs
+    are built only for the other answers, and only from their day on.
     """
 
     def __init__(self, facts: Facts, table: Schema[FxRate], fix: str | None, until: dt.date) -> None:
@@ -40,7 +41,7 @@ class Fixings(Rates):
     def direct(self, quote: str, day: dt.date) -> Mapping[str, float]:
         """Return what a unit buys of `quote`, for each currency that has a rate against it on that very day.
 
-        No chain comes before such a rate. `quote` itself is among the currencies.
+        `legs` would choose the same row, so this is a short cut. `quote` itself is among the currencies.
         """
         if (rates := self._direct.get((quote, day))) is None:
             rates, fix = {quote: 1.0}, self._leading(day)
@@ -54,7 +55,11 @@ class Fixings(Rates):
         return rates
 
     def _histories(self, day: dt.date) -> PairHistories:
-        """Return histories from the day on. Each earlier day reaches four times as far back, so few are built."""
+        """Return pairs' histories that are complete from the day on.
+
+        When an earlier day is asked for, they are rebuilt from four times as far back, so that few rebuilds are
+        needed.
+        """
         known = self._since
         if known is None or day < known[0]:
             back = 3 * abs(self._first_asked - day).days if known else 0
@@ -136,7 +141,10 @@ class Fixings(Rates):
         return self._fix
 
     def _own_day(self, day: dt.date) -> dt.date:
-        """Return the date of any row of this fix up to the day; or else of its first, or the latest date."""
+        """Return a date, up to the day, on which this fix has a row.
+
+        If there is none, return the date of its first row; or `date.max` if it has no row up to `until`.
+        """
         own = (kind for kind in self._facts.kinds(self._schema) if kind.endswith(f" {self._fix}"))
         parts = (
             self._facts.ordered(self._schema, part) for part in self._facts.parts_with(self._schema, own)

@@ -26,10 +26,10 @@ class FixedRate(FxRate):
 
 @frozen(cache_hash=True)
 class ChainChoice:
-    """Which chain of pairs gives a rate, before the shortest is taken.
+    """How to choose between chains of currency pairs that give a rate. If these leave a tie, the shortest wins.
 
-    With `own_fix_first`, one that is wholly of the index's fix comes before any that needs a blank one. Among those,
-    a chain with a rate more than `stale_days` old gives way to one with none; with 0, age does not count.
+    With `own_fix_first`, a chain wholly of the index's fix beats one that needs a row with a blank fix. After that, a
+    chain with no rate more than `stale_days` old beats one that has such a rate; with 0, age does not count.
     """
 
     own_fix_first: bool = True
@@ -50,7 +50,11 @@ class Rates:
         return 1.0 if base == quote else along(base, self.legs(base, quote, day, choice))
 
     def legs(self, base: str, quote: str, day: dt.date, choice: ChainChoice = _USUAL) -> list[FxRate]:
-        """The rows that the rate rests on. A minor unit that has no rates of its own goes through its currency."""
+        """Return the rows from which a rate is worked out, in order from `base` to `quote`.
+
+        A minor unit that has no rates of its own goes through its currency. Raise `MissingDataError` if no chain
+        joins the two.
+        """
         if (legs := self._quoted(base, quote, day, choice)) is not None:
             return legs
         major_base, major_quote = MINOR_UNITS.get(base, base), MINOR_UNITS.get(quote, quote)
@@ -145,7 +149,10 @@ def rounded_along(base: str, legs: Sequence[FxRate], decimals: int | None) -> fl
 
 
 def shortest_chain(base: str, quote: str, pairs: Iterable[Pair]) -> list[Pair] | None:
-    """Of equally short chains, one through the dollar, and then the first in the alphabet."""
+    """Return the fewest pairs that lead from `base` to `quote`, or `None` if none do.
+
+    Of equally short chains, one through the dollar comes first, and then the first in the alphabet.
+    """
     neighbours: dict[str, set[str]] = {}
     for a, b in pairs:
         neighbours.setdefault(a, set()).add(b)

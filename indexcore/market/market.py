@@ -20,8 +20,10 @@ _DAYS_OF_COUNTS_KEPT = 64
 
 
 class Market:
+    """The input tables at a reader's position, with a look-up for each."""
+
     def __init__(self, reader: Reader, until: dt.date = dt.date.max) -> None:
-        """Prices, exchange rates and series after `until` are hidden, for a pro forma as of a past day."""
+        """Open the market. Prices, rates and series after `until` are hidden, for a pro forma as of a past day."""
         self.reader, self.until = reader, until
         self.facts = facts = Facts(reader)
         self.prices = Prices(reader, until)
@@ -40,6 +42,7 @@ class Market:
 
     @classmethod
     def of(cls, reader: Reader) -> "Market":
+        """Return the reader's market, which is built once and shared."""
         return reader.remember("market", lambda: cls(reader))
 
     @cached_property
@@ -77,7 +80,7 @@ class Market:
 
     @cached_property
     def conversions(self) -> tuple[Action, ...]:
-        """In order of date."""
+        """Every conversion of a share class, in order of date."""
         return self._actions_of(CONVERSIONS)
 
     @cached_property

@@ -22,7 +22,10 @@ class DatedRows(NamedTuple, Generic[F]):
 
 
 class TablePart(Generic[F]):
-    """With no `reader`, the part has never had a row. Threads share it, so what is read is replaced and not changed."""
+    """The rows in force in one part of a table. `reader` is `None` for a part that has never had a row.
+
+    Threads share it, so each cache is replaced as a whole and never changed in place.
+    """
 
     def __init__(self, reader: Reader | None, schema: Schema[F], part: str) -> None:
         self._reader, self._schema, self._stream = reader, schema, streams.table(schema.name, part)
@@ -32,7 +35,7 @@ class TablePart(Generic[F]):
         self._by_key: tuple[dt.date, dict[Key, F]] | None = None
 
     def by_key(self, day: dt.date = dt.date.min) -> dict[Key, F]:
-        """Return rows in force that include all those dated after a day."""
+        """Return rows in force, by key. All those dated after the day are there; earlier ones may be left out."""
         found = self._by_key
         if found is None or found[0] > day:
             start, events = self._events_after(day)
@@ -40,7 +43,7 @@ class TablePart(Generic[F]):
         return found[1]
 
     def after(self, day: dt.date) -> DatedRows[F]:
-        """Return rows in force that include all those dated after a day."""
+        """Return rows in force, by date. All those dated after the day are there; earlier ones may be left out."""
         found = self._dated
         if found is None or found.start > day:
             start, events = self._events_after(day)
@@ -51,7 +54,10 @@ class TablePart(Generic[F]):
         return found
 
     def _events_after(self, day: dt.date) -> tuple[dt.date, list[FactsRecorded]]:
-        """Return a `_tail` that reaches back to the day."""
+        """Return enough of the stream's last events to hold every row dated after the day.
+
+        With them comes the date, no later than the day, after which they hold every row.
+        """
         start, events = self._tail
         if start <= day or self._reader is None:
             return start, events
@@ -72,6 +78,7 @@ class TablePart(Generic[F]):
         return start, events
 
     def _folded(self, events: Sequence[FactsRecorded]) -> dict[Key, F]:
+        """Return the rows in force, by key, once these events have been applied in turn."""
         rows: dict[Key, F] = {}
         for event in events:
             keys = map(self._schema.key_of, event.facts)

@@ -28,13 +28,14 @@ class Listing:
         self._last: tuple[Codes, Integers] = ((), np.empty(0, np.int64))
 
     def columns(self, packed: bytes) -> Integers | slice:
-        """Return where the securities of one day's event go."""
+        """Return the columns of the securities that one day's event lists, given as packed codes."""
         codes = unpack_codes(packed)
         if len(codes) == len(self.codes):
             return slice(-1)
         return np.fromiter(map(self.places.__getitem__, codes), np.int64, len(codes))
 
     def select(self, securities: Codes) -> Integers:
+        """Return each security's column. One that is not listed gets the blank column."""
         asked, answer = self._last
         if asked is securities:  # a basket is slow to hash, and comes every day
             return answer
@@ -77,6 +78,8 @@ class Month:
 
 
 class Prices:
+    """The table `prices` at a reader's position, ignoring days after `until`. `name` is always a column's name."""
+
     def __init__(self, reader: Reader, until: dt.date = dt.date.max) -> None:
         self._reader, self._until = reader, until
         parts = catalogue.parts(reader).get(PRICES.name, ())
@@ -105,6 +108,7 @@ class Prices:
         return map(self.month, self.parts[start:stop])
 
     def on(self, name: str, securities: Codes, day: dt.date) -> Floats:
+        """Return each security's price of that very day, or NaN."""
         month = self.month(PRICES.part_of(day))
         if day not in month.rows or name not in month.matrices:
             return np.full(len(securities), np.nan)

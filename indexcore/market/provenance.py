@@ -22,7 +22,10 @@ _unpacked = lru_cache(maxsize=8)(unpack_integers)
 
 @frozen
 class Origin:
-    """`row` is `None` for a revert. `user` and `time` are `None` in a draft."""
+    """The import, file and row from which an input row came.
+
+    `row` is `None` for a revert. `user` and `time` are `None` in a draft.
+    """
 
     position: int
     file: str
@@ -37,7 +40,10 @@ class Origin:
 
 @frozen
 class RowChange:
-    """`before` and `after` are records of `model.facts`: a new row has no `before`, a withdrawn one no `after`."""
+    """One change to one row of an input table.
+
+    `before` and `after` are records of `model.facts`. A new row has no `before`, and a withdrawn one no `after`.
+    """
 
     table: str
     key: Key
@@ -70,7 +76,7 @@ class PriceChanges:
 
 
 class Provenance:
-    """Answers for the reader's position, and for a draft's own events too."""
+    """Finds the changes to input rows, and their origins, up to a reader's position. A draft's own events count."""
 
     def __init__(self, reader: Reader) -> None:
         self._reader = reader
@@ -98,9 +104,9 @@ class Provenance:
         first: dt.date = dt.date.min,
         last: dt.date = dt.date.max,
     ) -> Iterator[RowChange]:
-        """What was recorded later than position `after`, up to and including `until`; by table, part and position.
+        """Yield the changes recorded after position `after` and up to `until`, by table, part and position.
 
-        `securities` narrows only rows that name a security, and the dates only rows that have one.
+        `securities` filters only the rows that name a security, and `first` and `last` only those that have a date.
         """
         wanted = None if securities is None else frozenset(securities)
         for schema, part in self.parts(after, until):
@@ -174,14 +180,15 @@ class Provenance:
         )
 
     def _imports_by(self, position: int) -> int:
+        """Return how many imports and reverts there had been by a position."""
         return self._reader.version_by(streams.INPUTS, position)
 
     def _events(
         self, schema: Schema[Any], part: str, after: int, until: int | None, first: dt.date
     ) -> list[Entry]:
-        """Return a part's events up to `until`, less early ones with no row that the later changes can concern.
+        """Return a part's events up to position `until`, skipping early ones that cannot matter.
 
-        Those are the changes after the position `after` to rows dated from `first` on.
+        An event matters if it may hold a row that is dated from `first` on and was changed after position `after`.
         """
         reader, stream = self._reader, streams.table(schema.name, part)
         last = reader.version(stream) if until is None else reader.version_by(stream, until)

@@ -19,7 +19,10 @@ AMBIGUOUS = {"BSE": "write BJSE for Beijing, or XBOM for Bombay"}
 
 
 def from_library(name: str, year: int) -> CalendarRecorded | None:
-    """Those of the usual years, stretched to `year`, that a library knows in full."""
+    """Return a calendar's sessions from the libraries, or `None` if they do not know it.
+
+    It holds each year that they know in full, within `USUAL_YEARS` widened to take in `year`.
+    """
     if year not in _POSSIBLE_YEARS or name in AMBIGUOUS:
         return None
     return _fetch(name, min(year, USUAL_YEARS[0]), max(year, USUAL_YEARS[-1]))

@@ -139,9 +139,11 @@ class MemberList:
         self._after: dict[int, frozenset[str]] = {}  # by the number of dates applied
 
     def begins_by(self, day: dt.date) -> bool:
+        """Return whether the list has any row up to the day."""
         return self._days.bisect_right(day) > 0
 
     def on(self, day: dt.date) -> frozenset[str]:
+        """Return the members on a day."""
         count, kept = self._days.bisect_right(day), dict(self._after)
         if count in kept:
             return kept[count]

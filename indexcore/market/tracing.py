@@ -39,7 +39,7 @@ _TABLES = {
 
 
 def traced(market: "Market", read: set[str]) -> "Market":
-    """The same market, but it adds the name of each table that is read through it to `read`."""
+    """Return a stand-in for the market that adds the name of each table read through it to `read`."""
     return cast("Market", _TracedMarket(market, read))
 
 
@@ -49,7 +49,7 @@ class _TracedMarket:
         self.facts = _TracedFacts(market.facts, read)
 
     def __getattr__(self, name: str) -> Any:
-        """Python asks only once for each member, since the answer is then kept as an attribute."""
+        """Note the tables behind a member of the market, and keep the member, so that this runs once for each."""
         self._read.update(_TABLES[name])
         setattr(self, name, found := getattr(self._market, name))
         return found

@@ -387,18 +387,21 @@ class MarketView:
         return ConvertedFigures(self._market, self._equities, self._priced)
 
     def _priced(self, securities: Codes) -> Codes:
+        """Note that the rules read these securities' prices, and return them."""
         if securities is not self._context.last_priced:  # a basket is slow to hash, and comes every day
             self._context.priced.add(securities)
             self._context.last_priced = securities
         return securities
 
     def _past(self, day: dt.date | None) -> dt.date:
+        """Return the day, or today if it is `None`. Raise `RuleError` if it is later than today."""
         if day is not None and day > self.day:
             raise RuleError(f"The rules for {self.day} ask for facts of {day}, which is later.")
         return day or self.day
 
 
 def _required(values: Floats, securities: Codes, what: str, table: str) -> Floats:
+    """Return the values. Raise `MissingDataError`, naming the securities, if any is NaN."""
     if lacking := [securities[i] for i in np.flatnonzero(np.isnan(values))]:
         raise MissingDataError(f"There is no {what} for {some(lacking)}. Import it in `{table}`.")
     return values
