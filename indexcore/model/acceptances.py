@@ -12,7 +12,10 @@ STREAM = "acceptances"
 @topic("finding.accepted")
 @frozen
 class FindingAccepted:
-    """The finding is copied in, so that the record says what was accepted after the data or the checks change."""
+    """A user has accepted a finding.
+
+    The finding is copied in, so that the record still says what was accepted after the data or the checks change.
+    """
 
     id: str
     user: str

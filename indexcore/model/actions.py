@@ -37,7 +37,10 @@ class Effect:
 
 @frozen
 class Reprices:
-    """The security goes ex, and stays listed. `effect` gives the change, or else why there is none."""
+    """The treatment of an action after which the security stays listed, at an adjusted price.
+
+    `effect` returns what it does to one share, or else the reason why it does nothing.
+    """
 
     effect: Callable[[Offer], Effect | str]
     # `shares` for free; an `offer` of shares for cash, which depends on the last close; `cash`; `other` shares.
@@ -60,6 +63,8 @@ class SettlesBond:
 
 @frozen
 class ActionKind:
+    """A kind of corporate action: its treatment, and the terms that a row of it must have and may have."""
+
     treatment: Reprices | Delists | SettlesBond
     needs: tuple[Term, ...] = ()
     may_have: tuple[Term, ...] = ()

@@ -23,7 +23,10 @@ class Distribution:
 
 @frozen
 class Adjustment:
-    """`dividend` and `distributions` are for each share held after the actions."""
+    """What corporate actions do to one share: its price goes from `previous` to `ex_price`, and it becomes `k` shares.
+
+    `dividend` and `distributions` are for each share held after the actions.
+    """
 
     previous: float
     ex_price: float
@@ -35,10 +38,11 @@ class Adjustment:
 
     @property
     def distributed(self) -> float:
+        """The value of the other securities that come with each share, in the parent's currency."""
         return fsum(d.ratio * d.price for d in self.distributions)
 
     def then(self, later: "Adjustment") -> "Adjustment":
-        """This ex-date and a later one, as one."""
+        """Return the combined effect of this adjustment and a later one."""
         earlier = tuple(evolve(d, ratio=d.ratio / later.k) for d in self.distributions)
         return Adjustment(
             self.previous,
@@ -54,7 +58,11 @@ class Adjustment:
 def adjust(
     close: float, actions: Sequence[Action], cash: Callable[[Action], float], conventions: Conventions
 ) -> Adjustment:
-    """One ex-date. Every term is for a share held before it; `cash` is an amount in the security's currency."""
+    """Return the combined adjustment that one ex-date's actions make to the close before it.
+
+    Every action's terms are for a share held before the ex-date. `cash` returns an action's amount in the security's
+    currency. Raise `RuleError` if the actions take out the whole price.
+    """
     new_shares, split, paid_in, dividend = 0.0, 1.0, 0.0, 0.0
     received: list[Distribution] = []
     applied, ignored = [], []

@@ -23,11 +23,12 @@ def floats(values: Iterable[float] | Floats) -> Floats:
 
 
 def bits(values: Floats) -> bytes:
-    """What makes two arrays equal, for an attrs field."""
+    """Return an array's bytes. As the `eq` key of an attrs field, it makes arrays equal only bit for bit."""
     return values.tobytes()
 
 
 def named_bits(columns: dict[str, Floats]) -> list[tuple[str, bytes]]:
+    """Return the `bits` of each column, with its name."""
     return [(name, values.tobytes()) for name, values in columns.items()]
 
 
@@ -59,13 +60,13 @@ def pack_codes(codes: Sequence[str]) -> bytes:
 
 @lru_cache(maxsize=64)
 def unpack_codes(packed: bytes) -> tuple[str, ...]:
-    """Cached, because most days list the same securities as the day before."""
+    """Return the codes that `pack_codes` packed. It is cached, because most days list the same ones."""
     text = zlib.decompress(packed).decode()
     return tuple(text.split("\n")) if text else ()
 
 
 def pack_integers(values: Sequence[int] | NDArray[np.integer[Any]]) -> bytes:
-    """Differences, deflated: row numbers mostly rise in even steps, and then take next to no room."""
+    """Compress integers as their differences. Row numbers mostly rise in even steps, and then take little room."""
     steps = np.array(values, dtype="<i4")
     steps[1:] -= steps[:-1]
     return zlib.compress(steps.tobytes(), 1)

@@ -82,7 +82,6 @@ class Basis:
     conventions: Conventions = Conventions()
     hours: Hours | None = None
     priced_by: str = "close"
-    # Whether `variants` are chosen from an equity index's three. Then only `price` is value / divisor.
     of_three_variants: Annotated[bool, STORED_IF_SET] = False
 
     @property
@@ -102,4 +101,5 @@ class Basis:
 
     @property
     def scale(self) -> float:
+        """What value / divisor is multiplied by to give the level."""
         return self.base_value if self.conventions.divisor_is_base_value else 1.0

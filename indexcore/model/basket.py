@@ -88,9 +88,11 @@ class Basket:
         return [(None, 0.0)]
 
     def fx(self, rates: Mapping[str, float]) -> Floats:
+        """Return the rate of each constituent's currency, in the basket's order."""
         return np.array([rates[currency] for currency in self.currencies_held]).take(self._currency_places)
 
     def take(self, places: Sequence[int]) -> "Basket":
+        """Return a basket of the constituents at these places."""
         rows = np.array(places, np.int64)
         return Basket(
             tuple(self.securities[i] for i in places),
@@ -101,6 +103,7 @@ class Basket:
         )
 
     def followed_by(self, other: "Basket") -> "Basket":
+        """Return this basket's rows and then another's. The result is not in order of code."""
         return Basket(
             self.securities + other.securities,
             self.currencies + other.currencies,

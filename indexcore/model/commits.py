@@ -12,7 +12,10 @@ FORMAT = 1
 @topic("ledger.commit", [lambda fields: {**fields, "reason": ""}])
 @frozen
 class Committed:
-    """Its version in its stream is the ledger position, and its hash is the head hash at that position."""
+    """The last event of a commit, which says who made it, when and why.
+
+    Its version in its stream is the ledger position, and its hash is the head hash at that position.
+    """
 
     format: int
     kind: str  # import, revert, define, calc, ticks

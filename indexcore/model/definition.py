@@ -52,6 +52,7 @@ class Definition:
     policy: dict[str, Any] = Factory(dict)  # only the keys that were given
 
     def parameters_on(self, day: dt.date) -> dict[str, Any]:
+        """Return the parameters in force on a day, with the amendments up to it applied."""
         found = dict(self.parameters)
         for amendment in self.amendments:
             if amendment.start <= day:
@@ -68,7 +69,7 @@ class Definition:
         return _sources(self.parameters_on(day))
 
     def first_difference(self, other: "Definition") -> dt.date | None:
-        """The first day that the two may calculate differently."""
+        """Return the first day on which two definitions may give different levels, or `None` if they never can."""
         if self._terms() != other._terms():
             return dt.date.min
         starts = [amendment.start for amendment in (*self.amendments, *other.amendments)]

@@ -15,7 +15,11 @@ from indexcore.model.topics import BY_CLASS, topic
 
 @frozen
 class Event:
-    """`rule` is the rulebook and its clause. `reason` is for people, so rewording it fails no audit."""
+    """Something that an index's rules decided on a day.
+
+    `rule` names the rulebook and its clause. `reason` is for people and is left out of comparisons, so rewording it
+    fails no audit.
+    """
 
     day: dt.date
     rule: str
@@ -29,6 +33,8 @@ class Event:
 @topic("index.started")
 @frozen
 class Started(Event):
+    """The index begins, on its base date."""
+
     basis: Basis
 
 
@@ -44,6 +50,8 @@ class Entrants:
 @topic("index.added")
 @frozen
 class Added(Event):
+    """Securities enter the index."""
+
     entrants: Entrants
     figures: dict[str, Floats] = field(factory=dict, eq=named_bits)
     parent: str | None = None  # of a spun-off share
@@ -56,6 +64,8 @@ class Added(Event):
 @topic("index.removed")
 @frozen
 class Removed(Event):
+    """Securities leave the index."""
+
     securities: tuple[str, ...]
 
 
@@ -76,6 +86,8 @@ class ShareClassSwitched(Event):
 @topic("index.shares_updated")
 @frozen
 class SharesUpdated(Event):
+    """Constituents get new share counts and free floats."""
+
     securities: tuple[str, ...]
     shares: Floats = field(eq=bits)
     free_float: Floats = field(eq=bits)
@@ -85,6 +97,8 @@ class SharesUpdated(Event):
 @topic("index.factor_updated")
 @frozen
 class FactorUpdated(Event):
+    """Constituents get new weight factors."""
+
     securities: tuple[str, ...]
     factor: Floats = field(eq=bits)
     figures: dict[str, Floats] = field(factory=dict, eq=named_bits)
@@ -144,12 +158,16 @@ class CashMoved(Event):
 @topic("index.spin_off_retained")
 @frozen
 class SpinOffRetained(Event):
+    """Spun-off shares become ordinary constituents."""
+
     securities: tuple[str, ...]
 
 
 @topic("index.divisor_changed")
 @frozen
 class DivisorChanged(Event):
+    """The divisor changes, so that a change of value at the open does not move the level."""
+
     divisor: float
     previous: float
     value_before: float
@@ -235,6 +253,7 @@ class Closed(Event):
 
     @property
     def has_prices(self) -> bool:
+        """Whether any constituent had a price of its own that day."""
         return len(self.carried) < len(self.prices)
 
 
@@ -261,7 +280,7 @@ class DerivedClosed(Closed):
 
     @property
     def has_prices(self) -> bool:
-        """Whether the day stands by itself. With a level carried, it stands only because a later one follows."""
+        """Whether every underlying had a level of its own. If not, the day is recorded only if a later one follows."""
         return not self.carried
 
 

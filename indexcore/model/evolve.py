@@ -18,7 +18,7 @@ _values_of, _DIVIDENDS = attrgetter(*_FIELDS), _FIELDS.index("dividends")
 
 
 def evolve(state: IndexState | None, event: e.Event) -> IndexState | None:
-    """`None` is an index before its base date."""
+    """Return the state after an event. `None` is the state of an index before its base date."""
     if isinstance(event, e.Restated):
         return event.state
     if isinstance(event, e.Started):
@@ -32,6 +32,7 @@ def apply_all(state: IndexState, events: Iterable[e.Event]) -> IndexState:
 
 
 def apply(state: IndexState, event: e.Event) -> IndexState:
+    """Return the state of a started index after an event. An event that only informs leaves it as it is."""
     if isinstance(state, DerivedState):
         return _apply_derived(state, event)
     basket = state.basket
@@ -104,7 +105,7 @@ def _apply_derived(state: DerivedState, event: e.Event) -> DerivedState:
 
 
 def _close(state: IndexState, event: e.Closed) -> IndexState:
-    """Spelled out because it runs every day, and `replace` takes three times as long."""
+    """Return the state after a close. Every field is spelled out, as `replace` takes three times as long."""
     return IndexState(
         basis=state.basis,
         day=event.day,
@@ -123,7 +124,7 @@ def _close(state: IndexState, event: e.Closed) -> IndexState:
 
 
 def _with_dividends(state: IndexState, dividends: dict[str, tuple[float, float]]) -> IndexState:
-    """Return what `replace` would, in half its time. A large index has dividends on most days."""
+    """Return the state with these dividends. It takes half the time of `replace`, and runs on most days."""
     values = list(_values_of(state))
     values[_DIVIDENDS] = dividends
     return IndexState(*values)
@@ -143,6 +144,7 @@ def _redenominate(state: IndexState, event: e.Redenominated) -> IndexState:
 
 
 def _put(values: Floats, places: Sequence[int], new: Floats) -> Floats:
+    """Return a copy of the values, with new ones at these places."""
     changed = values.copy()
     changed[list(places)] = new
     return changed
@@ -166,4 +168,5 @@ def _without(state: IndexState, securities: Sequence[str]) -> IndexState:
 
 
 def _settled(state: IndexState, securities: Sequence[str]) -> dict[str, SpunOff]:
+    """Return the state's `spun_off` without these securities."""
     return {child: origin for child, origin in state.spun_off.items() if child not in securities}

@@ -14,7 +14,10 @@ from indexcore.model.underlyings import Underlying
 
 @frozen
 class Leg:
-    """`size` times the index's level, put into the underlying when that stood at `anchor`. It may be negative."""
+    """A position in one underlying: `size` times the index's level, taken when the underlying stood at `anchor`.
+
+    A negative size is a short position.
+    """
 
     underlying: Underlying
     size: float

@@ -29,7 +29,7 @@ class QuoteCurrency:
 
 @frozen
 class Price:
-    """Only queries build these: the ledger and the rules keep prices in columns."""
+    """A row of `prices`. Only queries build these: the ledger and the rules keep prices in columns."""
 
     date: dt.date
     security: str
@@ -64,7 +64,7 @@ class SeriesValue:
 
 @frozen
 class ShareCount:
-    """A blank figure leaves the one before it in force."""
+    """A security's shares in issue and free float from a date. A blank figure leaves the one before it in force."""
 
     date: dt.date
     security: str
@@ -87,7 +87,7 @@ class Action:
 
 @frozen
 class Membership:
-    """Rows with no `change` are together the whole list on their date."""
+    """A security's place in a list from a date. A date's rows that have no `change` are together the whole list."""
 
     date: dt.date
     list: str
@@ -147,7 +147,7 @@ class CalendarDay:
 
 @frozen
 class Decision:
-    """`value` is text: a number, a share class or an ISO date, as the decision needs."""
+    """A committee's decision about an index. `value` is a number, a share class or an ISO date, written as text."""
 
     index: str
     date: dt.date

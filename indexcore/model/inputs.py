@@ -55,7 +55,10 @@ class PricesRecorded:
 
 @frozen
 class SourceFile:
-    """`layout` names the layouts that read it. `options` is all that the user said about it, as a line of TOML."""
+    """A file that was imported.
+
+    `layout` names the layouts that read it. `options` holds the options that the user gave for it, as a line of TOML.
+    """
 
     name: str
     sha256: str
@@ -84,10 +87,11 @@ def _with_layouts(fields: dict[str, Any]) -> dict[str, Any]:
 @topic("input.changed", [_with_layouts])
 @frozen
 class InputsChanged:
-    """Closes an import or a revert. `parts` lists every part of every table so far.
+    """The last event of an import or a revert, which sums up its files and changes.
 
-    `kinds` has, by table and then by kind of row, the first and the last part that ever had such a row. It lets
-    a search for rare rows skip the rest. Release 1.0.0 recorded none.
+    `parts` lists every part of every table so far. `kinds` has, by table and then by kind of row, the first and the
+    last part that ever had such a row, so that a search for rare rows can skip the rest. Release 1.0.0 recorded no
+    `kinds`.
     """
 
     files: tuple[SourceFile, ...]

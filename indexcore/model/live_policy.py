@@ -6,7 +6,7 @@ from attrs.validators import ge, gt, le
 
 @frozen(kw_only=True, slots=False)
 class LivePolicy:
-    """Each field is a key of `[policy]`. A move is the higher price over the lower, less one."""
+    """The keys of `[policy]` for live levels. A move is the higher price over the lower, less one."""
 
     wild_tick_move: float = field(default=0.25, validator=[gt(0), le(1e6)])
     wild_fx_tick_move: float = field(default=0.05, validator=[gt(0), le(1e6)])

@@ -1,4 +1,4 @@
-"""Sparing long work the costs of Python's cycle collector, and of taking memory from the system again and again."""
+"""Settings of the garbage collector and the allocator that make long work quicker."""
 
 import gc
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ import numpy as np
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """It would walk every event made so far, again and again, and find nothing to free."""
+    """Turn off the cycle collector inside the block. It would walk every event made so far, and free nothing."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

@@ -9,7 +9,7 @@ from indexcore.model.thresholds import Thresholds
 
 @frozen(kw_only=True)
 class Policy(Thresholds, LivePolicy):
-    """Each field is a key of `[policy]`. Validators raise `ValueError`."""
+    """Every key of an index's `[policy]`, as a field. A value out of range raises `ValueError`."""
 
     # A published level stands if its error is found more calculation days after it than this. None is no limit.
     correction_window_days: int | None = field(default=None, validator=optional(ge(0)))

@@ -1,4 +1,4 @@
-"""How long work says how far it has come."""
+"""The callback through which long operations report progress."""
 
 from collections.abc import Callable
 from typing import TypeAlias
@@ -8,4 +8,4 @@ Progress: TypeAlias = Callable[[str, int, int], None]
 
 
 def silent(task: str, done: int, whole: int) -> None:
-    """Reports to nobody."""
+    """Ignore a report of progress."""

@@ -1,4 +1,4 @@
-"""The trace that a repair leaves."""
+"""The events that record a repair of the ledger."""
 
 from attrs import frozen
 
@@ -24,7 +24,7 @@ class RemovedRow:
 @topic("ledger.repaired")
 @frozen
 class Repaired:
-    """`removed` keeps the rows that were replaced or taken out, as evidence."""
+    """The record of a repair. `removed` keeps the rows that were replaced or taken out, as evidence."""
 
     mended: tuple[Mended, ...]
     removed: tuple[RemovedRow, ...]

@@ -11,7 +11,7 @@ from indexcore.model.topics import topic
 
 @frozen
 class Segment:
-    """Versions of an index's stream that hold consecutive days of its history."""
+    """A range of versions in an index's stream, `first` to `last`, that holds consecutive days of its history."""
 
     first_day: dt.date
     first: int
@@ -20,7 +20,7 @@ class Segment:
 
 @frozen
 class Ending:
-    """An end that the definition does not give: a source ends, or the level has reached zero."""
+    """The day on which an index ended by itself, and why: a source ended, or the level reached zero."""
 
     day: dt.date
     reason: str

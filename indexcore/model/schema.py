@@ -20,7 +20,10 @@ WHOLE = "all"
 
 @attrs.frozen(eq=False)
 class Schema(Generic[F]):
-    """Large tables are stored by month or year, so that a day's work reads only its own part."""
+    """An input table: its record, its key, and the parts in which it is stored.
+
+    A large table has a part for each month or year, so that a day's work reads only its own part.
+    """
 
     name: str
     record: type[F]
@@ -55,7 +58,7 @@ class Schema(Generic[F]):
         return {" ".join(value or "" for value in kind) for kind in values}
 
     def order_of(self, fact: F) -> Key:
-        """The key, with blanks made comparable."""
+        """Return a row's key in a form that can be sorted: each blank becomes an empty string."""
         return tuple("" if part is None else part for part in self.key_of(fact))
 
     def date_of(self, fact: F) -> dt.date | None:
@@ -63,6 +66,7 @@ class Schema(Generic[F]):
         return day
 
     def part_of(self, day: dt.date | None) -> str:
+        """Return the name of the part that holds a day's rows, such as `2025-03`, `2025` or `all`."""
         if day is None or self.divided_by is None:
             return WHOLE
         return day.isoformat()[: 4 if self.divided_by == "year" else 7]

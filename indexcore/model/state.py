@@ -60,7 +60,7 @@ class IndexState:
 
     @property
     def aimed(self) -> "IndexState":
-        """The index with the basket of its `target`, at its own prices; itself if no rebalance is under way."""
+        """The state as it would be if it held its `target` basket now; itself if no rebalance is under way."""
         if self.target is None:
             return self
         basket, prices = self.target.basket, self.prices[self.basket.places(self.target.basket.securities)]
@@ -68,6 +68,7 @@ class IndexState:
 
     @property
     def values(self) -> Floats:
+        """Each constituent's market value in the index's currency, in the basket's order."""
         return self.basket.values(self.prices, self.rates)
 
     @property

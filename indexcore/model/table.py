@@ -97,7 +97,10 @@ def _kinds(cells: Sequence[Cell]) -> set[type]:
 
 
 def _of_one_kind(cells: Sequence[Any]) -> Sequence[Cell]:
-    """Left to itself, polars turns `True` among numbers into 1, and a date among words into a blank."""
+    """Return a column's cells as one type: floats if it mixes numbers, and text if it mixes anything else.
+
+    Otherwise polars turns `True` among numbers into 1, and a date among words into a blank.
+    """
     kinds = _kinds(cells)
     if len(kinds) <= 1:
         return cells

@@ -23,7 +23,7 @@ def _threshold(default: float, least: float = 0.0, most: float = float("inf")) -
 
 @frozen(kw_only=True)
 class Thresholds:
-    """Each field is a key of `[policy]`. A figure must be over its threshold. Validators raise `ValueError`."""
+    """The keys of `[policy]` for checks. A figure is reported only if it is over its threshold."""
 
     # A close or rate that is this many standard deviations out of line, and moves the level by this much.
     move_sigmas: float = _threshold(6.0, LEAST_SIGMAS)

@@ -27,18 +27,21 @@ def moment_of(time: int, zone: dt.tzinfo = dt.UTC) -> dt.datetime:
 
 
 def pair_name(base: str, quote: str) -> str:
-    """The instrument that is the price of one `base` in `quote`."""
+    """Return the name under which ticks of the price of one `base` in `quote` are kept."""
     return f"{_PAIR}{base}/{quote}"
 
 
 def pair_of(instrument: str) -> str | None:
-    """`USD/CNH`, or `None` for a security."""
+    """Return an instrument's currency pair, such as `USD/CNH`, or `None` if it is a security."""
     return instrument.removeprefix(_PAIR) if instrument.startswith(_PAIR) else None
 
 
 @frozen(eq=False)
 class Ticks:
-    """`picks` gives each tick's place in `instruments`. Of two ticks at one time, the later row is the later."""
+    """Ticks in columns. `picks` gives each tick's place in `instruments`.
+
+    Of two ticks with the same time, the one in the later row counts as the later.
+    """
 
     instruments: Sequence[str]
     picks: Integers
@@ -59,7 +62,7 @@ class Ticks:
         return cls(tuple(places), picks, times, np.concatenate([np.empty(0), *(p.prices for p in parts)]))
 
     def numbered(self, places: dict[str, int]) -> Integers:
-        """Each tick's instrument by its number in `places`, which gains those that it lacks."""
+        """Return the number that each tick's instrument has in `places`, adding any that are not there yet."""
         numbers = [places.setdefault(name, len(places)) for name in self.instruments]
         return np.array(numbers, np.int64)[self.picks]
 
@@ -73,6 +76,7 @@ class Ticks:
         return self.take(np.argsort(self.times, kind="stable"))
 
     def present(self) -> list[str]:
+        """Return the instruments that have a tick here."""
         return [self.instruments[i] for i in np.unique(self.picks).tolist()]
 
 
@@ -103,7 +107,10 @@ class TicksRecorded:
 @topic("ticks.instruments")
 @frozen
 class InstrumentsSeen:
-    """These have their first tick of a minute. With it, finding a last tick need not read the whole day."""
+    """The instruments whose first tick of a minute has just been recorded.
+
+    With these events, a security's last tick can be found without reading the whole day.
+    """
 
     minute: int
     instruments: bytes  # pack_codes
@@ -120,7 +127,7 @@ class TickDayBegun:
 @topic("ticks.changed")
 @frozen
 class TicksChanged:
-    """Closes a commit of ticks, and tells followers where to read."""
+    """The last event of a commit of ticks. It lists the batches, so that a live reader can fetch only those."""
 
     count: int
     batches: tuple[tuple[int, int], ...]  # each one's minute, and its version in that minute's stream

@@ -10,7 +10,7 @@ READ, OPERATE, APPROVE = ROLES = ("read", "operate", "approve")
 @topic("token.issued")
 @frozen
 class TokenIssued:
-    """The token itself is never kept. It is random and long, so a fast hash of it gives nothing away."""
+    """A user was given a token. Only its hash is kept; the token is long and random, so a fast hash is safe."""
 
     user: str
     roles: tuple[str, ...]

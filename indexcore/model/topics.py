@@ -11,7 +11,10 @@ T = TypeVar("T", bound=type)
 
 @frozen
 class Topic:
-    """`upcasters[n]` turns the fields of version n + 1 into those of version n + 2."""
+    """The stored name of an event class, and the functions that bring its older versions up to date.
+
+    `upcasters[n]` turns the fields of version n + 1 into those of version n + 2.
+    """
 
     name: str
     event_class: type

@@ -9,9 +9,10 @@ from indexcore.model.state import IndexState
 
 
 def levels_at(opened: IndexState, prices: Floats, rates: Mapping[str, float]) -> dict[str, float]:
-    """Each variant's unrounded level in the index's currency.
+    """Return each variant's unrounded level in the index's currency, at these prices and rates.
 
-    The `chained` variants chain on values with their income. The other, if there is one, is value / divisor.
+    A variant in `Basis.chained` is its last level times the day's growth, income included. The other, if there is
+    one, is value / divisor.
     """
     basis = opened.basis
     if opened.day is None:
