@@ -43,7 +43,10 @@ def accept(draft: Draft, ids: Sequence[str], reason: str, user: str) -> Table:
 
 
 def _find(reader: Reader, ids: Sequence[str]) -> list[Assessment]:
-    """The days that the ids name are searched first, which is nearly always enough."""
+    """Return the assessment of each finding, by its id. Raise `NotFoundError` if one is unknown.
+
+    The days that the ids name are searched first, and the whole ledger only if that is not enough.
+    """
     market, found = Market.of(reader), dict[str, Assessment]()
     if all(map(is_id, ids)):
         days = [day for id in ids if (day := day_of(id))]

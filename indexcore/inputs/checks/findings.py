@@ -35,7 +35,10 @@ _NO_DAY = "undated"
 
 @frozen
 class CheckFinding:
-    """`subject` is a security, or else a currency pair, an exchange, a calendar, a list or an index."""
+    """Something suspect in the inputs or in an index's days, with advice on what to do.
+
+    `subject` is a security, a currency pair, an exchange, a calendar, a list or an index.
+    """
 
     severity: Severity
     kind: str
@@ -56,7 +59,10 @@ class CheckFinding:
 
     @cached_property
     def id(self) -> str:
-        """The day, which tells `accept` where to look, and a hash of what is wrong. The wording is no part of it."""
+        """The finding's day and a hash of its kind, subject and evidence.
+
+        The day tells `accept` where to search. The wording is not hashed, so that it can change.
+        """
         values = (f"{value:.12g}" if isinstance(value, float) else str(value) for value in self.evidence)
         digest = hashlib.sha256("\n".join((self.kind, self.subject, *values)).encode()).hexdigest()
         return f"{self.began.isoformat().replace('-', '') if self.began else _NO_DAY}-{digest[:10]}"
@@ -74,11 +80,12 @@ def day_of(finding_id: str) -> dt.date | None:
 
 
 def gravest_first(finding: CheckFinding) -> tuple[object, ...]:
+    """Return a key that sorts findings by severity, and then by date."""
     return (SEVERITIES.index(finding.severity), finding.date, finding.subject, finding.kind, finding.detail)
 
 
 def table(findings: Iterable[tuple[CheckFinding, bool]], position: int) -> Table:
-    """A row for each finding and whether it is accepted: the gravest first, then by date."""
+    """Return a table of findings, each given with whether it is accepted: the gravest first, then by date."""
     ordered = sorted(findings, key=lambda pair: gravest_first(pair[0]))
     rows = [
         (

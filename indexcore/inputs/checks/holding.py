@@ -16,10 +16,10 @@ from indexcore.store.reader import Reader
 
 
 def holding(reader: Reader, index: str, day: dt.date, since: dt.date | None = None) -> list[CheckFinding]:
-    """The unaccepted warnings and errors that bear on a calculated day, or on any day from `since` to it.
+    """Return the unaccepted warnings and errors that hold back a day, or any day from `since` to it, gravest first.
 
-    They are the gravest first. Earlier findings are among them only if their effect is still in the index.
-    Prices and rates after `day` play no part. The rows are searched once for all indices of a reader.
+    Earlier findings are among them only if their effect is still in the index. Prices and rates after `day` play no
+    part. The rows are searched once for all indices of a reader.
     """
     return holding_back(CheckedIndex.of(reader, Market.of(reader), index), day, since)
 
@@ -37,7 +37,10 @@ def holding_back(checked: CheckedIndex, day: dt.date, since: dt.date | None) -> 
 
 
 def _survey(reader: Reader, first: dt.date, last: dt.date) -> RowSurvey:
-    """It starts with a month, so that indices that are asked about from different days can share it."""
+    """Return the survey of the rows that can bear on these days.
+
+    It starts on the first of a month, so that indices that are checked from different days can share it.
+    """
     start = first.replace(day=1)
     return reader.remember(
         ("survey", start, last),

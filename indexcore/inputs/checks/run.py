@@ -24,7 +24,7 @@ from indexcore.store.reader import Reader
 
 @define
 class Assessment:
-    """A finding, and what the indices of a scope make of it."""
+    """A finding, with the indices of a scope that it bears on and how many users must accept it."""
 
     found: CheckFinding
     in_days: bool = True  # whether it is dated in the scope's days
@@ -45,6 +45,7 @@ class Assessment:
 
 
 def check(scope: Scope, progress: Progress = silent) -> Table:
+    """Run every check over a scope, and return a table of the findings."""
     return _table(scope, assess(scope, progress))
 
 
@@ -54,9 +55,10 @@ def check_calculated(
     spans: Mapping[str, tuple[dt.date, dt.date]],
     at_hand: Mapping[str, Sequence[RecordedDay]],
 ) -> Table:
-    """Check the days that a calculation added or restated. Its `market` has their facts decoded.
+    """Return the findings about the days that a calculation added or restated.
 
-    `spans` has the first and last of those days, by index. Those that are not `at_hand` are read back.
+    `market` is the calculation's own, whose facts are decoded already. `spans` has the first and last of those days,
+    by index. The days of an index that is not in `at_hand` are read back from the ledger.
     """
     if not spans:
         return findings.table((), reader.position)

@@ -69,7 +69,10 @@ class ListReach(Reach):
 
 @frozen(eq=False)
 class Suspicion:
-    """`about` holds codes of securities, or the keys that the functions below make."""
+    """A finding about input rows, before it is weighed against any index.
+
+    `about` holds the codes of the securities that it concerns, or keys from `pair_key` and `list_key`.
+    """
 
     finding: CheckFinding
     about: Set[str]

@@ -1,4 +1,4 @@
-"""Days on which much of an index has no close of its own, or has that of the day before; and odd asks."""
+"""Checks of the prices that an index's day used: carried closes, repeated closes, and asks far from their bids."""
 
 import datetime as dt
 from collections.abc import Iterator
@@ -21,7 +21,7 @@ _NAMED = 3
 
 
 def carried(today: IndexDay) -> Iterator[Bearing]:
-    """The weight that is carried on open exchanges with no `status`: a finding for each exchange."""
+    """Yield a finding for each open exchange if too much of the index's weight has no close and no `status`."""
     most = today.thresholds.carried_weight
     if today.weight(today.close.carried) <= most:
         return
@@ -35,7 +35,10 @@ def carried(today: IndexDay) -> Iterator[Bearing]:
 
 
 def _open_exchange(today: IndexDay, code: str) -> str | None:
-    """Where the security trades, if that is open. Bonds trade when the banks of their currency are open."""
+    """Return a constituent's exchange, or `None` if that is closed today.
+
+    For a bond it is `BONDS`, which is open when the banks of the bond's currency are.
+    """
     if security := today.market.securities.get(code):
         return security.exchange if may_be_open(today.market, security.exchange, today.day) else None
     currency = today.basket.currencies[today.basket.place[code]]
@@ -43,7 +46,10 @@ def _open_exchange(today: IndexDay, code: str) -> str | None:
 
 
 def _unexcused(today: IndexDay, codes: list[str]) -> list[str]:
-    """A price that has arrived since the calculation is no fault of the inputs: the index is merely stale."""
+    """Return those of the carried securities that should have had a price today, and still have none.
+
+    If a price has arrived since the calculation, the inputs are right and the index is merely stale.
+    """
     arrived = prices_of(today.market, today.opened.basis.priced_by, codes, today.day)
     ordinals = np.array([today.day.toordinal()])
     return [
@@ -71,7 +77,7 @@ def _carried(today: IndexDay, exchange: str, codes: list[str]) -> Bearing:
 
 
 def unchanged(today: IndexDay) -> Iterator[Bearing]:
-    """Closes that moved every day until this one, and that together are too much of the index to be chance."""
+    """Yield a finding if too much of the index repeats yesterday's close, after moving on each day before."""
     same = today.close.prices == today.opened.prices
     most, column = today.thresholds.unchanged_weight, today.opened.basis.priced_by
     if today.before is None or np.count_nonzero(same) - len(today.close.carried) < 2:
@@ -99,7 +105,7 @@ def unchanged(today: IndexDay) -> Iterator[Bearing]:
 
 
 def spreads(today: IndexDay) -> Iterator[Bearing]:
-    """Bonds that enter at an ask far from their bid. The index loses the difference for good."""
+    """Yield a finding for each bond that enters at an ask far from its bid. The index loses the gap for good."""
     if today.before is None or today.opened.basis.priced_by != "bid":
         return
     entrants = tuple(code for code in today.basket.securities if code not in today.before.basket)
@@ -116,7 +122,10 @@ def spreads(today: IndexDay) -> Iterator[Bearing]:
 
 
 def _as_if_they_moved(today: IndexDay, codes: list[str]) -> float | None:
-    """What the level lacks if these moved as the other constituents did. With no others there is no telling."""
+    """Return by what fraction the level would differ if these securities had moved as the other constituents did.
+
+    It is `None` on the base date, or if there are no others.
+    """
     weights = today.weights.copy()
     weights[today.basket.places([*codes, *today.close.carried])] = 0
     if today.before is None or not weights.sum() > 0:

@@ -28,12 +28,12 @@ class Bearing:
 
     @classmethod
     def of(cls, finding: CheckFinding, effect: float | None, lasts: bool = False) -> "Bearing":
-        """`effect` is a share of the level, of either sign."""
+        """Return a bearing whose finding carries its effect, given as a fraction of the level of either sign."""
         return cls(evolve(finding, effect_bp=None if effect is None else round(abs(effect) * BP, 2)), lasts)
 
 
 class IndexDay:
-    """Weights are worked out only if a check asks for them, which on most days none does."""
+    """One calculated day of an index, with the figures that checks need. Each is worked out on first use."""
 
     def __init__(self, checked: CheckedIndex, recorded: RecordedDay) -> None:
         self.checked, self.recorded = checked, recorded
@@ -44,11 +44,11 @@ class IndexDay:
 
     @cached_property
     def weights(self) -> Floats:
-        """At the close."""
+        """Each constituent's weight at the close."""
         return self.recorded.closed.weights
 
     def weight(self, securities: Iterable[str]) -> float:
-        """At the close, of those that are held."""
+        """Return the total closing weight of these securities. Those that are not held count as 0."""
         place = self.basket.place
         return float(self.weights[sorted(place[code] for code in securities if code in place)].sum())
 
@@ -68,7 +68,7 @@ class IndexDay:
         return self.before is not None and self.before.basket is not self.basket
 
     def changes(self, security: str) -> bool:
-        """Whether the index holds the security, and not as it did at the close before."""
+        """Return whether the security has just entered the index, or its index shares have just changed."""
         if self.before is None or not self.changes_holdings or security not in self.basket:
             return False
         was_held = security in self.before.basket
@@ -83,11 +83,12 @@ class IndexDay:
         return _by_security(self.opened)
 
     def company(self, code: str) -> str:
-        """The security's own code, if it has no company."""
+        """Return a security's company, or its own code if it has none."""
         security = self.market.securities.get(code)
         return (security and security.company) or code
 
     def by_company(self, values: Mapping[str, float]) -> dict[str, float]:
+        """Add up values by security into values by company."""
         found: dict[str, float] = {}
         for code, value in values.items():
             found[self.company(code)] = found.get(self.company(code), 0.0) + value

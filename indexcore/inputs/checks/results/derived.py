@@ -18,7 +18,10 @@ _FORWARD_GAP = 0.05  # from spot: over a month, that is interest of 60% a year
 
 
 def bearings(today: IndexDay, state: DerivedState) -> Iterator[Bearing]:
-    """Yield the day's findings. Those of an underlying index are that index's own, and hold this one too."""
+    """Yield the day's findings about outside levels, interest rates and forwards.
+
+    An underlying index is not checked here. It has findings of its own, which hold this index back too.
+    """
     exposure = state.exposure
     for leg in exposure.legs:
         yield from _of_level(today, leg)

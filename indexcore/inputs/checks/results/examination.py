@@ -25,7 +25,7 @@ _LONGEST_HOLIDAY = dt.timedelta(days=14)
 
 
 class Examination:
-    """An index's days beside the suspect rows of a survey, which must cover them."""
+    """Checks one index's days, and weighs a survey's suspect rows against them. The survey must cover those days."""
 
     def __init__(self, index: CheckedIndex, survey: RowSurvey) -> None:
         self._index, self._survey, self._history = index, survey, index.history
@@ -41,7 +41,7 @@ class Examination:
         )
 
     def of_days(self, days: Iterable[RecordedDay]) -> Iterator[Bearing]:
-        """What bears on each of these consecutive days. A finding may come once for each."""
+        """Yield the findings that bear on each of these consecutive days. One finding may come for several days."""
         waiting, current = self._reaching[::-1], list[tuple[Reach, Suspicion]]()
         borne: set[str] = set()
         for recorded in days:
@@ -54,7 +54,7 @@ class Examination:
             yield from found
 
     def holding(self, first: dt.date, last: dt.date) -> Iterator[Bearing]:
-        """What bears on these days, and the earlier faults whose effect has stayed in the index."""
+        """Yield the findings that bear on these days, and the earlier ones whose effect has stayed in the index."""
         history, since = self._history, first - LASTING
         days = history.days(first, last)
         if history.first_day is None or (earliest := next(days, None)) is None:
@@ -101,7 +101,7 @@ class Examination:
         return found
 
     def _explained(self, today: IndexDay, found: list[Bearing]) -> set[str]:
-        """The securities whose holding changes today by a new finding, or by the end of a suspect count."""
+        """Return the securities whose change of holding is explained by a new finding, or a suspect count's end."""
         start, end = (bisect_left(self._count_ends, (day, "")) for day in (today.since, today.day))
         new = (b.finding for b in found if b.finding.date > today.since and b.finding.kind != "move")
         changed = {finding.subject for finding in new if today.changes(finding.subject)}
@@ -109,6 +109,7 @@ class Examination:
 
 
 def _can_last(suspicion: Suspicion) -> bool:
+    """Return whether a suspect price or rate can leave an effect in the level after its own days."""
     if isinstance(reach := suspicion.reach, PriceReach):
         return suspicion.certain and (reach.lasts or reach.came_back)
     return isinstance(reach, RateReach) and suspicion.finding.severity == "error"
@@ -122,7 +123,10 @@ def _came_back(reach: Reach, day: dt.date) -> bool:
 
 
 def _through_next(history: History, first: dt.date, last: dt.date, latest: dt.date) -> Iterator[RecordedDay]:
-    """The days from `first` to `last` and the one after, which opens at the last one's close; none after `latest`."""
+    """Yield the days from `first` to `last`, and the next one, but none after `latest`.
+
+    The next day is needed because it trades at the last one's close.
+    """
     for recorded in history.days(first, min(last + _LONGEST_HOLIDAY, latest)):
         yield recorded
         if recorded.close.day > last:

@@ -15,7 +15,11 @@ _NAMED = 3
 
 
 def between_reviews(today: IndexDay, explained: Collection[str]) -> Iterator[Bearing]:
-    """`explained` are the securities whose change is the subject of another finding, or the end of one."""
+    """Yield findings for weights, or else for a divisor, that jump on a day with no review.
+
+    Securities with a corporate action or a decision are left out, as are the `explained` ones, whose change another
+    finding covers.
+    """
     assert today.before is not None
     limits, worth = today.thresholds, (today.before.value, today.opened.value)
     if not min(worth) > 0 or _turnover_bound(today) <= min(limits.weight_jump, limits.divisor_jump) / 2:
@@ -52,7 +56,7 @@ def between_reviews(today: IndexDay, explained: Collection[str]) -> Iterator[Bea
 
 
 def _turnover_bound(today: IndexDay) -> float:
-    """No less than the sum of all changes, as a share of the index; and quick where the members are the same."""
+    """Return the sum of all changes of holdings at the open, as a share of the index; infinity if members changed."""
     assert today.before is not None
     if today.before.basket.securities != today.basket.securities:
         return np.inf
@@ -74,7 +78,7 @@ def _with_a_cause(today: IndexDay) -> set[str]:
 
 
 def _follows_a_list(today: IndexDay, code: str) -> bool:
-    """Whether it enters or leaves, and a recent `add` or `remove` row says so, not mere absence from a list."""
+    """Return whether the security enters or leaves, and its company has a recent `add` or `remove` row in a list."""
     if code in today.values_before and code in today.basket:
         return False
     rows = today.market.facts.between(MEMBERSHIPS, today.day - _LIST_CHANGE_WITHIN, today.day)

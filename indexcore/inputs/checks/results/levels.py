@@ -8,7 +8,10 @@ from indexcore.inputs.checks.suspicions import DAY
 
 
 def jumps(today: IndexDay, others: Sequence[Bearing]) -> Iterator[Bearing]:
-    """`others` are the day's other findings. A level that goes back to that of the day before last is in line."""
+    """Yield a finding if a level jumps, and the day's `others` findings explain less than half of the move.
+
+    A level that returns to where it stood two closes ago is not reported.
+    """
     most = today.thresholds.level_jump
     for variant, old in today.before.levels.items() if today.before else ():
         new = today.close.levels[variant]

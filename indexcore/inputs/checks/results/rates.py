@@ -37,6 +37,7 @@ def is_bank_holiday(market: Market, currency: str, day: dt.date) -> bool:
 
 
 def bearings(today: IndexDay, survey: RowSurvey) -> Iterator[Bearing]:
+    """Yield a finding for each exchange rate that the day used and that is suspect, or is from an earlier day."""
     is_ordinary = today.day not in survey.days_of_suspect_rates and not today.review
     if (is_ordinary and _has_own_rates(today)) or not (legs := _legs(today, today.day)):
         return

@@ -32,7 +32,10 @@ def dominant(state: IndexState) -> str | None:
 
 
 def at_start(today: IndexDay) -> Iterator[Bearing]:
-    """A count that is wrong from the base date on never jumps, and shows only in its weight."""
+    """Yield a finding if one constituent dwarfs the first basket.
+
+    A share count that is wrong from the base date on never jumps, and shows only in this way.
+    """
     if code := dominant(today.opened):
         finding = CheckFinding(
             "warning",
@@ -47,7 +50,10 @@ def at_start(today: IndexDay) -> Iterator[Bearing]:
 
 
 def at_review(today: IndexDay, explained: Collection[str]) -> Iterator[Bearing]:
-    """A review that only takes back what the one before did is not reported again."""
+    """Yield findings for holdings that a review changes grossly, or else for its turnover if that is unusual.
+
+    A change that only takes back one of the review before is not reported, and nor is an `explained` one.
+    """
     assert today.before is not None
     if not min(today.before.value, today.opened.value) > 0:
         return
@@ -75,13 +81,13 @@ def at_review(today: IndexDay, explained: Collection[str]) -> Iterator[Bearing]:
 
 
 def _review_before(today: IndexDay) -> IndexDay | None:
-    """Not the first selection, which changes nothing."""
+    """Return the day of the review before this one; `None` if there is none, or it was the base date's."""
     history, day = today.checked.history, today.before and today.before.reviewed
     return IndexDay(today.checked, history.day(day)) if day and day != history.first_day else None
 
 
 def _gross_changes(today: IndexDay) -> dict[str, float]:
-    """The logarithm of each great change in a holding that stays, beside the usual change of the others."""
+    """Return the holdings that stay but change grossly, each with the log of its change less the median one."""
     assert today.before is not None
     before, opened = today.values_before, today.values_opened
     sizes = {
@@ -100,7 +106,7 @@ def _gross_changes(today: IndexDay) -> dict[str, float]:
 
 
 def _turnover(today: IndexDay) -> float:
-    """The weight that is bought. A change of share class is none, and nor is the investing of cash."""
+    """Return the weight that a review buys. Switching share class and investing cash do not count."""
     before, opened = (today.by_company(values) for values in (today.values_before, today.values_opened))
     old, new = sum(before.values()) or 1.0, sum(opened.values()) or 1.0
     return sum(max(value / new - before.get(company, 0.0) / old, 0.0) for company, value in opened.items())

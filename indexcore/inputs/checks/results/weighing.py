@@ -36,7 +36,7 @@ def is_over_threshold(suspicion: Suspicion, limits: Thresholds) -> bool:
 
 
 def bearings(today: IndexDay, suspicion: Suspicion) -> Iterator[Bearing]:
-    """For a suspicion that is in force on the day, or was at the close before."""
+    """Yield how a suspicion bears on the day, if it does. It must be in force today, or at the close before."""
     reach, in_force = suspicion.reach, suspicion.reach and suspicion.reach.last >= today.day
     match reach:
         case PriceReach():
@@ -55,7 +55,7 @@ def bearings(today: IndexDay, suspicion: Suspicion) -> Iterator[Bearing]:
 
 
 def of_review(today: IndexDay, suspicions: list[Suspicion]) -> Iterator[Bearing]:
-    """Faults in a candidate's data on a day whose data the review used."""
+    """Yield the faults in candidates' data on the days whose data today's review used."""
     if today.review is None or not today.review.dates:
         return
     selected = {candidate.security: candidate.selected for candidate in today.review.candidates}
@@ -68,7 +68,7 @@ def of_review(today: IndexDay, suspicions: list[Suspicion]) -> Iterator[Bearing]
 
 
 def _misleads(suspicion: Suspicion) -> bool:
-    """A price does only if later ones show that it was a slip."""
+    """Return whether a fault can mislead a review. A wrong price counts only if later prices came back."""
     if isinstance(suspicion.reach, PriceReach):
         return suspicion.certain and suspicion.reach.came_back
     return suspicion.certain and isinstance(suspicion.reach, ReviewReach | CountReach)
@@ -90,7 +90,7 @@ def _of_price(today: IndexDay, suspicion: Suspicion, reach: PriceReach) -> Itera
 
 
 def _of_trade(today: IndexDay, suspicion: Suspicion, reach: PriceReach) -> Iterator[Bearing]:
-    """What the index bought or sold at a wrong close is gained or lost for good when the price comes back."""
+    """Yield a finding if the index traded at a wrong close. It keeps that gain or loss when the price comes back."""
     assert today.before is not None and reach.ratio
     code = suspicion.finding.subject
     bought = today.values_opened.get(code, 0.0) / today.opened.value
@@ -112,7 +112,7 @@ def _of_count(today: IndexDay, suspicion: Suspicion, reach: CountReach) -> Itera
 
 
 def _follows(today: IndexDay, code: str, reach: CountReach) -> bool:
-    """Whether the index holds the security by the suspect figure, and not by an older one or by shares of its own."""
+    """Return whether the index's holding rests on the suspect figure, not on an older one or on given shares."""
     at = today.basket.place[code]
     held, free_float = float(today.basket.shares[at]), float(today.basket.free_float[at])
     if reach.column == "amount":
@@ -128,4 +128,5 @@ def _follows(today: IndexDay, code: str, reach: CountReach) -> bool:
 
 
 def _apart(one: float, other: float) -> float:
+    """Return the logarithm of one figure over another. A figure of 0 counts as a very small one."""
     return log(max(one, _TINY) / max(other, _TINY))

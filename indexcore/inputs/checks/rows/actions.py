@@ -18,6 +18,7 @@ _TRADING_WITHIN = dt.timedelta(days=30)
 
 
 def duplicates(window: SearchWindow) -> Iterator[Suspicion]:
+    """Yield a suspicion for each action that repeats one with the same terms a few days before."""
     for code, actions in window.actions.items():
         days = [action.ex_date for action in actions]
         if min(map(sub, days[1:], days), default=dt.timedelta.max) > SAME_ACTION_WITHIN:
@@ -38,6 +39,7 @@ def duplicates(window: SearchWindow) -> Iterator[Suspicion]:
 
 
 def share_bases(window: SearchWindow) -> Iterator[Suspicion]:
+    """Yield a suspicion for each spell in which only one of a company's A and H lines has had a split or bonus."""
     for lines in window.market.companies.values():
         a, h = (next((s.security for s in lines if s.share_class == kind), None) for kind in "AH")
         if a is None or h is None:
@@ -65,7 +67,10 @@ def share_bases(window: SearchWindow) -> Iterator[Suspicion]:
 
 
 def _spells_apart(a: str, changes: Sequence[Action]) -> Iterator[tuple[Action, dt.date | None]]:
-    """Each action that puts the lines on different bases, and the day on which they agree again."""
+    """Yield each action that puts two lines on different bases, with the day on which they agree again, or `None`.
+
+    `a` is the A line's code, and `changes` are both lines' splits and bonus issues in order of date.
+    """
     ratio, opening = 1.0, None
     for day, group in groupby(changes, lambda action: action.ex_date):
         if opening and day - opening.ex_date > CATCH_UP:

@@ -23,7 +23,10 @@ _ADVICE = "Import unadjusted closes: the index applies dividends and splits itse
 
 
 def off_tick(series: Series, exchange: str) -> Iterator[Suspicion]:
-    """A security that has such a close in the window has its earlier ones read too, to find the first."""
+    """Yield a suspicion for each security with several closes that have more decimals than its exchange quotes.
+
+    If a security has such a close in the window, its earlier closes are read too, to find the first.
+    """
     if exchange not in DECIMALS:
         return
     odd = series.in_window & _is_off_tick(series.price, exchange)
@@ -47,7 +50,10 @@ def _is_off_tick(closes: Floats, exchange: str) -> Flags:
 
 @define
 class Dividends:
-    """One dividend is lost in a day's noise. Over many, unadjusted closes drop by about what is paid."""
+    """Tests whether an exchange's closes drop on ex-dates by about the dividend, as unadjusted closes do.
+
+    One dividend is lost in a day's noise, so `see` collects many before `suspicions` judges them.
+    """
 
     exchange: str
     _payers: set[str] = Factory(set)

@@ -18,13 +18,13 @@ NOTICE = dt.timedelta(days=45)
 
 
 def may_be_open(market: Market, calendar: str, day: dt.date) -> bool:
-    """In a year that the calendar lacks, any day may be open."""
+    """Return whether a calendar is open on a day, or is not known for that year."""
     return not market.calendars.covers(calendar, day.year) or market.calendars.is_open(calendar, day)
 
 
 @define
 class Sessions:
-    """One exchange's open days."""
+    """Finds the closes that one exchange has on days when its calendar is closed."""
 
     window: SearchWindow
     exchange: str
@@ -33,7 +33,7 @@ class Sessions:
     _closed: set[int] = Factory(set)  # the closed days that have closes
 
     def see(self, series: Series) -> tuple[Flags, Floats]:
-        """Whether each of the series' days is open, and how many open days there have been up to it."""
+        """Note a series' closes. Return whether each of its days is open, and the count of open days up to each."""
         first, last = int(series.days[0]), int(series.days[-1])
         every_day = np.array([self._is_open(ordinal) for ordinal in range(first, last + 1)])
         is_open = every_day[series.days - first]
@@ -63,12 +63,15 @@ class Sessions:
 
 
 def followed(names: Iterable[str]) -> set[str]:
-    """The calendars whose holidays these have."""
+    """Return the calendars from which these take their holidays, such as XSHG for XSHE."""
     return {own for name in names for own in FOLLOWS.get(name, (name,))}
 
 
 def ending(window: SearchWindow, names: Iterable[str]) -> Iterator[CheckFinding]:
-    """Judged by the last day with prices, not by the clock, so that a position always gives the same answer."""
+    """Yield a finding for each calendar that is not known for the current year, or is about to run out.
+
+    "Current" goes by the last day with prices, not by the clock, so that a position always gives the same answer.
+    """
     last_priced = window.market.prices.last_day()
     if last_priced is None or (today := min(last_priced, window.last)) < window.first:
         return

@@ -32,7 +32,7 @@ _WORDS = {"shares": "share count", "free_float": "free float", "amount": "amount
 
 @frozen
 class _Change:
-    """`old` is the figure before, times the `k` of the actions since."""
+    """A change of a figure from `old` to `new`. `old` has been multiplied by `k`, for the actions in between."""
 
     day: dt.date
     old: float
@@ -41,7 +41,7 @@ class _Change:
 
     @property
     def size(self) -> float:
-        """As a logarithm. A figure of 0 counts as a very small one."""
+        """The logarithm of new over old. A figure of 0 counts as a very small one."""
         return log(max(self.new, 1e-9) / max(self.old, 1e-9))
 
     @property
@@ -70,7 +70,11 @@ def suspicions(window: SearchWindow) -> Iterator[Suspicion]:
 
 
 def _of_column(window: SearchWindow, rows: Sequence[_Row], table: _Table, column: str) -> Iterator[Suspicion]:
-    """The year before the window is read only where there is a change, which may be the mending of an older one."""
+    """Yield the suspect changes of one column.
+
+    For a security whose figure changes, the year before the window is read too: the change may only mend an older
+    one.
+    """
     for code in sorted(_worth_a_look(window, rows, table, column)):
         figures = _figures(table.back_from(code, window.last), column, window.first - LASTING)
         yield from _unmended(code, column, _changes(window, code, column, figures))
@@ -95,7 +99,7 @@ def _worth_a_look(window: SearchWindow, rows: Sequence[_Row], table: _Table, col
 
 
 def _figures(rows: Iterator[_Row], column: str, start: dt.date) -> list[tuple[dt.date, float]]:
-    """From rows that come latest first: the dated figures from `start` on and the one before, earliest first."""
+    """Return the dated figures from `start` on, and the one before, earliest first. `rows` come latest first."""
     found = []
     for row in rows:
         if (figure := getattr(row, column)) is not None:
@@ -124,7 +128,7 @@ def _changes(
 
 
 def _unmended(code: str, column: str, changes: list[_Change]) -> Iterator[Suspicion]:
-    """A figure that jumps and is put back by a later row is one finding, which ends there."""
+    """Yield a suspicion for each change. A later change that puts the figure back ends it, and is not reported."""
     while changes:
         change = changes.pop(0)
         if mending := next(filter(change.is_mended_by, changes), None):

@@ -17,7 +17,7 @@ from indexcore.model.facts import Action
 
 @define
 class Expected:
-    """Each price of a series as the one before and the actions between them would have it. NaN if they do not say."""
+    """What each price of a series should be, given the one before and the actions between them. NaN if unknown."""
 
     series: Series
     price: Floats
@@ -40,7 +40,7 @@ class Expected:
         return " and ".join(dict.fromkeys(action.action for action in self.actions[at]))
 
     def described(self, at: int) -> str:
-        """The start of a sentence about a price's move."""
+        """Return the start of a sentence that says how a price moved."""
         series = self.series
         before = f"{self.price[at]:g}" + (f", after its {self.named(at)}," if at in self.actions else "")
         move = series.price[at] / self.price[at] - 1
@@ -49,6 +49,7 @@ class Expected:
 
 
 def of_shares(series: Series) -> Expected:
+    """Return the expected closes: each is the close before, adjusted for actions and for a change of currency."""
     market, expected = series.window.market, Expected(series, series.previous())
     new = [(n, row.date) for n, code in enumerate(series.codes) for row in market.redenominated.get(code, ())]
     to_carry = set(series.first_from([n for n, _ in new], [day for _, day in new]).tolist()) - {-1}
@@ -92,7 +93,7 @@ def of_shares(series: Series) -> Expected:
 
 
 def of_bonds(series: Series) -> Expected:
-    """Nothing is expected of a bond in default."""
+    """Return the expected bids: each is the bid before, or NaN once the bond is in default."""
     expected = Expected(series, series.previous())
     for line, code in enumerate(series.codes):
         for action in series.window.market.actions.back_from(code, series.window.last):

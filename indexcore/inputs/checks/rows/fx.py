@@ -27,7 +27,7 @@ _PAIR, _DATE = attrgetter(*FX.kind_by), attrgetter("date")
 
 
 def suspicions(window: SearchWindow, priced_days: Sequence[dt.date]) -> Iterator[Suspicion]:
-    """`priced_days` are those on which anything has a price."""
+    """Yield the wrong, unchanged and missing rates of every pair. `priced_days` are the days that have any price."""
     market = window.market
     currencies = CROSSED_THROUGH.union(
         (row.currency for row in market.securities.values()), (row.currency for row in market.bonds)
@@ -56,7 +56,7 @@ def _faults(
 
 
 def _recent(window: SearchWindow) -> dict[_Pair, list[FxRate]]:
-    """Return each pair's rows from `LOOK_BACK` before the window, after its last row before that, however old."""
+    """Return each pair's rows from `LOOK_BACK` before the window on, led by its last earlier row, however old."""
     facts, start = window.market.facts, window.first - LOOK_BACK
     found = _by_pair(facts.between(FX, start - DAY, window.last))
     lacking, eve = set(facts.kinds(FX)), min(start - DAY, window.last)

@@ -28,9 +28,9 @@ _DAYS_WITHOUT_LIMIT = dt.timedelta(days=16)
 
 
 def of_shares(expected: Expected, sessions: Floats, moves: Floats) -> Iterator[Suspicion]:
-    """`sessions` counts the exchange's open days up to each of the series' days.
+    """Yield the closes that jump, or that fail to move as their actions say, and set their `moves` to NaN.
 
-    The `moves` that are reported here are set to NaN.
+    `sessions` counts the exchange's open days up to each of the series' days.
     """
     series = expected.series
     yield from (_impossible(expected, at) for at in expected.impossible if series.in_window[at])
@@ -48,7 +48,7 @@ def of_shares(expected: Expected, sessions: Floats, moves: Floats) -> Iterator[S
 
 
 def of_bonds(expected: Expected, moves: Floats) -> Iterator[Suspicion]:
-    """The `moves` that are reported here are set to NaN."""
+    """Yield the bids that jump, and set their `moves` to NaN."""
     return _jumps(expected, places(np.abs(moves) > log(BOND_JUMP)), moves)
 
 
@@ -68,6 +68,7 @@ def _is_unmoved(series: Series, at: int, move: float) -> bool:
 
 
 def _is_jump(series: Series, at: int, move: float, limit: float, sessions: Floats) -> bool:
+    """Return whether a close that is `move` times the expected one is beyond `JUMP`, or its market's daily limits."""
     listed_on = series.window.market.securities[series.code(at)].listed_on
     if listed_on and dt.timedelta() <= series.date(at) - listed_on < _DAYS_WITHOUT_LIMIT:
         return not 1 / GROSS_JUMP < move < GROSS_JUMP
@@ -81,7 +82,7 @@ def _is_jump(series: Series, at: int, move: float, limit: float, sessions: Float
 
 
 def _jumps(expected: Expected, jumps: Sequence[int], moves: Floats) -> Iterator[Suspicion]:
-    """A price that jumps and soon comes back is one finding."""
+    """Yield a suspicion for each of the places `jumps`. A price that soon comes back gives one, not two."""
     for at in jumps:
         if np.isnan(move := float(moves[at])):  # it is the way back from an earlier one
             continue
@@ -93,7 +94,7 @@ def _jumps(expected: Expected, jumps: Sequence[int], moves: Floats) -> Iterator[
 
 
 def _way_back(series: Series, at: int, moves: Floats) -> int | None:
-    """Where one later move undoes most of this one."""
+    """Return the place of a later move that soon undoes most of this one, or `None`."""
     size, end = abs(moves[at]), series.day[at] + RETURN_WITHIN.days
     soon = takewhile(lambda n: n == at + 1 or series.day[n] <= end, series.later(at))
     left = ((n, abs(moves[at] + moves[n])) for n in soon)

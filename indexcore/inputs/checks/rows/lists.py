@@ -12,7 +12,7 @@ from indexcore.wording import counted
 
 
 def sizes(window: SearchWindow) -> Iterator[Suspicion]:
-    """A list that is wrong on the first day counts, however long ago it was given."""
+    """Yield a suspicion for each spell in which a list has the wrong size, even one that began before the window."""
     for name, size in vocabulary.installed().list_sizes.items():
         rows = window.market.facts.all(MEMBERSHIPS)
         dates = sorted({row.date for row in rows if row.list == name and row.date <= window.last})

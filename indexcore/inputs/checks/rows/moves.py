@@ -45,7 +45,7 @@ def is_way_back(move: float, later: float) -> bool:
 def peers_of(
     window: SearchWindow, column: str, codes: Codes, volatility: surprise.Volatility
 ) -> surprise.Peers:
-    """A market's daily moves. Ex-dates are too few to sway them, so its prices are taken as they are."""
+    """Return a market's daily moves. Its prices are not adjusted, since ex-dates are too few to sway a median."""
 
     def stretches() -> Iterator[tuple[Integers, Floats]]:
         first, last_row = window.recent - LOOK_BACK, np.full((1, len(codes)), np.nan)
@@ -62,7 +62,10 @@ def peers_of(
 
 
 def out_of_line(expected: Expected, moves: Floats, peers: surprise.Peers) -> Iterator[Suspicion]:
-    """`moves` are NaN where a graver finding has been made. A move that is soon undone is one suspicion."""
+    """Yield a suspicion for each move that is out of line. A move that is soon undone gives one, not two.
+
+    `moves` are NaN where a graver finding has been made.
+    """
     series = expected.series
     by_day, spans = _by_day(series, moves, peers.days)
     found = surprise.measure(peers, by_day, spans, LEAST_SIGMAS)

@@ -20,7 +20,7 @@ _DAYS = 1 << 22  # more than any date's ordinal
 
 @frozen(eq=False)
 class Series:
-    """The arrays have an item a price, in order of security and then of date."""
+    """One column of prices for some securities. Its arrays have an item a price, by security and then by date."""
 
     window: SearchWindow
     column: str
@@ -75,7 +75,7 @@ class Series:
         return previous
 
     def place(self, line: int, ordinal: int) -> int:
-        """Where a security has its price of a day, given as an ordinal."""
+        """Return the place of a security's price of a day. `line` is its place in `codes`."""
         start, end = np.searchsorted(self.line, (line, line + 1))
         return int(start + np.searchsorted(self.day[start:end], ordinal))
 
@@ -90,7 +90,7 @@ class Series:
         return next(changes, self.window.last)
 
     def first_from(self, lines: Sequence[int] | Integers, days: Iterable[dt.date]) -> Integers:
-        """Where each of these securities has its first price from that day on; -1 unless it also has one before."""
+        """Return the place of each security's first price from its day on; -1 if it has none, or none before that."""
         wanted, ordinals = np.array(lines, np.int64), ordinals_of(days)
         at = np.searchsorted(self.line * _DAYS + self.day, wanted * _DAYS + ordinals)
         inside = np.minimum(at, len(self.line) - 1)
@@ -98,7 +98,7 @@ class Series:
 
 
 def blocks(window: SearchWindow, column: str, codes: Sequence[str]) -> Iterator[Series]:
-    """A hundred or so securities at a time, to keep memory small."""
+    """Yield the securities' prices as series of a hundred or so securities each, to keep memory small."""
     keep_freed_arrays()
     count = -(-len(codes) // _SECURITIES_AT_ONCE)
     for n in range(count):

@@ -23,7 +23,7 @@ _ADVICE = "Import the right closes, or the `status` suspended, or the delisting.
 
 
 def should_trade(market: Market, code: str, days: Integers) -> Flags:
-    """On which of these days, as ordinals in order, the security is listed and not marked as halted."""
+    """Return whether a security is listed and not halted on each of these days, which are ordinals in order."""
     last, flags = dt.date.fromordinal(int(days.max(initial=1))), np.ones(len(days), bool)
     for status in market.attributes.between((code, "status"), dt.date.min, last):
         flags[days >= status.date.toordinal()] = status.value == "trading"
@@ -34,6 +34,7 @@ def should_trade(market: Market, code: str, days: Integers) -> Flags:
 
 
 def unchanged(series: Series) -> Iterator[Suspicion]:
+    """Yield a suspicion for each long run of one close on days when the security should have traded."""
     market = series.window.market
     same = np.append(series.repeated, False)
     edges = np.flatnonzero(np.diff(same))
@@ -69,7 +70,10 @@ def _whole_run(market: Market, code: str, price: float, end: dt.date) -> tuple[d
 
 
 def missing(series: Series, is_open: Flags) -> Iterator[Suspicion]:
-    """Days on which other shares have closes. Closes that end for good matter only in a constituent."""
+    """Yield a suspicion for each run of open days on which a security has no close but others do.
+
+    If its closes never resume, that is a finding only for an index that holds it.
+    """
     window = series.window
     next_row = np.where(np.roll(series.follows, -1), np.roll(series.row, -1), len(series.days))
     for at in places(next_row - series.row > MISSING_DAYS):

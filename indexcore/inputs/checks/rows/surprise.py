@@ -16,7 +16,7 @@ _CEILING = 4  # times the prior: the most that a market's move excuses, or that 
 
 @frozen
 class Volatility:
-    """Daily, as fractions. `prior` stands in for a short history, and `floor` is added to any."""
+    """Daily volatility, as fractions. `prior` stands in for a short history, and `floor` is always added."""
 
     prior: float
     floor: float
@@ -39,7 +39,11 @@ class Peers:
 
     @classmethod
     def of(cls, volatility: Volatility, stretches: Iterable[tuple[Integers, Floats]]) -> "Peers":
-        """Each stretch has some days, and the moves since the day before: a row a day, NaN where there is none."""
+        """Return a market's median move and its dispersion for each day.
+
+        Each of the `stretches` has some days, and every security's move on them: a row a day, NaN where there is
+        none.
+        """
         ceiling, parts = _CEILING * volatility.prior, []
         for days, moves in stretches:
             move = np.clip(middle(moves), -ceiling, ceiling)
@@ -50,9 +54,10 @@ class Peers:
 
 @frozen(eq=False)
 class Surprise:
-    """An item for each move that was measured, in order of security and then of day.
+    """The moves that `measure` measured, in order of security and then of day.
 
-    `excess` is the part of a move that is not its market's.
+    `line` and `row` are the places of each one's security and day. `market` is its market's move, `excess` the part
+    of it that the market does not explain, and `sigmas` that part in standard deviations.
     """
 
     line: Integers

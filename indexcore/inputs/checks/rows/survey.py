@@ -64,7 +64,7 @@ def _search(window: SearchWindow, progress: Progress) -> Iterator[Suspicion]:
 def _of_exchange(
     window: SearchWindow, exchange: str, codes: list[str], days: set[int]
 ) -> Iterator[Suspicion]:
-    """Adds the days that have closes to `days`."""
+    """Yield the suspicions about one exchange's closes, and add the days that have closes to `days`."""
     sessions, dividends = calendars.Sessions(window, exchange), adjusted.Dividends(exchange)
     repeats, peers = (
         stale.RepeatedDays(window, exchange, "close"),
@@ -87,6 +87,7 @@ def _of_exchange(
 
 
 def _of_bonds(window: SearchWindow, days: set[int]) -> Iterator[Suspicion]:
+    """Yield the suspicions about bonds' bids, and add the days that have bids to `days`."""
     if not (codes := tuple(bond.security for bond in window.market.bonds)):
         return
     repeats, peers = (

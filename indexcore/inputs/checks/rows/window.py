@@ -20,9 +20,10 @@ CATCH_UP = dt.timedelta(days=180)  # how long after one line of a company the ot
 
 @frozen
 class SearchWindow:
-    """Faults are sought from `first` to `last`, and the slighter ones, which never last, from `recent`.
+    """The market and the days in which suspect rows are sought.
 
-    No price or rate after `last` is read, so a day is judged as it was when it was the latest.
+    Faults are sought from `first` to `last`. Slight ones, whose effect never lasts, are sought only from `recent`. No
+    price or rate after `last` is read, so a day is judged as it was when it was the latest.
     """
 
     market: Market
@@ -35,7 +36,7 @@ class SearchWindow:
 
     @cached_property
     def actions(self) -> dict[str, list[Action]]:
-        """Each security's, in order of date, from early enough to explain the first day's closes."""
+        """Each security's actions around the window, in order of date."""
         found: dict[str, list[Action]] = {}
         for action in self.market.facts.between(ACTIONS, self.first - CATCH_UP, self.last + CATCH_UP):
             found.setdefault(action.security, []).append(action)
@@ -43,7 +44,7 @@ class SearchWindow:
 
     @cached_property
     def equities(self) -> list[Equities]:
-        """One for each fix, the blank one first. Any of them will do to judge an action in another currency."""
+        """An `Equities` for each fix, the blank one first. Any will do to convert an action's amount for a check."""
         fixes = {
             row.fix for row in self.market.facts.between(FX, self.first - CATCH_UP, self.last) if row.fix
         }

@@ -55,7 +55,7 @@ class _Fault:
 
 
 def suspicions(window: SearchWindow, rows: Sequence[FxRate]) -> Iterator[Suspicion]:
-    """`rows` are one pair's, in order of date. A run of rates with one fault is one finding."""
+    """Yield the wrong rates among one pair's rows, which are in order of date. A run with one fault gives one."""
     plausible: list[FxRate] = []
     for run in _runs(rows):
         if fault := _implausible(run[0]):
@@ -93,6 +93,7 @@ def _bounds(row: FxRate) -> tuple[float, float]:
 
 
 def _implausible(row: FxRate) -> _Fault | None:
+    """Return the fault of a rate that is outside the known range of its pair, or `None`."""
     least, most = _bounds(row)
     if least <= row.rate <= most:
         return None
@@ -108,7 +109,7 @@ def _implausible(row: FxRate) -> _Fault | None:
 
 
 def _compared(rate: float, other: float, source: str) -> _Fault | None:
-    """Whether a rate is the inverse of one that it should be near, or a power of ten from it."""
+    """Return a fault if a rate is the inverse of one that it should be near, or a power of ten from it."""
     ratio, said = rate / other, f"The rate is {rate:g}, but {source} {other:.6g}"
     if abs(log(rate * other)) < _AGREE and abs(log(ratio)) > 4 * _AGREE:
         return _Fault("error", "inverted_fx", f"{said}, which is its inverse.", _TURN_OVER, ratio)
@@ -122,7 +123,7 @@ def _compared(rate: float, other: float, source: str) -> _Fault | None:
 def _out_of_line(
     window: SearchWindow, rows: Sequence[FxRate], all_rows: Sequence[FxRate]
 ) -> Iterator[Suspicion]:
-    """Rates that move too far from the one before. The way back is no finding of its own."""
+    """Yield the rates that move too far from the one before. A move that only undoes such a one is not reported."""
     if len(rows) < 2:
         return
     days = np.array([row.date.toordinal() for row in rows])
@@ -157,7 +158,10 @@ def _out_of_line(
 def _against_other_pairs(
     window: SearchWindow, rows: Sequence[FxRate], all_rows: Sequence[FxRate]
 ) -> Iterator[Suspicion]:
-    """A pair that is wrong throughout shows only against the rate through other pairs. Its two ends are tried."""
+    """Yield the runs at the start and the end of a pair's rows that disagree with the rate through other pairs.
+
+    A pair that is wrong throughout never jumps, and shows only in this way.
+    """
 
     def fault_of(row: FxRate) -> _Fault | None:
         other = _through_others(window, row)
