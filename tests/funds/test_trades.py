@@ -130,6 +130,37 @@ def test_holdings_are_taken_through_the_actions_of_the_open(action, terms, expec
     assert orders(ledger_of(two_shares().action(TUE, "A", action, **terms)).trades("X", REPLICA)) == expected
 
 
+@pytest.mark.parametrize(("action", "ratio"), [("merger", 10), ("conversion", 5)])
+def test_a_split_of_the_heir_on_the_same_day_counts_as_it_does_in_the_index(action, ratio):
+    """A deal's ratio is in the acquirer's new shares, and a conversion's in the class's old ones. 600 A are 6,000 C."""
+    market = two_shares().action(TUE, "A", action, ratio=ratio, other_security="C")
+    table = ledger_of(market.action(TUE, "C", "split", ratio=2)).trades("X", REPLICA, cash=10_000)
+    assert {row["security"]: row["held"] for row in table} == {"B": 800, "C": 6000}
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "expected"),
+    [
+        # 100 D give 200 E, which become 1,000 at 10.
+        (
+            ("D", "spin_off", 2, 10, "E"),
+            ("E", "split", 5, None, None),
+            {"D": -100, "E": -1000, "A": 108, "B": 144},
+        ),
+        # They give 2,000 of cash, and then 8,000 more.
+        (("D", "special_dividend", None, 20, None), ("D", "merger", None, 80, None), {"A": 60, "B": 80}),
+        # They become 200 E, which are bought out for 10,000.
+        (("D", "conversion", 2, None, "E"), ("E", "merger", None, 50, None), {"A": 60, "B": 80}),
+    ],
+)
+def test_old_holdings_are_taken_through_each_ex_date_in_turn(first, second, expected):
+    market = two_shares().closes([TUE, WED], {"A": 100, "B": 50}).closes(MON, {"D": 100})
+    market.closes([TUE, WED], {"D": 80}).closes(TUE, {"E": 50}).closes(WED, {"E": 10})
+    for day, (code, action, ratio, amount, other) in ((TUE, first), (WED, second)):
+        market.action(day, code, action, ratio=ratio, amount=amount, other_security=other)
+    assert orders(ledger_of(market).trades("X", upload(f"date,security,shares\n{MON},D,100\n"))) == expected
+
+
 def test_an_index_of_one_share_each_sells_what_a_split_gives():
     market = Situation().basket(MON, {"A": 1, "B": 1}).closes(MON, {"A": 100, "B": 50})
     ledger = ledger_of(market.action(TUE, "A", "split", ratio=2), parameters={"weighting": "price"})

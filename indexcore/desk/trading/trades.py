@@ -19,6 +19,7 @@ from indexcore.engine.projection import FURTHEST_AHEAD, IndexView
 from indexcore.errors import IndexcoreError, NotFoundError, UsageError
 from indexcore.history.history import DAY, RecordedDay
 from indexcore.model.basis import PRICE
+from indexcore.model.schema import ACTIONS
 from indexcore.model.table import Table
 from indexcore.wording import some
 
@@ -86,7 +87,7 @@ def trades(index: IndexView, mandate: Mandate, reading: Mapping[str, Any]) -> Ta
     if quotes.valuer.holds_bonds:
         fund.carry_bonds(_days(index, fund.date, recorded.close.day), quotes.valuer.market(quotes.day))
     else:
-        fund.carry_shares(quotes)
+        fund.carry_shares(index.market.facts.between(ACTIONS, fund.date, recorded.close.day), quotes)
     return OrderList(index, recorded, quotes, fund).table(currency, rate)
 
 
