@@ -38,7 +38,7 @@ def read(source: File, code: str | None, reading: Mapping[str, Any]) -> NavHisto
                 batch.refuse_row(
                     i, DISTRIBUTION, f"a distribution must be above zero, and this is {payout:g}"
                 )
-            payouts[day] = payout
+            provider_rows.keep(payouts, day, payout, file, i, DISTRIBUTION)
     if paid is not None:
         lost = np.isnan(batch.numbers[NAV]) & (paid > 0)
         batch.refuse(lost, NAV, lambda _: "it is blank, and the day's distribution is reinvested at it")

@@ -98,11 +98,14 @@ def baskets(
     return found
 
 
-def keep(known: dict[K, float], key: K, figure: float, file: ProviderFile, i: int) -> None:
-    """Add a row's figure to `known`, and refuse the row if an earlier one gave another."""
+def keep(known: dict[K, float], key: K, figure: float, file: ProviderFile, i: int, column: str = "") -> None:
+    """Add the figure of row `i` to `known`, and refuse the row if an earlier one gave another.
+
+    `column` is where the figure stands, if that is not the file's main column.
+    """
     if known.setdefault(key, figure) != figure:
         file.batch.refuse_row(
-            i, file.figure, f"{key} has {figure!r} here, and {known[key]!r} in an earlier row"
+            i, column or file.figure, f"{key} has {figure!r} here, and {known[key]!r} in an earlier row"
         )
 
 

@@ -74,6 +74,16 @@ def test_navs_are_read_as_funds_give_them(ledger, file):
     assert whole(ledger.performance("X", against=file))["against_return"] == approx(0.0791)
 
 
+def test_two_distributions_of_one_day_are_refused_and_a_repeated_row_counts_once(ledger):
+    def file(second):
+        cells = ["10,", "10.4,0.5", f"10.4,{second}", "9.36,", "10.296,"]
+        return navs("date,nav,distribution", cells, [*DAYS[:2], *DAYS[1:]])
+
+    assert whole(ledger.performance("X", against=file(0.5)))["against_return"] == approx(0.0791)
+    with pytest.raises(InputError, match=r"row 4, column distribution: .*0\.2 here, and 0\.5"):
+        ledger.performance("X", against=file(0.2))
+
+
 def test_only_days_in_common_count(ledger):
     row = whole(
         ledger.performance("X", against=navs(cells=[1, 1.1, 5], days=[DAYS[1], DAYS[3], "2025-03-07"]))
