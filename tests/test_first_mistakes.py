@@ -87,3 +87,15 @@ def test_an_audit_takes_a_querys_formats(definition):
     assert [line.split(",")[0] for line in result.stdout.splitlines()] == ["index", "MY-INDEX"]
     assert run("audit", "--output", "audit.json").stdout == ""
     assert json.loads(Path("audit.json").read_text())["head_hash"] in result.stderr
+
+
+def test_a_word_too_long_for_a_path_is_taken_for_an_index(definition):
+    calculated(definition)
+    result = run("calc", "--what-if", "mine/prices.csv", "X" * 300)
+    assert result.exit_code == 1 and "There is no index" in result.stderr
+
+
+def test_ending_an_index_twice_says_that_nothing_was_recorded(definition):
+    calculated(definition)
+    assert "as recorded at position 4" in run("end", "MY-INDEX", "--on", "2025-05-07").stdout
+    assert "Nothing was recorded" in run("end", "MY-INDEX", "--on", "2025-05-07").stdout

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from indexcore.api.arguments import PathLike
+from indexcore.api.arguments import PathLike, looks_like_path
 from indexcore.desk import navs
 from indexcore.desk.provider_files import File
 from indexcore.errors import UsageError
@@ -14,7 +14,8 @@ from indexcore.inputs.reading.sources import NamedBytes
 from indexcore.model.navs import NavHistory
 from indexcore.store.reader import Reader
 
-_READING = ("map", "header", "sheet", "encoding", "decimal", "date_order", "timezone", "exchange")
+# The options of `import` that also say how a provider's or a fund's file is read.
+READING = ("map", "header", "sheet", "encoding", "decimal", "date_order", "timezone", "exchange")
 
 
 def as_file(file: PathLike | NamedBytes) -> File:
@@ -32,7 +33,7 @@ def against(
 
     A text is an id if the ledger has such an index. Otherwise it is a path, unless it neither is nor looks like one.
     """
-    reading = {name: options.pop(name) for name in (*_READING, "code") if name in options}
+    reading = {name: options.pop(name) for name in (*READING, "code") if name in options}
     if given is None or (isinstance(given, str) and _is_id(given, reader)):
         refuse_idle(reading, "a NAV file")
         return given
@@ -46,5 +47,4 @@ def refuse_idle(reading: Mapping[str, Any], file: str) -> None:
 
 
 def _is_id(text: str, reader: Reader) -> bool:
-    looks_like_path = any(mark in text for mark in "./\\") or os.path.exists(text)  # noqa: PTH110 (Path's can raise)
-    return not looks_like_path or text in definitions.index_ids(reader)
+    return not looks_like_path(text) or text in definitions.index_ids(reader)

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import click
@@ -146,16 +146,13 @@ def _names(_: click.Context, __: click.Parameter, given: str | None) -> list[str
     return given.split(",") if given else None
 
 
-def _pairs(__: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
-    if any("=" not in pair for pair in given):
-        raise click.BadParameter(f"write it as {option.metavar}")
-    # A column's name has no "=" in it, but a header or a value may.
-    split = str.rpartition if option.name == "map" else str.partition
-    found: dict[str, str] = {}
-    for name, _, value in (map(str.strip, split(pair, "=")) for pair in given):
-        if found.setdefault(name, value) != value:
-            raise click.BadParameter(f"{name!r} is given twice, as {found[name]!r} and as {value!r}")
-    return found
+def _pairs(_: click.Context, option: click.Parameter, given: tuple[str, ...]) -> Mapping[str, object]:
+    from indexcore.api.arguments import as_pairs
+
+    try:
+        return as_pairs(option.name or "", given)
+    except UsageError as error:
+        raise click.BadParameter(str(error)) from None
 
 
 def pairs_option(name: str, metavar: str, text: str) -> Callable[[C], C]:

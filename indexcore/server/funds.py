@@ -6,6 +6,7 @@ These methods of `Ledger` would open a text as a path, so the file is only ever 
 import datetime as dt
 from typing import Any
 
+from indexcore.api.funds import READING
 from indexcore.api.ledger import Ledger
 from indexcore.inputs.reading.sources import NamedBytes
 from indexcore.model.table import Table
@@ -15,7 +16,7 @@ from indexcore.server.uploads import reading_options
 
 _OF_A_FILE = (
     option("code", str, "The fund's or the index's code, in a file that holds several."),
-    *reading_options(("map", "header", "sheet", "encoding", "decimal", "date_order", "timezone", "exchange")),
+    *reading_options(READING),
     *AS_OF,
 )
 _SERIES = (

@@ -83,7 +83,7 @@ def read(query: str, parameters: Sequence[UrlParameter], longest: int) -> dict[s
         if parameter is None:
             raise UsageError(f"There is no parameter {key!r} here; {did_you_mean(key, list(known))}")
         if parameter.kind is list:
-            given.setdefault(parameter.name, []).append(text)
+            given.setdefault(parameter.name, []).append(_value(parameter, text))
         elif parameter.name in given:
             raise UsageError(f"The parameter `{parameter.flag}` is given twice.")
         else:

@@ -7,6 +7,7 @@ from attrs import fields
 from fastapi import Request
 from starlette.datastructures import UploadFile
 
+from indexcore.api.arguments import as_pairs
 from indexcore.errors import UsageError
 from indexcore.inputs.reading.options import Options
 from indexcore.inputs.reading.sources import NamedBytes
@@ -41,12 +42,8 @@ async def files_of(request: Request, most: int) -> list[NamedBytes]:
         return [NamedBytes(file.filename or "upload", await file.read()) for file in files]
 
 
-def _pairs(name: str, given: Sequence[str]) -> Mapping[str, str | list[str]]:
-    """Read NAME=VALUE texts. Only `where` may give several values for one name."""
-    if not all("=" in pair for pair in given):
-        raise UsageError(f"Parameter `{name}`: write it as NAME=VALUE.")
-    halves = (pair.rsplit("=", 1) if name == "map" else pair.split("=", 1) for pair in given)
-    pairs = [(left.strip(), right.strip()) for left, right in halves]
-    if name != "where":
-        return dict(pairs)
-    return {column: [value for other, value in pairs if other == column] for column, _ in pairs}
+def _pairs(name: str, given: Sequence[str]) -> Mapping[str, object]:
+    try:
+        return as_pairs(name, given)
+    except UsageError as error:
+        raise UsageError(f"Parameter `{name}`: {error}.") from None

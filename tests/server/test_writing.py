@@ -66,7 +66,10 @@ def test_a_path_on_the_server_is_never_read(api, tmp_path):
 @pytest.mark.parametrize(
     ("path", "request_", "cause"),
     [
-        ("/import?set=close", {"files": {"file": ("a.csv", "a")}}, "NAME=VALUE"),
+        ("/import?set=close", {"files": {"file": ("a.csv", "a")}}, "COLUMN=VALUE"),
+        ("/import?set=currency=USD&set=currency=HKD", {"files": {"file": ("a.csv", "a")}}, "given twice"),
+        ("/import?map=Px=close&map=Px=bid", {"files": {"file": ("a.csv", "a")}}, "given twice"),
+        ("/calc?index=", {}, "`index`: it is empty"),
         ("/import", {"files": {"file": ("a.csv", "a")}, "data": {"dry-run": "true"}}, "options in the URL"),
         ("/calc", {"json": {"dry-run": True}}, "takes no body"),
         ("/ticks", {}, "The body is empty"),

@@ -1,10 +1,10 @@
 import datetime as dt
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 from attrs import evolve
 
+from indexcore.api.arguments import looks_like_path
 from indexcore.cli import options, output, reports
 from indexcore.inputs.checks.findings import summary
 
@@ -22,15 +22,9 @@ class _Calc(click.Command):
         spelled: list[str] = []
         for argument in args:
             after_a_file = spelled[-2:-1] == [WHAT_IF] or "".join(spelled[-1:]).startswith(f"{WHAT_IF}=")
-            spelled += [WHAT_IF, argument] if after_a_file and _is_path(argument) else [argument]
+            is_file = after_a_file and not argument.startswith("-") and looks_like_path(argument)
+            spelled += [WHAT_IF, argument] if is_file else [argument]
         return super().parse_args(ctx, spelled)
-
-
-def _is_path(argument: str) -> bool:
-    """Tell whether an argument is a path rather than an option or an index: it has a dot or a slash, or it exists."""
-    return not argument.startswith("-") and (
-        any(mark in argument for mark in "./\\") or Path(argument).exists()
-    )
 
 
 @click.command("calc", cls=_Calc)

@@ -12,7 +12,7 @@ _SHOWN = ("id", "name", "currency", "base_date", "last_day", "level")
 @options.reason_option
 @options.ledger_option
 def command(reason: str | None) -> None:
-    """Fill a new ledger with a generated market, five indices, and a chain of three.
+    """Fill a new ledger with a generated market and seven indices.
 
     Nothing that exists is changed. If indexcore.db is taken, a new name beside it is used. A ledger that
     you name must be new, or hold an earlier demo, which is shown again.

@@ -19,6 +19,8 @@ def command(index: str, on: dt.date, form: str, reason: str | None) -> None:
     report = options.open_ledger().end(index, on, reason=reason)
     if form == "json":
         output.show_object(report.to_dict())
+    elif report.change == "unchanged":
+        click.echo(f"{index} ends on {on} already. Nothing was recorded.")
     else:
         click.echo(f"{index} ends on {on}, as recorded at position {report.position}.")
     reports.warn_of_published_days(report)

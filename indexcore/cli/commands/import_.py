@@ -5,16 +5,6 @@ import click
 from indexcore.cli import options, output, reports
 
 
-def _conditions(_: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, list[str]]:
-    """Parse each `--where COLUMN=VALUE` into a list of values by column. A column may be named several times."""
-    found: dict[str, list[str]] = {}
-    for column, equals, value in (text.partition("=") for text in given):
-        if not equals:
-            raise click.BadParameter(f"write it as {option.metavar}")
-        found.setdefault(column.strip(), []).append(value.strip())
-    return found
-
-
 @click.command("import")
 @click.argument("paths", nargs=-1, required=True, metavar="PATH...")
 @click.option(
@@ -32,13 +22,7 @@ def _conditions(_: click.Context, option: click.Parameter, given: tuple[str, ...
 @options.pairs_option(
     "--unit", "COLUMN=UNIT", "A column's unit: %, thousand, million, or any factor such as 0.1."
 )
-@click.option(
-    "--where",
-    metavar="COLUMN=VALUE",
-    multiple=True,
-    callback=_conditions,
-    help="Read only such rows; COLUMN!=VALUE leaves them out. May be repeated.",
-)
+@options.pairs_option("--where", "COLUMN=VALUE", "Read only such rows; COLUMN!=VALUE leaves them out.")
 @click.option(
     "--layout", metavar="FILE.toml", multiple=True, help="Read files as this layout says. May be repeated."
 )
