@@ -55,7 +55,7 @@ def holds(index: IndexView, *, on: On = None) -> Table:
 
 def _every_hold(desk: DeskView, day: dt.date) -> Iterator[tuple[gate.Hold, bool]]:
     """Yield each hold, and whether it is on the correction of a published day."""
-    if not gate.stale_by(desk, day) and not gate.is_due(desk, day):
+    if gate.is_shut(desk, day):
         return
     if lacking := gate.uncalculated(desk, day):
         yield from ((hold, False) for hold in lacking)

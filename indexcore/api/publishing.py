@@ -35,7 +35,7 @@ def publish(store: Store, index: str, on: dt.date | None, folder: Path, contents
 
     def day_of(view: DeskView) -> dt.date:
         day = on or view.history.last_day or view.definition.base_date
-        if not gate.stale_by(view, day) and not gate.is_due(view, day):
+        if gate.is_shut(view, day):
             view.recorded(day)  # says which days the index has
         return day
 

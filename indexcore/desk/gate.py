@@ -16,6 +16,7 @@ from indexcore.history import staleness
 from indexcore.inputs.checks.holding import holding_back
 from indexcore.inputs.checks.scope import CheckedIndex
 from indexcore.inputs.checks.suspicions import DAY, LASTING
+from indexcore.live.opening import is_calculation_day
 from indexcore.model.exposure import DerivedState
 from indexcore.wording import counted
 
@@ -47,7 +48,7 @@ def uncalculated(index: DeskView, day: dt.date) -> list[Hold]:
         changed = staleness.what_changed(index.history) or "its inputs, definition or rules"
         detail = f"It may be stale from {since}: {changed} changed after the last `calc`."
         return [Hold(index.id, day, "stale", detail, "Run `calc`.")]
-    if has_level(index, day):
+    if is_calculated(index, day):
         return []
     if run is None or run.last_day is None:
         detail = "It has no levels yet."
@@ -80,23 +81,22 @@ def _has_old_rules(index: DeskView) -> bool:
     return bool(run and run.rules != installed) or any(map(_has_old_rules, index.sources_on(dt.date.max)))
 
 
-def has_level(index: DeskView, day: dt.date) -> bool:
+def is_calculated(index: DeskView, day: dt.date) -> bool:
     close = index.history.last_close(day)
     return close is not None and close.day == day
 
 
 def is_due(index: DeskView, day: dt.date) -> bool:
     """Tell whether the index has, or ought to have, a level on the day. A day past a calendar's end counts."""
-    definition = index.definition
-    if has_level(index, day):
-        return True
-    if not definition.base_date <= day <= (index.end_date or day):
-        return False
-    stepper = Stepper(definition, index.market)
     try:
-        return stepper.is_calculation_day(day)
+        return is_calculated(index, day) or is_calculation_day(index, day)
     except MissingDataError:
         return True
+
+
+def is_shut(index: DeskView, day: dt.date) -> bool:
+    """Tell whether the day needs no level. That cannot be said while the index is stale by then."""
+    return not stale_by(index, day) and not is_due(index, day)
 
 
 def findings_on(index: DeskView, day: dt.date, since: dt.date | None = None) -> list[Hold]:

@@ -14,6 +14,7 @@ from indexcore.history import lineage, publications
 from indexcore.history.publications import same
 from indexcore.model.publications import Contents, DayLevels, Published
 from indexcore.store import streams
+from indexcore.store.chain import Entry
 from indexcore.wording import counted, some
 
 
@@ -89,12 +90,16 @@ def decide(index: DeskView, day: dt.date, contents: Contents, user: str, reason:
     return Ruling(Issue(event, files, parts), warnings)
 
 
-def issues_of(index: DeskView, day: dt.date) -> list[Published]:
-    """Return the day's publications so far, oldest first."""
+def entries_of(index: DeskView, day: dt.date) -> list[Entry]:
+    """Return the ledger's entries of the day's publications so far, oldest first."""
     last = index.last_published
     if last is None or last.published_to < day:
         return []
-    return [e.event for e in publications.reaching(index.reader, index.id, day) if e.event.day == day]
+    return [entry for entry in publications.reaching(index.reader, index.id, day) if entry.event.day == day]
+
+
+def issues_of(index: DeskView, day: dt.date) -> list[Published]:
+    return [entry.event for entry in entries_of(index, day)]
 
 
 def current(issues: Sequence[Published]) -> list[Published]:

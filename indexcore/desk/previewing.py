@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from indexcore.desk import corrections, daily, gate, notices
+from indexcore.desk import corrections, daily, gate, issuing, notices
 from indexcore.desk.daily import Parts, Publication
 from indexcore.desk.view import DeskView
 from indexcore.history import publications
@@ -42,6 +42,5 @@ def _warnings(index: DeskView, day: dt.date, pending: corrections.Backlog) -> It
 
 def _stem(index: DeskView, day: dt.date, folder: Path) -> str:
     """Return the start of the files' names, with `-preview` added if they would overwrite a recorded publication."""
-    recorded = (entry.event for entry in publications.reaching(index.reader, index.id, day))
-    names = (name for event in recorded if event.day == day for name in event.files)
+    names = (name for event in issuing.issues_of(index, day) for name in event.files)
     return daily.stem_of(index.id, day) + "-preview" * any(os.path.lexists(folder / name) for name in names)

@@ -11,7 +11,6 @@ from indexcore.desk.daily import Publication
 from indexcore.desk.outbox import Outbox
 from indexcore.desk.view import DeskView
 from indexcore.errors import IndexcoreError, LedgerError
-from indexcore.history import publications
 from indexcore.model.memory import collector_paused
 from indexcore.model.progress import Progress
 from indexcore.model.publications import Contents, Published
@@ -110,7 +109,7 @@ class _Staging:
         self._files, level = [], None
         try:
             day = self._order.day_of(index)
-            if day and gate.has_level(index, day):
+            if day and gate.is_calculated(index, day):
                 level = index.recorded(day).close.published[0]
             publication = self._prepare(index, day) if day else None
         except LedgerError:
@@ -151,7 +150,7 @@ class _Staging:
         """Return the day's last whole set, in the format asked for if there is one, and the sets of notices
         after it.
         """
-        entries = [e for e in publications.reaching(index.reader, index.id, day) if e.event.day == day]
+        entries = issuing.entries_of(index, day)
         whole = issuing.current([entry.event for entry in entries])
         chosen = next((e for e in whole if e.contents.format == self._order.contents.format), whole[0])
         later = [entry for entry in entries[chosen.issue :] if not entry.event.levels]

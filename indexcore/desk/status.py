@@ -39,7 +39,7 @@ def _state(index: DeskView, day: dt.date | None, is_latest: bool) -> tuple[str, 
         if end and end < definition.base_date:
             return "ended", "It was ended before its base date.", ()
         day = definition.base_date
-    elif not gate.stale_by(index, day) and not gate.is_due(index, day):
+    elif gate.is_shut(index, day):
         if end and end < day:
             return "ended", f"It ended on {end}. {ending}".strip(), ()
         return "closed", f"{day} is not one of its calculation days.", ()

@@ -15,7 +15,7 @@ from indexcore.live.opening import (
     LiveOpening,
     adjusted_open,
     close_before,
-    has_level,
+    is_calculation_day,
     is_live,
     opening,
     timetable,
@@ -57,7 +57,7 @@ class DerivedSession:
         self._sources = {
             name: session_of(view, day, timetable(view))
             for name, view in live.items()
-            if has_level(view, day)
+            if is_calculation_day(view, day)
         }
         for name in sorted(live.keys() - self._sources.keys()):
             close_before(live[name], day)  # raises if the close that is to be carried is not calculated yet

@@ -95,7 +95,7 @@ def why_not_open(index: IndexView, day: dt.date) -> Iterator[None]:
 
 def adjusted_open(index: IndexView, day: dt.date) -> IndexState:
     """Return the index's state at the open of a calculation day."""
-    if not has_level(index, day):
+    if not is_calculation_day(index, day):
         raise NotFoundError(f"{day} is not a calculation day of {index.definition.id}.")
     return Stepper(index.definition, index.market).open(close_before(index, day).closed, day)[1]
 
@@ -120,11 +120,14 @@ def _opening(index: IndexView, day: dt.date) -> LiveOpening:
     return LiveOpening(day, opened, close.prices, traded, rates, conversions, policy_of(index.definition))
 
 
-def has_level(index: IndexView, day: dt.date) -> bool:
-    """Whether `day` is one of the index's calculation days."""
-    definition, stepper = index.definition, Stepper(index.definition, index.market)
+def is_calculation_day(index: IndexView, day: dt.date) -> bool:
+    """Tell whether the index's rules and dates give it a level on the day, calculated yet or not.
+
+    Raises `MissingDataError` for a day past the end of a calendar.
+    """
+    definition = index.definition
     within = definition.base_date <= day <= (index.end_date or day)
-    return within and stepper.is_calculation_day(day)
+    return within and Stepper(definition, index.market).is_calculation_day(day)
 
 
 def close_before(index: IndexView, day: dt.date) -> RecordedDay:

@@ -13,7 +13,7 @@ from indexcore.errors import NotFoundError, UsageError
 from indexcore.history.history import DAY
 from indexcore.live import tape
 from indexcore.live.derived import AnySession, session_of
-from indexcore.live.opening import close_before, has_level, timetable
+from indexcore.live.opening import close_before, is_calculation_day, timetable
 from indexcore.live.screening import NEVER
 from indexcore.model.events import Closed
 from indexcore.model.table import Row, Table
@@ -75,7 +75,7 @@ class Rebuilder:
     def _at(self, time: int) -> Table:
         index, day = self._index, self._timetable.day_of(time)
         opens, closes = self._timetable.span(day)
-        if time < opens or not has_level(index, day):
+        if time < opens or not is_calculation_day(index, day):
             return self._at_close(time, close_before(index, day).close)
         close = index.history.last_close(day)
         over = close if time >= closes and close and close.day == day else None
@@ -96,7 +96,7 @@ class Rebuilder:
         found = False
         for day in days:
             opens, closes = self._timetable.span(day)
-            if any(map(len, tape.between(reader, opens, closes))) and has_level(self._index, day):
+            if any(map(len, tape.between(reader, opens, closes))) and is_calculation_day(self._index, day):
                 found = True
                 yield day
                 if not (start or end):
