@@ -29,7 +29,7 @@ from indexcore.inputs.reading.headers import Heading
 from indexcore.inputs.reading.layouts import PLAIN, Layout
 from indexcore.inputs.reading.options import Options
 from indexcore.inputs.reading.parsing import Parser
-from indexcore.inputs.reading.plans import Names, TablePlan
+from indexcore.inputs.reading.plans import Names, TablePlan, columns_wanted
 from indexcore.inputs.reading.problems import FileFindings, Findings, NoTableError, UnreadableError, shown
 from indexcore.inputs.reading.sources import NamedBytes
 from indexcore.model.arrays import Flags
@@ -103,10 +103,8 @@ def read(file: File, figures: Collection[str], given: Mapping[str, Any]) -> Prov
     options = evolve(Options.of({**given, "map": None}), map=mapped)
     try:
         grid, heading, figure, plan = _only_table(file, figures, options, findings)
-        wanted: dict[int, bool] = {}
-        for header, numeric in plan.wanted:
-            wanted[header.at] = numeric and wanted.get(header.at, True)
-        body = grid.body(Request(heading.skip, heading.cells, wanted, figure != SHARES), findings)
+        request = Request(heading.skip, heading.cells, columns_wanted([plan]), figure != SHARES)
+        body = grid.body(request, findings)
         if not len(body.rows):
             raise UnreadableError("there are no rows under the header")
         if figure == SHARES:

@@ -24,7 +24,7 @@ from indexcore.inputs.reading.headers import Header, Heading
 from indexcore.inputs.reading.layouts import Layout, Stop
 from indexcore.inputs.reading.parsing import Parser
 from indexcore.inputs.reading.planner import Planner
-from indexcore.inputs.reading.plans import Names, TablePlan
+from indexcore.inputs.reading.plans import Names, TablePlan, columns_wanted
 from indexcore.inputs.reading.problems import FileFindings, UnreadableError, shown
 from indexcore.inputs.reading.usage import Usage
 from indexcore.model.arrays import Flags
@@ -183,10 +183,8 @@ class Extractor:
 
 
 def _request(plans: Sequence[TablePlan], heading: Heading, texts: Sequence[Header]) -> Request:
-    """Return the request for the columns that the plans and `texts` need: as numbers only if nothing needs the text."""
-    wanted = {header.at: False for header in texts}
-    for header, numeric in chain(*(plan.wanted for plan in plans)):
-        wanted[header.at] = numeric and wanted.get(header.at, True)
+    """Return the request for the columns that the plans and `texts` need."""
+    wanted = columns_wanted(plans) | {header.at: False for header in texts}
     whole_rows = plans[0].schema in (PRICES, SERIES, *PAIR_TABLES) and not plans[0].layout.ragged
     return Request(heading.skip, heading.cells, wanted, whole_rows)
 

@@ -1,7 +1,7 @@
 """A plan says which table a grid holds, and where each of its columns is."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from attrs import field, frozen
@@ -104,3 +104,11 @@ class TablePlan:
             *((header, self.is_number(self.spread_into)) for header, _ in self.spread),
             *((header, False) for header in texts),
         ]
+
+
+def columns_wanted(plans: Iterable[TablePlan]) -> dict[int, bool]:
+    """Map the place of each column that the plans read to whether all of them read it as plain numbers."""
+    wanted: dict[int, bool] = {}
+    for header, numeric in (each for plan in plans for each in plan.wanted):
+        wanted[header.at] = numeric and wanted.get(header.at, True)
+    return wanted
