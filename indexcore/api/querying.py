@@ -1,4 +1,4 @@
-"""Questions about one index. Each is a projection, and answers as of any position or time."""
+"""Runs a projection: a query about one index, answered as of any position or time."""
 
 import datetime as dt
 from collections.abc import Callable

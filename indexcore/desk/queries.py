@@ -1,4 +1,4 @@
-"""Projections, asked of one view so that all answers are of one position."""
+"""Runs a projection on a view that is already open, so that several answers are of one position."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Whether our figures agree with a provider's, and if not, when they parted and what happened then."""
+"""Compares our figures with a provider's, and reports the first day on which they differ, with its events."""
 
 import datetime as dt
 from collections import Counter

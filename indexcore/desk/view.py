@@ -1,4 +1,4 @@
-"""One index at one position, for work that asks the same questions many times and of many indices."""
+"""A view of one index that caches its answers, since publishing asks the same questions many times."""
 
 import datetime as dt
 from collections.abc import Iterator

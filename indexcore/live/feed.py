@@ -1,4 +1,4 @@
-"""A feed's bytes in short batches: each is recorded, and then the levels that it gives are read back."""
+"""Records a feed of ticks in short batches, and reads back the live levels after each."""
 
 import queue
 import threading

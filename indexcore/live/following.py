@@ -1,4 +1,4 @@
-"""Levels as ticks are recorded. They are read back from the ledger, so none rests on a tick that could be lost."""
+"""Gives live levels as ticks are recorded. It reads the ticks from the ledger, so none of them can be lost."""
 
 import datetime as dt
 import threading

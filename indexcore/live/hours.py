@@ -1,4 +1,4 @@
-"""Which instants belong to which of an index's days."""
+"""An index's daily hours, and the day to which an instant belongs."""
 
 import datetime as dt
 from collections import Counter

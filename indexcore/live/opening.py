@@ -25,6 +25,8 @@ from indexcore.store.reader import Reader
 
 @frozen(eq=False)
 class LiveOpening:
+    """The state of an index at a day's adjusted open, with the prices and rates that stand until their first tick."""
+
     day: dt.date
     state: IndexState
     prices: Floats  # what the close would take if nothing traded

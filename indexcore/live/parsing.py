@@ -1,4 +1,4 @@
-"""From rows to ticks. Each bad row is counted and passed over."""
+"""Parses rows into ticks. Each bad row is counted and passed over."""
 
 import datetime as dt
 from collections import Counter

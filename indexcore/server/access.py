@@ -48,10 +48,9 @@ class Access:
         return bool(self.names) or not _is_loopback(self.host)
 
     def answers_to(self, host_header: str) -> bool:
-        """Tell whether `Host` is one of the server's own names or, if other machines can reach it, an IP
-        address.
+        """Tell whether a `Host` header names this server. If other machines can reach it, any IP address does.
 
-        Other names are refused because any site can point its own name at this machine.
+        Other names are refused, because any site can point its own name at this machine.
         """
         name = _name_in(host_header)
         if name is None:
@@ -71,7 +70,7 @@ class Access:
 
 @frozen
 class Caller:
-    """Who sent a request. With no `user`, what they record is logged under the user that runs the server."""
+    """The sender of a request. `user` is `None` for the single token, which acts as the server's own user."""
 
     user: str | None
     roles: tuple[str, ...]
@@ -84,6 +83,7 @@ def bearer_of(authorization: str) -> str:
 
 
 def token_in(file: str) -> str:
+    """Return the token that a file holds. Raises `UsageError` if the file cannot be read."""
     try:
         with Path(file).open(encoding="utf-8-sig", errors="replace") as text:
             return text.read(4096).strip()
@@ -93,6 +93,7 @@ def token_in(file: str) -> str:
 
 
 def _name_in(host_header: str) -> str | None:
+    """Return the host's name in lower case and without its port, or `None` if the header is malformed."""
     try:
         return urlsplit(f"//{host_header}").hostname if _HOST.fullmatch(host_header) else None
     except ValueError:

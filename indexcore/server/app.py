@@ -34,7 +34,7 @@ def application(
     folders: desk.Folders | None = None,
 ) -> ASGIApp:
     """Return the ASGI application. Its live streams end once `closing()` is true."""
-    # FastAPI's own pages for the document load their scripts from a CDN.
+    # FastAPI's documentation pages are turned off, because they load their scripts from a CDN.
     app = FastAPI(title="indexcore", version=VERSION, docs_url=None, redoc_url=None, redirect_slashes=False)
     app.add_middleware(GZipMiddleware, minimum_size=4096, compresslevel=1)
     refusals.install(app)

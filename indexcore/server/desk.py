@@ -22,12 +22,12 @@ from indexcore.store.attribution import current_user
 
 ME = f"{API}/me"
 TOML = "application/toml"
-_FILES = UrlParameter("format", "format", str, "That of the files: by default csv.", choices=("csv", "xlsx"))
+_FILES = UrlParameter("format", "format", str, "The files' format: by default csv.", choices=("csv", "xlsx"))
 
 
 @frozen
 class Folders:
-    """Where `run` finds the day's files, and where published ones go."""
+    """The folder in which `run` finds the day's files, and the one to which files are published."""
 
     inbox: Path | None = None
     output: Path | None = None
@@ -131,6 +131,7 @@ def _add_run(routes: Routes, folders: Folders) -> None:
 
 
 def _needed(folder: Path | None, flag: str) -> Path:
+    """Return the folder, or refuse with 403 if the server was started without `flag`."""
     if folder is None:
         raise HTTPException(403, f"This server has no folder for that. Start it with {flag} FOLDER.")
     return folder

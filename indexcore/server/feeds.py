@@ -12,23 +12,27 @@ from indexcore.errors import IndexcoreError
 from indexcore.live.following import Follower, LiveLevel
 
 POLL_SECONDS = 0.025
-BACKLOG = 2000  # past this a listener loses its oldest news, and so always ends on the newest
+BACKLOG = 2000  # the most levels that wait for one listener; beyond it, the oldest are dropped
 Warnings: TypeAlias = tuple[str, ...]
 
 
 class Listener:
+    """The levels and warnings that wait to be sent to one client. `news` is set while there are any."""
+
     def __init__(self) -> None:
         self._levels: deque[LiveLevel] = deque(maxlen=BACKLOG)
-        self._warnings: Warnings | None = None  # if they have changed
+        self._warnings: Warnings | None = None  # None unless they have changed since the last `take`
         self.news = asyncio.Event()
         self.ended = False
 
     def tell(self, levels: list[LiveLevel], warnings: Warnings | None) -> None:
+        """Queue new levels, and the new list of warnings unless that is `None`."""
         self._levels.extend(levels)
         self._warnings = self._warnings if warnings is None else warnings
         self.news.set()
 
     def take(self) -> tuple[list[LiveLevel], Warnings | None]:
+        """Empty the queue. Return its levels, and the warnings if they have changed."""
         taken = list(self._levels), self._warnings
         self._levels.clear()
         self._warnings = None
@@ -52,6 +56,7 @@ class Feed:
         self._turn = asyncio.Lock()
 
     async def catch_up(self) -> None:
+        """Poll the ledger once, and give what is new to every listener. An error becomes their warning."""
         async with self._turn:
             try:
                 levels = await asyncio.to_thread(self._follower.poll)
@@ -65,7 +70,7 @@ class Feed:
 
     @contextmanager
     def listener(self) -> Iterator[Listener]:
-        """Add a listener for the length of the block. Its first news is the current levels."""
+        """Add a listener for the length of the block. It starts with the current levels and warnings."""
         listener = Listener()
         listener.tell(list(self.latest.values()), self._warnings or None)
         self._listeners.add(listener)
@@ -97,7 +102,7 @@ class Feeds:
         self._feeds: dict[str, Feed] = {}
 
     async def of(self, index: str) -> Feed:
-        """Return the index's feed, brought up to date. An index that has no live levels is refused."""
+        """Return the index's feed, brought up to date. Raises `NotFoundError` if it has no live levels."""
         if index not in self._feeds:
             follower = await asyncio.to_thread(self._ledger.live, index)
             self._feeds.setdefault(index, Feed(follower, self._closing))

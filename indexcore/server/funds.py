@@ -1,6 +1,6 @@
-"""A fund manager's questions. Those about a file of theirs are a POST with its content, and record nothing.
+"""The routes for a fund's orders, tracking and reconciliation. A POST brings a file, and records nothing.
 
-These methods of `Ledger` would open a text as a path, so the file is only ever given to them as `NamedBytes`.
+The file is always given to `Ledger` as `NamedBytes`, because these methods would open a string as a path.
 """
 
 import datetime as dt
@@ -25,7 +25,7 @@ _SERIES = (
 )
 _MANDATE = (
     option("cash", float, "Money to invest besides, or to raise if it is negative."),
-    option("currency", str, "That of the amounts of money: by default the index's."),
+    option("currency", str, "The currency of `size` and `cash`: by default the index's."),
     option("review", bool, "Trade for the next review, not the next open."),
     option("on", dt.date, "Trade for the open of this day."),
 )

@@ -1,4 +1,4 @@
-"""What every request passes before it reaches a route, and the headers that every answer carries."""
+"""The checks that every request must pass to reach a route, and the headers that every answer carries."""
 
 import asyncio
 
@@ -46,7 +46,7 @@ class Guard:
                 MutableHeaders(scope=message).update(SAFETY_HEADERS | caching)
             await send(message)
 
-        refused = self._from_elsewhere(headers, is_data)
+        refused = self._refuse_strangers(headers, is_data)
         is_write = scope["method"] == "POST" and not self._routes.only_reads(scope["path"])
         asks_whose_token = scope["path"] == ME and "authorization" in headers
         if is_data and not refused and (is_write or asks_whose_token or self._access.is_remote):
@@ -57,7 +57,8 @@ class Guard:
             refused = refused or refusal(404, "There is no such page.")
         await (refused or self._app)(scope, receive, send_safely)
 
-    def _from_elsewhere(self, headers: Headers, is_data: bool) -> Response | None:
+    def _refuse_strangers(self, headers: Headers, is_data: bool) -> Response | None:
+        """Return a refusal if the request names another host, or comes from a page of another origin."""
         host, origin = headers.get("host", ""), headers.get("origin")
         if not self._access.answers_to(host):
             return refusal(403, f"This server does not answer to {host!r}. Start it with --allow-host NAME.")
@@ -70,7 +71,7 @@ class Guard:
         return None
 
     async def _identify(self, scope: Scope, authorization: str | None) -> Response | None:
-        """Put the token's holder in the request's state, for routes to check its roles; or refuse."""
+        """Put the token's holder in the request's state as `caller`, or return a refusal if it has none."""
         token, state = bearer_of(authorization or ""), scope.setdefault("state", {})
         if self._access.is_single_token(token):
             state["caller"] = Caller(None, ROLES)
@@ -93,6 +94,7 @@ class Guard:
         )
 
     def _is_read_only(self) -> bool:
+        """Tell whether the server is for this machine alone, and has no token of either kind."""
         if self._access.token is not None or self._access.is_remote:
             return False
         return not (self._ledger.position and self._ledger.tokens())

@@ -18,7 +18,7 @@ from indexcore.store.location import MEMORY
 
 
 class Jobs:
-    """Calls long methods of the ledger. Unless `apart`, or if the ledger is in memory, they run in a thread."""
+    """Calls long methods of the ledger: in a process if `apart` and the ledger is not in memory, else in a thread."""
 
     def __init__(self, ledger: Ledger, apart: bool) -> None:
         self._ledger, self._address = ledger, ledger._store.address

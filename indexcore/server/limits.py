@@ -1,4 +1,4 @@
-"""How much a client may send, and for how long it may hold on."""
+"""Limits on the size and the duration of requests."""
 
 from attrs import frozen
 
@@ -12,7 +12,7 @@ class Limits:
     other_bytes: int = 16 * MEBIBYTE
     silent_seconds: float = 30  # between two parts of a request's body, or two reads of a stream
     parameter_characters: int = 1000
-    turn_seconds: float = 0.5  # for which one query keeps the others waiting
+    turn_seconds: float = 0.5  # the longest that one query keeps the next waiting
     jobs_apart: bool = True  # whether `calc`, `run` and `audit` get a process of their own
-    streams: int = 100
+    streams: int = 100  # open at once
     stream_seconds: float = 3600

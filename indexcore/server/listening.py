@@ -1,4 +1,4 @@
-"""Serving the application on a socket."""
+"""Runs the web application on a socket, with uvicorn."""
 
 import os
 import socket
@@ -50,6 +50,7 @@ class Server:
 
 
 def _listen(host: str, port: int) -> socket.socket:
+    """Return a listening socket. Raises `IndexcoreError` if the address is taken, or is not this machine's."""
     try:
         listener = socket.create_server(
             (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET

@@ -63,6 +63,7 @@ COMPONENTS = {
 def operation(
     in_path: Sequence[str], in_query: Sequence[Schema], answer: Content, body: Content | None, is_write: bool
 ) -> Schema:
+    """Return a route's entry in the document: its parameters, body and answers, and whether it needs a token."""
     path = [
         {"in": "path", "name": name, "description": _IN_PATH[name], "required": True, "schema": TEXT}
         for name in in_path
@@ -87,6 +88,7 @@ def operation(
 
 
 def completed(document: Schema, reads_need_token: bool) -> Schema:
+    """Add the shared schemas to FastAPI's document, and mark every route as needing a token if reading does."""
     for methods in document["paths"].values() if reads_need_token else ():
         for described in methods.values():
             described.update(_NEEDS_TOKEN)

@@ -1,4 +1,4 @@
-"""A route's query parameters are the command line's options: read strictly, and described for OpenAPI."""
+"""Reads a URL's query parameters, which mirror the command line's options, and describes them for OpenAPI."""
 
 import datetime as dt
 import math
@@ -30,9 +30,11 @@ class UrlParameter:
 
     @classmethod
     def of(cls, argument: Argument) -> "UrlParameter":
+        """Return the parameter for an option of a projection."""
         return cls(argument.flag, argument.name, argument.kind, argument.help, argument.required)
 
     def value_of(self, text: str) -> Any:
+        """Parse the text of one value. Raises `UsageError` if it is not of this kind, or not among the choices."""
         if self.choices:
             if text.lower() not in self.choices:
                 raise UsageError(f"{text!r} is not known; {did_you_mean(text, self.choices)}")
@@ -40,6 +42,7 @@ class UrlParameter:
         return _KINDS[self.kind][0](text)
 
     def described(self) -> dict[str, Any]:
+        """Return the parameter's entry in the OpenAPI document."""
         schema = _KINDS[self.kind][1] | ({"enum": list(self.choices)} if self.choices else {})
         about = {"name": self.flag, "description": self.help, "required": self.required}
         return {"in": "query", **about, "schema": schema}
@@ -55,7 +58,7 @@ AS_OF = (
 )
 INDICES = UrlParameter("index", "indices", list, "An index; may be repeated. By default, all.")
 REASON = option("reason", str, "Why this is recorded, for the log.")
-ONE_DAY = option("on", dt.date, "Only this day.")  # `ask` is given it as a period
+ONE_DAY = option("on", dt.date, "Only this day.")  # `Routes.table` turns it into `start` and `end`
 PERIOD = (
     UrlParameter("from", "start", dt.date, "The first day."),
     UrlParameter("to", "end", dt.date, "The last day."),

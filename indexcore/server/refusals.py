@@ -1,4 +1,4 @@
-"""Every error is a status and a JSON object whose `error` gives the cause."""
+"""Turns every error into an HTTP status and a JSON object, whose `error` gives the cause."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -39,6 +39,8 @@ def report_response(report: Mapping[str, Any], raise_if_failed: Callable[[], Non
 
 
 def install(app: FastAPI) -> None:
+    """Give the application its handlers of errors."""
+
     @app.exception_handler(errors.IndexcoreError)
     async def refused(_: Request, error: errors.IndexcoreError) -> Response:
         status = next(status for kind, status in _STATUSES if isinstance(error, kind))

@@ -1,4 +1,4 @@
-"""Adds a route, with its parameters read and its OpenAPI entry written from one description."""
+"""Adds routes to the application. One list of a route's options both parses its URL and documents it."""
 
 import inspect
 import re
@@ -29,6 +29,8 @@ H = TypeVar("H", bound=Handler)
 
 @frozen
 class Routes:
+    """The application that routes are added to, with the limits, turns and jobs that they share."""
+
     app: FastAPI
     limits: Limits
     turns: Turns
@@ -46,10 +48,10 @@ class Routes:
     ) -> Callable[[H], H]:
         """Return a decorator that makes a route of a handler, which is given the request and the options by name.
 
-        The handler's docstring describes the route.
+        The handler's docstring is the route's description in the OpenAPI document.
 
         A POST is open only to callers with one of `roles`, and what it records is logged under the caller's name.
-        With the role `read` alone it must record nothing, and is open to whoever may read.
+        A POST whose only role is `read` must record nothing, and is open to whoever may read.
         """
         is_reading_post = tuple(roles) == (READ,)
         is_write = method == "POST" and not is_reading_post
@@ -93,9 +95,10 @@ class Routes:
         *,
         of_file: bool = False,
     ) -> None:
-        """Add a query. `ask` is given the path's parts in order, then the options, and runs off the event loop.
+        """Add a route that answers with the table that `ask` returns, in the format that the client chooses.
 
-        One that is `of_file` is a POST, and `ask` is given the uploaded file after the path's parts.
+        `ask` runs in a thread, and is given the path's parameters in order and the options by name. With `of_file`
+        the route is a POST of one file, which `ask` is given after the path's parameters.
         """
         is_one_day_offered = any(option is parameters.ONE_DAY for option in options)
 

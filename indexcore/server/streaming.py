@@ -27,6 +27,8 @@ _EVENT = record(event={"enum": ["level", "warnings"]}, data=TEXT | {"contentMedi
 
 @frozen
 class _Wanted:
+    """The variant and the currency that a client has asked for. `None` means all."""
+
     variant: str | None
     currency: str | None
 
@@ -66,7 +68,7 @@ def add_routes(routes: Routes, feeds: Feeds) -> None:
 
 
 class _Stream(Response):
-    """A response of events, until the client leaves or stops reading, its time is up, or the server stops."""
+    """A response that sends events until the client leaves or stops reading, time is up, or the server stops."""
 
     def __init__(self, feed: Feed, wanted: _Wanted, limits: Limits, places: asyncio.Semaphore) -> None:
         super().__init__(media_type=MEDIA_TYPE, headers={"X-Accel-Buffering": "no"})
@@ -95,6 +97,7 @@ class _Stream(Response):
                     watching.cancel()
 
     async def _texts(self, listener: Listener) -> AsyncIterator[str]:
+        """Yield the text of the events that are waiting, whenever there are any, or else a comment as a heartbeat."""
         deadline = time.monotonic() + self._limits.stream_seconds
         while not listener.ended and (left := deadline - time.monotonic()) > 0:
             with suppress(TimeoutError):

@@ -1,4 +1,4 @@
-"""A table as an HTTP response: the command line's bytes, with what it says on stderr in headers."""
+"""Turns a table into an HTTP response. The body is what the command prints; notes and warnings go in headers."""
 
 import json
 import re
@@ -30,11 +30,13 @@ HEADER_CHARACTERS = 1500  # common proxies refuse an answer with more than 4 KiB
 
 
 def envelope(table: Table) -> dict[str, object]:
+    """Return a table's rows with its position, columns, notes and warnings, as plain data for JSON."""
     remarks = {"notes": table.notes, "warnings": table.warnings}
     return {"position": table.position, "columns": table.columns, "rows": list(table), **remarks}
 
 
 def table_response(table: Table, form: str, name: str) -> Response:
+    """Return a table in a format. `name` is the name of the download, for the formats that are saved as files."""
     headers = {
         "Indexcore-Position": "" if table.position is None else str(table.position),
         "Indexcore-Notes": _listed(table.notes),

@@ -14,9 +14,9 @@ T = TypeVar("T")
 
 
 class Turns:
-    """Runs work off the event loop, `places` at a time, in the order of asking.
+    """Runs functions in threads, `places` at a time, first come first served.
 
-    Work that is not done after `seconds` goes on beside the next, so that a long query holds nobody up for long.
+    One that is not done after `seconds` gives up its place and goes on, so that a long query holds nobody up.
     """
 
     def __init__(self, places: int, seconds: float) -> None:

@@ -17,7 +17,7 @@ _PAIRED = tuple(field.name for field in fields(Options) if get_origin(field.type
 
 
 def reading_options(names: Collection[str]) -> list[UrlParameter]:
-    """Return these options of `indexcore import` as parameters. None that names a file may be among them."""
+    """Return these options of `indexcore import` as parameters. Never name one that takes a path."""
     kinds = {f.name: list if f.name in _PAIRED else bool if f.type is bool else str for f in fields(Options)}
     flags = {name.replace("_", "-"): kind for name, kind in kinds.items() if name in names}
     return [option(flag, kind, f"As `indexcore import --{flag}`.") for flag, kind in flags.items()]

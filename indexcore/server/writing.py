@@ -19,7 +19,7 @@ from indexcore.server.routing import Routes
 
 _COUNTS = dict.fromkeys(("position", "new", "corrected", "known", "withdrawn"), COUNT)
 _TICK_COUNTS = ("position", "accepted", "repeated", "malformed", "unknown", "future")
-# Named one by one, so that an option that names a file of the server can never come to be offered.
+# Listed one by one, so that a new option of `import` that takes a path is never offered by accident.
 _READING = (
     *("table", "security", "index", "pair", "exchange", "set", "map", "unit", "header", "wide", "sheet"),
     *("encoding", "decimal", "date_order", "timezone", "skip_unknown", "skip_blank", "unadjusted", "where"),

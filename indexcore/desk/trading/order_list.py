@@ -1,4 +1,4 @@
-"""A fund's orders, as a table with what they cost and what a person should know of them."""
+"""Lays out a fund's orders as a table, with their cost, notes and warnings."""
 
 from collections.abc import Iterator
 from math import fsum

@@ -1,4 +1,4 @@
-"""From a fund's holdings or size to its orders for one open of the index."""
+"""Works out a fund's orders for one open of the index, from its holdings or its size."""
 
 import datetime as dt
 from collections.abc import Iterator, Mapping
