@@ -120,6 +120,19 @@ def test_splits_from_another_file_are_taken_out_too(shell, together):
     assert amounts(shell) == ["0.1", "0.3"]
 
 
+@pytest.mark.parametrize("together", [True, False])
+@pytest.mark.parametrize(("second", "paid"), [("bonus,0.3", "0.15"), ("split,2", "0.24")])
+def test_actions_of_one_ex_date_combine_as_they_do_in_an_index(shell, together, second, paid):
+    """Bonuses of 0.2 and 0.3 make 1.5 shares of one. A bonus of 0.2 and a split of 2 make 2.4."""
+    rows = "ex_date,security,id,action,ratio\n2025-05-07,PINE,{}\n"
+    shell.load("first.csv", rows.format("a,bonus,0.2"))
+    later = shell.write("second.csv", rows.format(f"b,{second}"))
+    if not together:
+        shell.run(f"import {later}")
+    shell.load("PINE_dividends.csv", "Date,Dividends\n2025-05-06,0.1\n", later if together else "")
+    assert amounts(shell) == [paid]
+
+
 def test_yfinance_names_a_dividends_currency_in_a_column(shell):
     shell.load(
         "PINE.csv", "Date,Dividends,Dividends FX,Stock Splits\n2025-05-06,0.7,HKD,0\n2025-06-02,0.1,,0\n"

@@ -2,14 +2,20 @@
 
 import datetime as dt
 from collections.abc import Iterable, Sequence
-from math import log, prod
-from typing import TypeAlias
+from itertools import chain
+from math import inf, log
+from typing import Any, TypeAlias
 
 import numpy as np
+from attrs import asdict
 
 from indexcore.inputs.reading import bars, numbers
 from indexcore.inputs.reading.batch import Batch
 from indexcore.market.facts import Facts
+from indexcore.model.actions import FREE_SHARES
+from indexcore.model.adjustment import adjust
+from indexcore.model.basis import Conventions
+from indexcore.model.facts import Action
 from indexcore.model.schema import ACTIONS, PRICES
 from indexcore.wording import some
 
@@ -26,11 +32,10 @@ def as_paid(batches: Sequence[Batch], known: Facts) -> list[Batch]:
     """
     if not any(batch.layout.split_adjusted for batch in batches):
         return list(batches)
-    actions = [batch for batch in batches if batch.schema is ACTIONS]
     by_file: dict[int, list[Batch]] = {}
     for batch in batches:
         by_file.setdefault(batch.file, []).append(batch)
-    imported, recorded = _splits(row for batch in actions for row in batch.records()), None
+    every_split = None
     found = []
     for own in by_file.values():
         if not any(batch.layout.split_adjusted and not batch.layout.unadjusted for batch in own):
@@ -44,33 +49,28 @@ def as_paid(batches: Sequence[Batch], known: Facts) -> list[Batch]:
                 splits = _not_in(closes, splits)
             found += (_taken_back(batch, splits) for batch in own)
             continue
-        if recorded is None:
+        if every_split is None:
             today = dt.datetime.now(dt.UTC).date()
-            recorded = _splits(
-                {n: getattr(a, n) for n in ACTIONS.columns} for a in known.all(ACTIONS) if a.ex_date <= today
-            )
-        splits = {code: recorded.get(code, {}) | imported.get(code, {}) for code in {*recorded, *imported}}
-        found += (_taken_back(batch, splits, known) for batch in own)
+            imported = (row for batch in batches if batch.schema is ACTIONS for row in batch.records())
+            recorded = (asdict(action) for action in known.all(ACTIONS) if action.ex_date <= today)
+            every_split = _splits(chain(recorded, imported))
+        found += (_taken_back(batch, every_split, known) for batch in own)
     return [batch for batch in found if batch.recorded]
 
 
-def _splits(rows: Iterable[dict[str, object]]) -> Splits:
-    """Return the splits among rows of `actions`. A bonus issue counts as one, as it does for vendors."""
-    ratios: dict[tuple[str, dt.date], dict[object, float]] = {}
+def _splits(rows: Iterable[dict[str, Any]]) -> Splits:
+    """Return the splits among rows of `actions`. A bonus issue counts as one, as it does for vendors.
+
+    A row replaces an earlier one with its key. The actions of one ex-date combine as they do in an index.
+    """
+    actions: dict[tuple[str, dt.date], dict[object, Action]] = {}
     for row in rows:
-        code, day, ratio = row.get("security"), row.get("ex_date"), row.get("ratio")
-        if (
-            row.get("action") in ("split", "bonus")
-            and isinstance(day, dt.date)
-            and isinstance(ratio, float)
-            and ratio > 0
-        ):
-            ratios.setdefault((str(code), day), {})[row["action"], row.get("id")] = ratio + (
-                row["action"] == "bonus"
-            )
+        code, day, kind, ratio = str(row.get("security")), *map(row.get, ("ex_date", "action", "ratio"))
+        if kind in FREE_SHARES and isinstance(day, dt.date) and isinstance(ratio, float) and ratio > 0:
+            actions.setdefault((code, day), {})[kind, row.get("id")] = Action(day, code, kind, ratio=ratio)
     found: Splits = {}
-    for (code, day), each in ratios.items():
-        found.setdefault(code, {})[day] = prod(each.values())
+    for (code, day), each in actions.items():
+        found.setdefault(code, {})[day] = adjust(inf, list(each.values()), lambda _: 0.0, Conventions()).k
     return found
 
 
