@@ -13,6 +13,7 @@ from indexcore.engine.definition_fields import (
     DefinitionFile,
     changes,
     checked_policy,
+    one_a_day,
     plain,
     read,
     refuse,
@@ -103,18 +104,18 @@ def _amend(known: Definition, fields: Mapping[str, Any], source: str, start: dt.
             refuse(source, f"an amendment changes only parameters, but `{key}` differs from the index's.")
     if not fields.get("parameters"):
         refuse(source, "an amendment needs a [parameters] table.")
-    same_day = next((a.parameters for a in known.amendments if a.start == start), {})
-    amendment = Amendment(start, same_day | changes(known.rulebook, fields["parameters"], known.parameters))
+    new = Amendment(start, changes(known.rulebook, fields["parameters"], known.parameters))
+    amendments = one_a_day((*known.amendments, new))
     if "rulebook" in fields and (recipe := recipes.find(rulebook_named(fields, source))):
         figures, amended = plain(recipe.parameters), known.parameters_on(start)
-        if others := [k for k in figures if k not in amendment.parameters and figures[k] != amended.get(k)]:
+        given = next(amendment.parameters for amendment in amendments if amendment.start == start)
+        if others := [k for k in figures if k not in given and figures[k] != amended.get(k)]:
             refuse(
                 source,
                 f"an amendment changes only the parameters that it gives, but the recipe's `{others[0]}` differs "
                 "from the index's. Give that too, or leave `rulebook` out.",
             )
-    amendments = (*(a for a in known.amendments if a.start != start), amendment)
-    return evolve(known, amendments=tuple(sorted(amendments, key=lambda a: a.start)))
+    return evolve(known, amendments=amendments)
 
 
 def _check(definition: Definition, source: str) -> None:

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import json
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any, NoReturn
 
 from attrs import Factory, asdict, fields_dict, frozen
@@ -16,12 +16,6 @@ from indexcore.engine.unsetting import with_defaults_for_unset, without_unset
 from indexcore.errors import InputError, Problem, did_you_mean
 from indexcore.model.definition import Amendment, Definition
 from indexcore.model.policy import Policy
-
-
-@frozen
-class _Amended:
-    start: dt.date
-    parameters: dict[str, Any]
 
 
 @frozen
@@ -39,7 +33,7 @@ class DefinitionFile:
     live_date: dt.date | None = None
     end_date: dt.date | None = None
     parameters: dict[str, Any] = Factory(dict)
-    amendments: tuple[_Amended, ...] | None = None
+    amendments: tuple[Amendment, ...] | None = None
     policy: dict[str, Any] | None = None
 
 
@@ -78,7 +72,7 @@ def read(fields: Mapping[str, Any], source: str, known: Definition | None) -> De
         file.base_date,
         file.base_value,
         parameters,
-        tuple(sorted(amendments, key=lambda amendment: amendment.start)),
+        one_a_day(amendments),
         file.currency and file.currency.strip().upper(),
         file.calendar and file.calendar.strip().upper(),
         file.identifiers,
@@ -86,6 +80,14 @@ def read(fields: Mapping[str, Any], source: str, known: Definition | None) -> De
         file.end_date,
         (known.policy if known else {}) if file.policy is None else checked_policy(file.policy, source),
     )
+
+
+def one_a_day(amendments: Iterable[Amendment]) -> tuple[Amendment, ...]:
+    """Return the amendments in order of date, with those of one day merged. A later one's values win."""
+    by_day: dict[dt.date, dict[str, Any]] = {}
+    for amendment in amendments:
+        by_day.setdefault(amendment.start, {}).update(amendment.parameters)
+    return tuple(Amendment(start, by_day[start]) for start in sorted(by_day))
 
 
 def rulebook_named(fields: Mapping[str, Any], source: str) -> str:

@@ -123,6 +123,16 @@ def test_an_amendment_leaves_earlier_days_alone():
         index.ledger.define({"id": INDEX, "parameters": {"weighting": "price"}}, start=WED)
 
 
+def test_a_files_amendments_of_one_day_all_outlast_another_of_that_day():
+    first, second = {"stale_fx_days": 3}, {"withholding": {"CN": 0.5}}
+    amendments = [{"start": WED, "parameters": parameters} for parameters in (first, second)]
+    index = defined(market().action(THU, "AA", "dividend", amount=10), amendments=amendments)
+    index.ledger.define({"id": INDEX, "parameters": first}, start=WED)
+    index.ledger.calc()
+    assert index.events("dividend")[0]["detail"].endswith("net=5")
+    assert {"stale_fx_days", "withholding.CN"} <= set(index.ledger.query("amendments", INDEX).column("key"))
+
+
 def test_a_restored_ledger_has_the_snapshots_that_calc_took(tmp_path):
     ledger = defined(market(("2025-01-30", "2025-01-31", "2025-02-03", "2025-02-04")), "2025-01-30").ledger
     ledger.calc()
