@@ -64,9 +64,13 @@ def _held_as(index: IndexView, constituents: list[str]) -> dict[str, str]:
 
 
 def _terms(index: IndexView, action: Action) -> Row:
-    """Return an action's own columns. An amount is in the share's currency unless it names one; a bond's has none."""
-    listed = index.market.securities.get(action.security)
-    currency = action.currency or (listed.currency if listed and action.amount is not None else None)
+    """Return an action's own columns.
+
+    An amount that names no currency is in that of the share on its ex-date. A bond's has none.
+    """
+    market, currency = index.market, action.currency
+    if not currency and action.amount is not None and action.security in market.securities:
+        currency = market.currency(action.security, action.ex_date)
     name = index.labels.get(action.security, (None,))[0]
     terms = (action.ratio, action.amount, currency, action.other_security)
     return (action.ex_date, action.security, name, action.action, *terms, action.announced_on, action.id)

@@ -128,10 +128,12 @@ def _inputs(
         for code in company:
             if change := sources.last_price(code, day):
                 yield input_line(change, about)
-    currencies = sorted(
-        {found.currency for code in company if (found := sources.market.securities.get(code))}
+    listed = [code for code in company if code in sources.market.securities]
+    rates = (
+        rate
+        for day in (*days.values(), today)
+        for rate in sources.rates(sorted({sources.market.currency(code, day) for code in listed}), day)
     )
-    rates = (rate for day in (*days.values(), today) for rate in sources.rates(currencies, day))
     yield from sources.lines(schema.FX, dict.fromkeys(rates))
 
 

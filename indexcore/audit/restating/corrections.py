@@ -89,8 +89,9 @@ class Corrections:
         """Return the corrected rates at which the cash of the security's actions of those days was converted."""
         market, names = self._markets[1], list[RowName]()
         for action in market.actions.between(security, after, day):
-            if action.currency and (listing := market.securities.get(security)):
-                names += self.rates_used(action.currency, listing.currency, action.ex_date - DAY, fix)
+            if action.amount and security in market.securities:
+                paid_in = action.currency or market.currency(security, action.ex_date)
+                names += self.rates_used(paid_in, market.currency(security, after), action.ex_date - DAY, fix)
         return names
 
     def in_force(self, changes: Iterable[RowChange], days: Iterable[dt.date]) -> list[RowChange]:
