@@ -3,7 +3,7 @@
 import datetime as dt
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
-from itertools import repeat
+from itertools import chain, repeat
 
 import numpy as np
 
@@ -23,7 +23,7 @@ class Listing:
 
     def __init__(self, codes: Codes) -> None:
         self.codes = codes
-        self.places = {code: i for i, code in enumerate(codes)}
+        self.places = dict(zip(codes, range(len(codes)), strict=True))
         self._selections: dict[Codes, Integers] = {}
         self._last: tuple[Codes, Integers] = ((), np.empty(0, np.int64))
 
@@ -85,7 +85,7 @@ class Prices:
         parts = catalogue.parts(reader).get(PRICES.name, ())
         self.parts = parts[: bisect_right(parts, PRICES.part_of(until))]
         self._months: dict[str, Month] = {}
-        self._listings: dict[frozenset[str], Listing] = {}
+        self._listings: dict[Codes, Listing] = {}
 
     def month(self, part: str) -> Month:
         if part not in self._months:
@@ -93,10 +93,9 @@ class Prices:
             events: list[PricesRecorded] = [
                 entry.event for entry in entries if entry.event.day <= self._until
             ]
-            packed = {event.securities for event in events}
-            codes = frozenset[str]().union(*map(unpack_codes, packed))
+            codes = _merged([unpack_codes(packed) for packed in {event.securities for event in events}])
             if codes not in self._listings:
-                self._listings[codes] = Listing(tuple(sorted(codes)))
+                self._listings[codes] = Listing(codes)
             self._months[part] = Month(events, self._listings[codes])
         return self._months[part]
 
@@ -168,3 +167,11 @@ class Prices:
                 if any(not np.isnan(matrix[month.rows[day]]).all() for matrix in month.matrices.values()):
                     return day
         return None
+
+
+def _merged(lists: Sequence[Codes]) -> Codes:
+    """Return the codes that are in any of these sorted lists, in order.
+
+    A dict keeps the lists' order where a set would not, which leaves the sort little to do.
+    """
+    return lists[0] if len(lists) == 1 else tuple(sorted(dict.fromkeys(chain.from_iterable(lists))))
