@@ -17,5 +17,7 @@ def run(folder: Path) -> list[Result]:
         results.append(
             Result(f"{count:,} indices", f"{used.cpu_seconds:.1f} s of CPU, {used.megabytes:,.0f} MB")
         )
+    dry = calc_process(path, "--dry-run", repeats=1)
+    results.append(Result(f"{count:,} indices, with --dry-run", f"{dry.megabytes:,.0f} MB"))
     growth = peaks[1] / peaks[0]
     return [*results, Result("ten times the indices", f"{growth:.2f}x the memory", "1.5x", growth <= 1.5)]

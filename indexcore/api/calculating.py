@@ -93,14 +93,17 @@ def calc(
         wanted = lineage.with_sources(draft, indices or definitions.index_ids(draft))
         if not wanted:
             raise NotFoundError(f"The ledger {store.location} has no index. `define` one first.")
-        if dry_run:
-            from indexcore.audit.restating.preview import effect_of
-
-            outcomes = workers.each(store, draft, task.serving(draft, wanted), wanted, progress)
-            effect = effect_of(draft, outcomes)
-            return CalcReport(draft.position, tuple(recording.append(draft, outcomes)), effect)
         with draft.as_stored() as stored:
-            return record(draft, stored, wanted)
+            return (preview if dry_run else record)(draft, stored, wanted)
+
+    def preview(draft: Draft, stored: Reader, wanted: Sequence[str]) -> CalcReport:
+        from indexcore.audit.restating.preview import Preview
+
+        effect = Preview(stored)
+        outcomes = workers.one_by_one(store, stored, task.serving(stored, wanted), wanted, progress)
+        with closing(outcomes), closing(Spool()) as spool:
+            done = backfill.append(draft, map(effect.note, outcomes), spool)
+        return CalcReport(draft.position, tuple(done.results), effect.table())
 
     def record(draft: Draft, stored: Reader, wanted: Sequence[str]) -> CalcReport:
         own = evolve(task.serving(stored, wanted), with_days=check and workers.stay_in_process(wanted))

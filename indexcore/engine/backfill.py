@@ -37,7 +37,7 @@ def append(draft: Draft, outcomes: Iterable[Outcome], spool: Spool) -> Appended:
             draft.set_aside(spool)
             done.days.clear()
             gc.collect(0)  # the collector is paused, and each index's rules leave some cycles behind
-        done.results.extend(recording.append(draft, [outcome]))
+        done.results.append(recording.append(draft, outcome))
         if outcome.events:
             done.spans[outcome.index] = outcome.events[0].day, outcome.events[-1].day
             done.days[outcome.index] = outcome.days

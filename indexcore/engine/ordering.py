@@ -1,7 +1,7 @@
 """Calculating indices after their sources, which they read before any of that is recorded."""
 
 import datetime as dt
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from attrs import evolve, frozen
 
@@ -46,10 +46,12 @@ class Calculation:
                     ahead.add(outcome)
         return outcome
 
-    def of_all(self, reader: Reader, indices: Sequence[str], progress: Progress = silent) -> list[Outcome]:
-        """Return the outcome of each of the indices, calculated in this process."""
+    def of_all(
+        self, reader: Reader, indices: Sequence[str], progress: Progress = silent
+    ) -> Iterator[Outcome]:
+        """Yield the outcome of each of the indices, calculated in this process."""
         task = self.serving(reader, indices)
-        return [task(reader, index, progress) for index in indices]
+        return (task(reader, index, progress) for index in indices)
 
     def serving(self, reader: Reader, indices: Sequence[str]) -> "Calculation":
         """Return the same task, which keeps the outcomes that any of these indices will read."""

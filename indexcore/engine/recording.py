@@ -48,11 +48,7 @@ def folded_warnings(results: Sequence[IndexResult]) -> tuple[str, ...]:
     return (*folded(advice), *folded(warnings, ": `events --type warning` lists them"))
 
 
-def append(draft: Draft, outcomes: Sequence[Outcome]) -> list[IndexResult]:
-    return [_append(draft, outcome) for outcome in outcomes]
-
-
-def _append(draft: Draft, outcome: Outcome) -> IndexResult:
+def append(draft: Draft, outcome: Outcome) -> IndexResult:
     """Append one index's outcome to the draft, and return what it did."""
     index, run = outcome.index, outcome.run
     if run is not None:

@@ -59,7 +59,8 @@ def test_a_source_that_was_forgotten_is_calculated_again(all_in_memory, no_room)
     assert sorted(stored(ledger)[1]) == sorted(all_in_memory[1][1])
 
 
-def test_earlier_indices_leave_memory(no_room):
+@pytest.mark.parametrize("dry_run", [False, True])
+def test_earlier_indices_leave_memory(no_room, dry_run):
     ledger, held = Ledger(":memory:"), {}
     ledger.import_tables(chains.chain_market().tables)
     for n in range(6):
@@ -69,7 +70,7 @@ def test_earlier_indices_leave_memory(no_room):
         if task in ("Calculating I2", "Calculating I5") and task not in held:
             held[task] = sum(type(thing) is Closed for thing in gc.get_objects())
 
-    ledger.calc(progress=count_closes)
+    ledger.calc(progress=count_closes, dry_run=dry_run)
     assert held["Calculating I5"] <= held["Calculating I2"]
 
 

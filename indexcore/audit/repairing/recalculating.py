@@ -79,7 +79,7 @@ class Recalculator:
             known = (link for link in links if link.position < position or link.originator_id not in own)
             draft = draft_of(known, self._rows, position)
             with suppress(Exception):
-                recording.append(draft, [task(draft, index, self._progress)])
+                recording.append(draft, task(draft, index, self._progress))
             self._known[position, index, task] = [
                 draft.pending,
                 [_in_full(e, draft, index) for e in draft.pending],

@@ -1,7 +1,5 @@
 """What a calculation would change, before anything is recorded."""
 
-from collections.abc import Sequence
-
 from indexcore.engine.calculation import Outcome
 from indexcore.engine.ordering import Calculation
 from indexcore.history.definitions import index_ids
@@ -18,22 +16,37 @@ COLUMNS = (
     *("date", "variant", "currency", "before", "after", "difference", "basis_points"),
     *("last_day", "level", "change"),
 )
+_LARGEST_CHANGE = (
+    "From `date` to `basis_points`, the columns show each index's largest change to a recorded level."
+)
 
 
 def effect(draft: Reader, progress: Progress = silent) -> Table:
     """Return what calculating every index of the draft would change. The draft is left as it is."""
-    return effect_of(draft, Calculation().of_all(draft, with_sources(draft, index_ids(draft)), progress))
+    preview = Preview(draft)
+    for outcome in Calculation().of_all(draft, with_sources(draft, index_ids(draft)), progress):
+        preview.note(outcome)
+    return preview.table()
 
 
-def effect_of(reader: Reader, outcomes: Sequence[Outcome]) -> Table:
-    """Return a row for each index, saying what its outcome would change. The reader must not hold it yet."""
-    rows = [_row(History.of(reader, outcome.index), outcome) for outcome in outcomes]
-    shown = (
-        "From `date` to `basis_points`, the columns show each index's largest change to a recorded level.",
-    )
-    is_restated = any(row[COLUMNS.index("basis_points")] for row in rows)
-    stops = tuple(f"{outcome.index} would stop early. {outcome.stop}" for outcome in outcomes if outcome.stop)
-    return Table(COLUMNS, rows, shown if is_restated else (), stops, reader.position)
+class Preview:
+    """Gathers what each outcome would change, without keeping its events. The reader must not hold them yet."""
+
+    def __init__(self, reader: Reader) -> None:
+        self._reader, self._rows, self._stops = reader, list[Row](), list[str]()
+
+    def note(self, outcome: Outcome) -> Outcome:
+        """Add the outcome's row, and hand the outcome on."""
+        self._rows.append(_row(History.of(self._reader, outcome.index), outcome))
+        if outcome.stop:
+            self._stops.append(f"{outcome.index} would stop early. {outcome.stop}")
+        return outcome
+
+    def table(self) -> Table:
+        """Return a row for each outcome noted."""
+        is_restated = any(row[COLUMNS.index("basis_points")] for row in self._rows)
+        notes = (_LARGEST_CHANGE,) if is_restated else ()
+        return Table(COLUMNS, self._rows, notes, tuple(self._stops), self._reader.position)
 
 
 def _row(history: History, outcome: Outcome) -> Row:
