@@ -8,10 +8,10 @@ _WORD = re.compile(r"[\w.+-]*\w")
 _BLANKS = re.compile(r"#(, #)*( and #(,#)* more)?")
 
 
-def some(names: Sequence[str], most: int = NAMED) -> str:
-    """Join the first `most` names with commas, and say how many more there are."""
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more
+def some(names: Sequence[str], most: int = NAMED, separator: str = ", ") -> str:
+    """Join the first `most` names, and say how many more there are. A semicolon stands before that too."""
+    more = f"{separator.strip(', ')} and {len(names) - most:,} more" if len(names) > most else ""
+    return separator.join(names[:most]) + more
 
 
 def counted(count: int, noun: str) -> str:

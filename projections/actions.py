@@ -4,7 +4,8 @@ import datetime as dt
 from contextlib import suppress
 from typing import Annotated
 
-from indexcore.engine.projection import FURTHEST_AHEAD, IndexView, On, Option
+from indexcore.engine.index_view import FURTHEST_AHEAD, IndexView
+from indexcore.engine.projection import On, Option
 from indexcore.errors import IndexcoreError, UsageError
 from indexcore.model.facts import Action
 from indexcore.model.schema import ACTIONS

@@ -7,17 +7,16 @@ from typing import Any
 
 from attrs import asdict, evolve
 
-from indexcore.engine.projection import IndexView
+from indexcore.engine.index_view import IndexView
 from indexcore.engine.rulebook import rulebook_class
 from indexcore.history.history import DAY
 from indexcore.model.definition import Definition
+from indexcore.model.definition_changes import BASE_TERMS
 from indexcore.model.table import Row, Table
 from indexcore.store import streams
 from indexcore.store.chain import commit_of
 
 COLUMNS = ("kind", "effective", "key", "before", "after", "position", "time", "user", "reason")
-# The keys of a definition, beside its parameters, whose change can restate every level.
-_TERMS = ("rulebook", "base_date", "base_value", "currency", "calendar")
 
 
 def amendments(index: IndexView) -> Table:
@@ -66,7 +65,7 @@ def _figures(definition: Definition, day: dt.date) -> dict[str, Any]:
 def _parts(definition: Definition) -> tuple[dict[str, Any], dict[str, Any]]:
     """Return the keys that can restate every level, and all other keys but the amendments."""
     rest = asdict(evolve(definition, amendments=(), parameters={}))
-    return {name: rest.pop(name) for name in _TERMS} | _figures(definition, dt.date.min), rest
+    return {name: rest.pop(name) for name in BASE_TERMS} | _figures(definition, dt.date.min), rest
 
 
 def _differences(before: Mapping[str, Any], after: Mapping[str, Any]) -> Iterator[Row]:

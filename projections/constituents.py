@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from math import fsum
 from typing import Annotated
 
-from indexcore.engine.projection import IndexView, On, Option
+from indexcore.engine.index_view import IndexView
+from indexcore.engine.projection import On, Option
 from indexcore.history.history import RecordedDay
 from indexcore.model.state import IndexState
 from indexcore.model.table import Row, Table

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from indexcore.engine.projection import End, IndexView, Start
+from indexcore.engine.index_view import IndexView
+from indexcore.engine.projection import End, Start
 from indexcore.history.history import RecordedDay
 from indexcore.model.table import Row, Table
 from projections.series import OnlyCurrency, OnlyVariant, narrowed

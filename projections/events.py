@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import Annotated
 
-from indexcore.engine.projection import End, IndexView, Option, Start
+from indexcore.engine.index_view import IndexView
+from indexcore.engine.projection import End, Option, Start
 from indexcore.errors import NotFoundError, did_you_mean
 from indexcore.model import events as e
 from indexcore.model.arrays import Floats
@@ -12,10 +13,8 @@ from indexcore.model.table import Row, Table
 from indexcore.model.topics import BY_CLASS
 
 COLUMNS = ("date", "type", "security", "rule", "detail")
-_UNNAMED = (
-    e.Restated,
-    e.DerivedClosed,
-)  # no revision holds the first, and the second is of the type `closed`
+# Not types to ask for: no revision holds the first, and the second is of the type `closed`.
+_UNNAMED = (e.Restated, e.DerivedClosed)
 
 
 def events(

@@ -8,7 +8,8 @@ from typing import Annotated, Any
 from attrs import frozen
 
 from indexcore.audit.restating.causes import in_words
-from indexcore.engine.projection import IndexView, Option
+from indexcore.engine.index_view import IndexView
+from indexcore.engine.projection import Option
 from indexcore.errors import NotFoundError
 from indexcore.history import lineage
 from indexcore.inputs.checks.findings import CheckFinding, day_of, is_id

@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Sequence
 
-from indexcore.engine.projection import IndexView
+from indexcore.engine.index_view import IndexView
 from indexcore.errors import NotFoundError, did_you_mean
 from indexcore.inputs.reading import vocabulary
 from indexcore.model.schema import ATTRIBUTES, BONDS, SECURITIES

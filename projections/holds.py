@@ -7,7 +7,8 @@ from functools import cache, partial
 from indexcore.desk import corrections, gate, issuing
 from indexcore.desk.view import DeskView
 from indexcore.engine.defining import policy_of
-from indexcore.engine.projection import IndexView, On
+from indexcore.engine.index_view import IndexView
+from indexcore.engine.projection import On
 from indexcore.history import lineage
 from indexcore.history.definitions import definition_of
 from indexcore.inputs.checks.acceptors import acceptors, users_needed

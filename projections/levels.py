@@ -4,7 +4,8 @@ import datetime as dt
 from collections.abc import Iterable, Iterator
 from typing import Annotated
 
-from indexcore.engine.projection import End, IndexView, Option, Start
+from indexcore.engine.index_view import IndexView
+from indexcore.engine.projection import End, Option, Start
 from indexcore.errors import UsageError
 from indexcore.history import publications
 from indexcore.model.basis import Basis

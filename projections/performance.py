@@ -9,7 +9,8 @@ from typing import Annotated
 
 import numpy as np
 
-from indexcore.engine.projection import IndexView, On, Option
+from indexcore.engine.index_view import IndexView
+from indexcore.engine.projection import On, Option
 from indexcore.model.arrays import Floats, drawdowns, total
 from indexcore.model.navs import NavHistory
 from indexcore.model.table import Row, Table

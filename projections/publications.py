@@ -2,7 +2,8 @@
 
 import datetime as dt
 
-from indexcore.engine.projection import End, IndexView, Start
+from indexcore.engine.index_view import IndexView
+from indexcore.engine.projection import End, Start
 from indexcore.history.publications import reaching
 from indexcore.model.table import Row, Table
 from indexcore.store import streams

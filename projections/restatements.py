@@ -7,19 +7,20 @@ from typing import Annotated
 
 from indexcore.audit.restating.causes import Causes
 from indexcore.audit.restating.revisions import Restatement, restatements_of
-from indexcore.engine.projection import End, IndexView, Option, Start
+from indexcore.engine.index_view import IndexView
+from indexcore.engine.projection import End, Option, Start
 from indexcore.errors import UsageError
 from indexcore.history.differences import Difference, recorded_levels, side_by_side
 from indexcore.history.history import History
 from indexcore.model.state import IndexState
 from indexcore.model.table import Row, Table
+from indexcore.wording import NAMED, some
 from projections.series import OnlyCurrency, OnlyVariant, narrowed
 
 COLUMNS = (
     *("date", "variant", "currency", "before", "after", "difference", "basis_points"),
     *("position", "constituents", "corrections"),
 )
-_NAMED = 8
 
 
 def restatements(
@@ -89,10 +90,10 @@ def _changed_constituents(before: IndexState | None, after: IndexState | None) -
         "out": [code for code in old if code not in new],
         "index shares": [code for code in new if old.get(code, new[code]) != new[code]],
     }
-    return "; ".join(f"{name}: {_some(codes, name)}" for name, codes in groups.items() if codes) or None
-
-
-def _some(codes: list[str], group: str) -> str:
-    """Name all entries or exits, but only the first few with other index shares: one factor can rescale all."""
-    named = codes[:_NAMED] if group == "index shares" else codes
-    return " ".join(named) + (f" and {len(codes) - len(named)} more" if len(named) < len(codes) else "")
+    # Every entry and exit is named, but only a few with other index shares, since one factor can rescale all.
+    named = (
+        f"{name}: {some(codes, NAMED if name == 'index shares' else len(codes), ' ')}"
+        for name, codes in groups.items()
+        if codes
+    )
+    return "; ".join(named) or None

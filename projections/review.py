@@ -5,7 +5,8 @@ from typing import Annotated
 
 from attrs import evolve
 
-from indexcore.engine.projection import IndexView, Option
+from indexcore.engine.index_view import IndexView
+from indexcore.engine.projection import Option
 from indexcore.errors import NotFoundError
 from indexcore.history.history import RecordedDay
 from indexcore.model import events as e
@@ -15,9 +16,8 @@ from indexcore.model.table import Row, Table
 _FIRST = ("security", "name", "selected", "change", "old_weight", "new_weight", "turnover")
 _LAST = ("rule", "reason", "pro_forma")
 _NEAR = dt.timedelta(days=200)
-_HORIZONS = tuple(
-    map(dt.timedelta, (35, 100, 190, 375))
-)  # near ones first, since every day up to one is calculated
+# How far ahead to look for the next review: near first, since every day on the way is calculated.
+_HORIZONS = tuple(map(dt.timedelta, (35, 100, 190, 375)))
 
 
 def review(

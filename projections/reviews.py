@@ -2,7 +2,8 @@
 
 import datetime as dt
 
-from indexcore.engine.projection import End, IndexView, Start
+from indexcore.engine.index_view import IndexView
+from indexcore.engine.projection import End, Start
 from indexcore.history.history import RecordedDay
 from indexcore.model import events as e
 from indexcore.model.table import Row, Table
@@ -23,10 +24,7 @@ def reviews(index: IndexView, *, start: Start = None, end: End = None) -> Table:
     if last_day is None:
         return Table(COLUMNS, [])
     first, last = start or dt.date.min, end or last_day + _HALF_A_YEAR
-    recorded = (
-        entry.event.day for entry in index.history.entries(first, last) if entry.topic == "index.reviewed"
-    )
-    rows = [_row(index.history.day(day), False) for day in recorded]
+    rows = [_row(index.history.day(day), False) for day in index.history.review_days(first, last)]
     coming, obstacle = index.coming_reviews(last)
     rows += [_row(calculated, True) for calculated in coming if calculated.close.day >= first]
     return Table(COLUMNS, rows, notes=(f"Later reviews cannot be told yet. {obstacle}",) if obstacle else ())

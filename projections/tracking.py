@@ -7,7 +7,7 @@ from statistics import median
 
 from attrs import frozen
 
-from indexcore.engine.projection import IndexView
+from indexcore.engine.index_view import IndexView
 from indexcore.engine.valuing import Valuer
 from indexcore.errors import MissingDataError, NotFoundError
 from indexcore.history import staleness

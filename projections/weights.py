@@ -2,7 +2,8 @@
 
 from typing import Annotated
 
-from indexcore.engine.projection import End, IndexView, Option, Start
+from indexcore.engine.index_view import IndexView
+from indexcore.engine.projection import End, Option, Start
 from indexcore.model.table import Row, Table
 
 COLUMNS = ("date", "weight", "price", "index_shares", "factor", "carried")

@@ -1,7 +1,8 @@
 """What `indexcore` offers. Every name here is a promise."""
 
 from indexcore.api.ledger import Ledger
-from indexcore.engine.projection import IndexView, Option
+from indexcore.engine.index_view import IndexView
+from indexcore.engine.projection import Option
 from indexcore.engine.rulebook import Rulebook
 from indexcore.errors import (
     HeldError,

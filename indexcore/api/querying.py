@@ -7,7 +7,8 @@ from typing import Any, TypedDict
 from attrs import evolve
 
 from indexcore.api.arguments import DateLike, TimeLike, as_date, as_span, as_time
-from indexcore.engine.projection import IndexView, Projection, projection
+from indexcore.engine.index_view import IndexView
+from indexcore.engine.projection import Projection, projection
 from indexcore.errors import UsageError, did_you_mean
 from indexcore.history import staleness
 from indexcore.model.table import Table

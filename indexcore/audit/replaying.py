@@ -115,9 +115,8 @@ class _Audit:
             *((streams.runs(source), revision) for source, revision in run.sources.items()),
         ):
             around = self._reader.entries(stream, max(version, 1), version + 1)
-            if [e.originator_version for e in around if e.position <= entry.position] != [version][
-                : version > 0
-            ]:
+            known = [e.originator_version for e in around if e.position <= entry.position]
+            if known != ([version] if version > 0 else []):
                 detail = f"the calculation claims to rest on event {version} of {stream}, which was not the latest."
                 raise FindingError("record", detail, entry.position)
 

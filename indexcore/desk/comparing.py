@@ -12,7 +12,7 @@ from indexcore.desk.provider_headers import SHARES, variant_of
 from indexcore.desk.provider_rows import Terms
 from indexcore.desk.queries import ask
 from indexcore.desk.trading.quotes import Quotes
-from indexcore.engine.projection import IndexView
+from indexcore.engine.index_view import IndexView
 from indexcore.errors import IndexcoreError, NotFoundError, UsageError
 from indexcore.history.differences import BASIS_POINTS
 from indexcore.wording import counted, some

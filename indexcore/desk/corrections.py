@@ -151,7 +151,7 @@ def _first_in_doubt(index: DeskView, day: dt.date | None) -> dt.date | None:
     last = index.last_published
     if last is None:
         return None
-    newest = publications.newest_first(index.reader, streams.runs(index.id))
+    newest = index.reader.newest_first(streams.runs(index.id))
     since = takewhile(lambda entry: entry.position > last.position, newest)
     days = [day, last.waiting_from, *(entry.event.restated_from for entry in since)]
     return min(filter(None, days), default=None)
@@ -160,7 +160,7 @@ def _first_in_doubt(index: DeskView, day: dt.date | None) -> dt.date | None:
 def _recalculations(index: DeskView, wrong: Mapping[dt.date, Told]) -> list[_Recalculation]:
     """Return every run of `calc` since the first of the `wrong` levels was published, oldest first."""
     since, runs = min(had.position for had in wrong.values()), []
-    for entry in publications.newest_first(index.reader, streams.runs(index.id)):
+    for entry in index.reader.newest_first(streams.runs(index.id)):
         runs.append(entry)
         if entry.position <= since:
             break

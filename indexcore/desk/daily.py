@@ -10,7 +10,7 @@ from attrs import evolve, frozen
 from indexcore import formats
 from indexcore.desk.queries import ask
 from indexcore.desk.view import DeskView
-from indexcore.engine.projection import FURTHEST_AHEAD
+from indexcore.engine.index_view import FURTHEST_AHEAD
 from indexcore.errors import IndexcoreError, UsageError
 from indexcore.history import staleness
 from indexcore.history.history import DAY, RecordedDay

@@ -14,7 +14,7 @@ from attrs import field, frozen
 from indexcore import saving
 from indexcore.desk.charts import Chart, line_chart
 from indexcore.desk.queries import ask
-from indexcore.engine.projection import IndexView
+from indexcore.engine.index_view import IndexView
 from indexcore.history import staleness
 from indexcore.history.history import DAY
 from indexcore.model.arrays import drawdowns, floats

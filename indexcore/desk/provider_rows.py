@@ -9,10 +9,10 @@ from attrs import frozen
 
 from indexcore.desk.provider_files import ProviderFile
 from indexcore.desk.provider_headers import SHARES
-from indexcore.engine.projection import IndexView
+from indexcore.engine.index_view import IndexView
 from indexcore.errors import IndexcoreError, NotFoundError, UsageError
 from indexcore.inputs.reading.problems import UnreadableError
-from indexcore.inputs.staging.securities import Register, UnknownCodeError
+from indexcore.inputs.staging.register import Register, UnknownCodeError
 from indexcore.wording import some
 
 K = TypeVar("K")

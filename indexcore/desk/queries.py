@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from indexcore.engine.projection import IndexView, projection
+from indexcore.engine.index_view import IndexView
+from indexcore.engine.projection import projection
 from indexcore.model.table import Table
 
 

@@ -14,7 +14,7 @@ from indexcore.desk.provider_files import File, ProviderFile
 from indexcore.desk.provider_headers import LEVEL, SHARES, WEIGHT
 from indexcore.desk.provider_rows import Terms
 from indexcore.desk.queries import ask
-from indexcore.engine.projection import IndexView
+from indexcore.engine.index_view import IndexView
 from indexcore.errors import IndexcoreError, UsageError
 from indexcore.history import staleness
 from indexcore.history.history import DAY

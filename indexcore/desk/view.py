@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import cached_property, partial
 
 from indexcore.engine.defining import policy_of
-from indexcore.engine.projection import IndexView
+from indexcore.engine.index_view import IndexView
 from indexcore.engine.stepping import EveryDay, Stepper
 from indexcore.errors import IndexcoreError
 from indexcore.history import publications

@@ -30,7 +30,7 @@ def on_parameters(
     stepper: Stepper, first: dt.date, days: Sequence[RecordedDay], stopped: bool
 ) -> tuple[str, ...]:
     """Return the `doubts` if the calculated `days` have a review or stopped. A daily run does not repeat them."""
-    reviews = [event for day in days for event in day.events if isinstance(event, Reviewed)]
+    reviews = [event for recorded in days for event in recorded.events if isinstance(event, Reviewed)]
     return doubts(stepper.definition, stepper.market, first, reviews) if stopped or reviews else ()
 
 

@@ -26,6 +26,7 @@ from indexcore.history.history import History
 from indexcore.market.market import Market
 from indexcore.market.sessions import AMBIGUOUS
 from indexcore.model.definition import Amendment, Definition
+from indexcore.model.definition_changes import BASE_TERMS
 from indexcore.model.policy import Policy
 from indexcore.store import streams
 from indexcore.store.draft import Draft
@@ -93,12 +94,8 @@ def policy_of(definition: Definition) -> Policy:
 
 def _amend(known: Definition, fields: Mapping[str, Any], source: str, start: dt.date) -> Definition:
     """Return the definition with an amendment from `start`. The file needs only `id` and the changed parameters."""
-    terms = {
-        key: getattr(known, key) for key in ("rulebook", "base_date", "base_value", "currency", "calendar")
-    }
-    asked = read(
-        {key: value for key, value in terms.items() if value is not None} | dict(fields), source, None
-    )
+    terms = {key: value for key in BASE_TERMS if (value := getattr(known, key)) is not None}
+    asked = read(terms | dict(fields), source, None)
     for key in sorted(set(fields) - {"parameters"}):
         if getattr(asked, key) != getattr(known, key):
             refuse(source, f"an amendment changes only parameters, but `{key}` differs from the index's.")

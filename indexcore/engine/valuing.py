@@ -5,7 +5,7 @@ from typing import Protocol, runtime_checkable
 
 import numpy as np
 
-from indexcore.engine.projection import IndexView
+from indexcore.engine.index_view import IndexView
 from indexcore.engine.stepping import EveryDay, Stepper
 from indexcore.errors import MissingDataError
 from indexcore.market.prices import Codes

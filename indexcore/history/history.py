@@ -12,10 +12,11 @@ from attrs import frozen
 from indexcore.errors import NotFoundError
 from indexcore.history.segments import Segments, first_day_of
 from indexcore.model.definition import Definition
-from indexcore.model.events import CLOSES, Closed, Event
+from indexcore.model.events import CLOSES, Closed, Event, Reviewed
 from indexcore.model.evolve import evolve
 from indexcore.model.runs import ContinuedRun, Run
 from indexcore.model.state import IndexState
+from indexcore.model.topics import BY_CLASS
 from indexcore.store import streams
 from indexcore.store.chain import Entry
 from indexcore.store.reader import Reader, last_up_to
@@ -102,6 +103,10 @@ class History:
 
     def closes(self, first: dt.date | None = None, last: dt.date | None = None) -> Iterator[Closed]:
         return (entry.event for entry in self.entries(first, last) if entry.topic in CLOSES)
+
+    def review_days(self, first: dt.date, last: dt.date) -> list[dt.date]:
+        """Return the days from `first` to `last` on which a review took effect."""
+        return [e.event.day for e in self.entries(first, last) if e.topic == BY_CLASS[Reviewed].name]
 
     def days(self, first: dt.date | None = None, last: dt.date | None = None) -> Iterator[RecordedDay]:
         """Yield each calculated day from `first` to `last`, with its events and states."""

@@ -9,7 +9,6 @@ from attrs import frozen
 from indexcore.errors import UsageError
 from indexcore.history import definitions, lineage, staleness
 from indexcore.history.history import History
-from indexcore.history.publications import newest_first
 from indexcore.market.facts import Facts
 from indexcore.model import acceptances
 from indexcore.model.arrays import unpack_codes
@@ -20,6 +19,7 @@ from indexcore.model.table import Row, Table
 from indexcore.store import streams
 from indexcore.store.chain import Entry, commit_of
 from indexcore.store.reader import Reader
+from indexcore.wording import some
 
 FILES_SHOWN = 20
 COLUMNS = (
@@ -55,7 +55,8 @@ def commits(reader: Reader, selection: LogFilter) -> Table:
     rows: list[Row] = []
     for entry in _chosen(reader, selection):
         commit = commit_of(entry)
-        what = (commit.kind, commit.summary, _listed(commit.files), commit.events, commit.software)
+        names = some(commit.files, FILES_SHOWN, "; ")
+        what = (commit.kind, commit.summary, names, commit.events, commit.software)
         why = (commit.reason or None, _changes(reader, entry))
         rows.append((entry.position, commit.time, commit.user, *what, entry.hash.hex(), *why))
     return Table(COLUMNS, rows, position=reader.position)
@@ -90,7 +91,7 @@ def _chosen(reader: Reader, selection: LogFilter) -> list[Entry]:
         return selection.user in (None, commit.user) and (final is None or _day_of(entry) <= final)
 
     if selection.index is None:
-        entries = newest_first(reader, streams.COMMITS)
+        entries = reader.newest_first(streams.COMMITS)
     else:
         chain = lineage.with_sources(reader, [selection.index])
         positions = sorted({at for index in chain for at in _positions_of(reader, index)}, reverse=True)
@@ -133,7 +134,7 @@ def _files(reader: Reader, chosen: Sequence[Entry], index: str | None) -> Iterat
 
     def since_the_first(stream: str) -> list[Entry]:
         return list(
-            takewhile(lambda entry: entry.position >= chosen[0].position, newest_first(reader, stream))
+            takewhile(lambda entry: entry.position >= chosen[0].position, reader.newest_first(stream))
         )
 
     for stream in (streams.INPUTS, streams.INBOX) if chosen else ():
@@ -143,8 +144,3 @@ def _files(reader: Reader, chosen: Sequence[Entry], index: str | None) -> Iterat
         for name in [index] if index else definitions.index_ids(reader):
             for entry in since_the_first(streams.publications(name)):
                 yield from ((entry.position, SourceFile(*file)) for file in entry.event.files.items())
-
-
-def _listed(names: Sequence[str]) -> str:
-    more = f"; and {len(names) - FILES_SHOWN:,} more" if len(names) > FILES_SHOWN else ""
-    return "; ".join(names[:FILES_SHOWN]) + more

@@ -1,7 +1,7 @@
 """An index's publications, and the levels that they leave with its clients."""
 
 import datetime as dt
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from itertools import takewhile
 from math import isclose
 
@@ -39,16 +39,8 @@ def latest(reader: Reader, index: str) -> Published | None:
 
 def reaching(reader: Reader, index: str, first: dt.date) -> list[Entry]:
     """Return the publications that can concern `first` or a later day, oldest first. Earlier ones are not read."""
-    newest = newest_first(reader, streams.publications(index))
+    newest = reader.newest_first(streams.publications(index))
     return list(takewhile(lambda entry: entry.event.published_to >= first, newest))[::-1]
-
-
-def newest_first(reader: Reader, stream: str) -> Iterator[Entry]:
-    """Yield a stream's events backwards. Pages start small, since most callers stop after a few."""
-    end, size = reader.version(stream), 2
-    while end > 0:
-        yield from reversed(reader.entries(stream, max(end - size + 1, 1), end))
-        end, size = end - size, min(size * 4, 512)
 
 
 def told_from(reader: Reader, index: str, first: dt.date) -> dict[dt.date, Told]:

@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from indexcore.engine.defining import policy_of
-from indexcore.engine.projection import IndexView
+from indexcore.engine.index_view import IndexView
 from indexcore.engine.stepping import EveryDay, Stepper
 from indexcore.history.history import DAY
 from indexcore.live.hours import Timetable

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 from attrs import frozen
 
-from indexcore.engine.projection import IndexView
+from indexcore.engine.index_view import IndexView
 from indexcore.errors import NotFoundError
 from indexcore.history import lineage, staleness
 from indexcore.history.history import DAY

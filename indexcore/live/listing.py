@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from indexcore.errors import NotFoundError, UsageError
 from indexcore.inputs.reading import codes
 from indexcore.inputs.reading.problems import UnreadableError
-from indexcore.inputs.staging.securities import Register
+from indexcore.inputs.staging.register import Register
 from indexcore.live import lines, tape
 from indexcore.market.facts import Facts
 from indexcore.model.table import Row, Table

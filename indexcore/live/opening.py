@@ -9,7 +9,7 @@ import numpy as np
 from attrs import frozen
 
 from indexcore.engine.defining import policy_of
-from indexcore.engine.projection import IndexView
+from indexcore.engine.index_view import IndexView
 from indexcore.engine.stepping import EveryDay, Stepper
 from indexcore.errors import MissingDataError, NotFoundError, RuleError
 from indexcore.history.history import DAY, RecordedDay

@@ -12,7 +12,7 @@ from attrs import frozen
 from indexcore.errors import Problem
 from indexcore.inputs.reading import codes, words
 from indexcore.inputs.reading.problems import UnreadableError, shown
-from indexcore.inputs.staging.securities import Register
+from indexcore.inputs.staging.register import Register
 from indexcore.live.lines import Row
 from indexcore.live.report import PROBLEMS_KEPT, TickReport
 from indexcore.model.ticks import EPOCH, MICROSECOND, Ticks, microseconds, pair_name

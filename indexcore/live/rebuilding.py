@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from indexcore.engine.projection import IndexView
+from indexcore.engine.index_view import IndexView
 from indexcore.errors import NotFoundError, UsageError
 from indexcore.history.history import DAY
 from indexcore.live import tape

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from attrs import evolve
 
-from indexcore.inputs.staging.securities import Register
+from indexcore.inputs.staging.register import Register
 from indexcore.live import tape
 from indexcore.live.lines import Row
 from indexcore.live.parsing import TickParser

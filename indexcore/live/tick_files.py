@@ -8,8 +8,8 @@ from typing import Any
 from indexcore.inputs.reading.grid import Body, Grid, Request
 from indexcore.inputs.reading.plans import Names
 from indexcore.inputs.reading.problems import KEPT, FileFindings, Findings, UnreadableError
+from indexcore.inputs.staging.register import Register
 from indexcore.inputs.staging.report import Counts
-from indexcore.inputs.staging.securities import Register
 from indexcore.live import lines
 from indexcore.live.parsing import TickParser
 from indexcore.live.recording import Filing

@@ -239,7 +239,7 @@ class Provenance:
             for i, code in enumerate(found.codes):
                 if securities is None or code in securities:
                     key = found.day, code
-                    before, now = _price(key, found.before, i), _price(key, found.after, i)
+                    before, now = price_at(key, found.before, i), price_at(key, found.after, i)
                     yield self._change(PRICES, key, before, now, found.position, found.origins, i)
 
 
@@ -261,6 +261,7 @@ def _folded(events: list[PricesRecorded], codes: Codes) -> dict[str, Floats]:
     return {name: values[:-1] for name, values in columns.items()}
 
 
-def _price(key: tuple[dt.date, str], columns: dict[str, Floats], i: int) -> Price | None:
+def price_at(key: tuple[dt.date, str], columns: dict[str, Floats], i: int) -> Price | None:
+    """Return row `i` of these columns as the record of that day and security; `None` if it is all blank."""
     cells = {name: float(values[i]) for name, values in columns.items() if not np.isnan(values[i])}
     return Price(key[0], key[1], **cells) if cells else None

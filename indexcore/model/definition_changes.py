@@ -10,7 +10,8 @@ from attrs import fields_dict
 from indexcore.model.definition import Definition
 
 _TABLES = ("parameters", "amendments", "policy")
-_TERMS = ("rulebook", "base_date", "base_value", "currency", "calendar")
+# The keys of a definition, beside its parameters, whose change can restate every level.
+BASE_TERMS = ("rulebook", "base_date", "base_value", "currency", "calendar")
 
 
 def all_changes(before: Definition, after: Definition) -> list[str]:
@@ -26,7 +27,7 @@ def all_changes(before: Definition, after: Definition) -> list[str]:
 
 def corrected_terms(before: Definition, after: Definition) -> str:
     """The differences that can change every level from the base date on; empty if there are none."""
-    old, new = (_picked(definition, _TERMS) | definition.parameters for definition in (before, after))
+    old, new = (_picked(definition, BASE_TERMS) | definition.parameters for definition in (before, after))
     return ", ".join(_differences(old, new))
 
 

@@ -62,6 +62,13 @@ class Reader:
         for start in range(first, end + 1, _PAGE):
             yield from self.entries(stream, start, min(start + _PAGE - 1, end))
 
+    def newest_first(self, stream: str) -> Iterator[Entry]:
+        """Yield a stream's events backwards. Pages start small, since most callers stop after a few."""
+        end, size = self.version(stream), 2
+        while end > 0:
+            yield from reversed(self.entries(stream, max(end - size + 1, 1), end))
+            end, size = end - size, min(size * 4, 512)
+
     def entry(self, stream: str, version: int) -> Entry:
         found = self.entries(stream, version, version)
         if not found:

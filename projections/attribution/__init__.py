@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 from math import fsum, ulp
 from typing import Annotated
 
-from indexcore.engine.projection import IndexView, Option
+from indexcore.engine.index_view import IndexView
+from indexcore.engine.projection import Option
 from indexcore.engine.valuing import Valuer
 from indexcore.errors import NotFoundError, UsageError
 from indexcore.history.history import DAY

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 from attrs import Factory, define
 
-from indexcore.engine.projection import IndexView
+from indexcore.engine.index_view import IndexView
 from indexcore.history.history import RecordedDay
 from indexcore.model.arrays import Floats
 from indexcore.model.basket import Basket

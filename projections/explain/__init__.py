@@ -2,7 +2,8 @@
 
 from typing import Annotated
 
-from indexcore.engine.projection import IndexView, On, Option
+from indexcore.engine.index_view import IndexView
+from indexcore.engine.projection import On, Option
 from indexcore.model.table import Table
 from projections.explain.day import Explanation
 from projections.explain.lines import COLUMNS

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from attrs import evolve
 
-from indexcore.engine.projection import IndexView
+from indexcore.engine.index_view import IndexView
 from indexcore.history.history import RecordedDay
 from indexcore.model import events as e
 from indexcore.model.underlyings import Underlying, listed_indices
@@ -16,12 +16,8 @@ from projections.explain.derived import DerivedMove
 from projections.explain.lines import Line
 from projections.explain.move import Move
 
-_OF_OWN_LEVEL = (
-    "previous",
-    "level",
-    "rounding",
-    "divisor",
-)  # a source's steps that its `source` line stands for
+# A source's steps that its `source` line stands for.
+_OF_OWN_LEVEL = ("previous", "level", "rounding", "divisor")
 
 
 class Explanation:

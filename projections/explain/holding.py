@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Iterator
 from typing import Any
 
-from indexcore.engine.projection import IndexView
+from indexcore.engine.index_view import IndexView
 from indexcore.history.history import RecordedDay
 from indexcore.model import events as e
 from indexcore.model import schema

@@ -8,7 +8,7 @@ from typing import Any
 
 from indexcore.audit.restating.causes import in_words
 from indexcore.audit.restating.revisions import restatements_of
-from indexcore.engine.projection import IndexView
+from indexcore.engine.index_view import IndexView
 from indexcore.engine.rulebook import rulebook_on
 from indexcore.errors import MissingDataError
 from indexcore.history.definitions import definition_of

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from indexcore.api.arguments import DateLike, PathLike, TimeLike, as_date, as_optional_date, as_span
 from indexcore.api.methods.base import LedgerBase
-from indexcore.engine.projection import IndexView
+from indexcore.engine.index_view import IndexView
 from indexcore.errors import UsageError
 from indexcore.model.progress import Progress, silent
 from indexcore.model.table import Table

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 from indexcore.api import querying
 from indexcore.api.arguments import DateLike, PathLike, TimeLike, as_optional_date, as_span
 from indexcore.api.methods.queries import QueryMethods
-from indexcore.engine.projection import IndexView
+from indexcore.engine.index_view import IndexView
 from indexcore.model.table import Table
 
 if TYPE_CHECKING:

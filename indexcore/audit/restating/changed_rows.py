@@ -8,10 +8,8 @@ import numpy as np
 from attrs import evolve
 
 from indexcore.market.market import Market
-from indexcore.market.provenance import PriceChanges, Provenance, RowChange
+from indexcore.market.provenance import PriceChanges, Provenance, RowChange, price_at
 from indexcore.model.actions import EXITS
-from indexcore.model.arrays import Floats
-from indexcore.model.facts import Price
 from indexcore.model.schema import PRICES, SCHEMAS, Key
 from indexcore.store.catalogue import reach
 from indexcore.store.reader import Reader
@@ -102,16 +100,11 @@ class ChangedRows:
         for found in self.month(PRICES.part_of(day))[day]:
             if code in found.codes:
                 at = found.codes.index(code)
-                before, after = (_price_at(key, side, at) for side in (found.before, found.after))
+                before, after = (price_at(key, side, at) for side in (found.before, found.after))
                 origin = self._past.origin(found.position, found.origins, at)
                 changes.append(RowChange(PRICES.name, key, before, after, origin))
         quotes = [change for change in changes if change.columns != ("traded_value",)] or changes
         return evolve(quotes[-1], before=changes[0].before)
-
-
-def _price_at(key: Key, columns: dict[str, Floats], at: int) -> Price | None:
-    cells = {name: float(values[at]) for name, values in columns.items() if not np.isnan(values[at])}
-    return Price(key[0], key[1], **cells) if cells else None
 
 
 def row_of(change: RowChange) -> Any:

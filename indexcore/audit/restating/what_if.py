@@ -47,9 +47,8 @@ def what_if(
         raise NotFoundError(f"The ledger {real.location} has no index. `define` one first.")
     chain = lineage.with_sources(other, wanted)
     task = Calculation(to, carry).serving(other, chain)
-    real = Draft(
-        real.database, real.location, real.position
-    )  # so that its outcomes are not kept after this call
+    # A reader of its own, so that its outcomes are not kept after this call.
+    real = Draft(real.database, real.location, real.position)
     rows: list[Row] = []
     notes = []
     for index in sorted(wanted, key={index: at for at, index in enumerate(chain)}.__getitem__):

@@ -6,7 +6,7 @@ from math import fsum
 from indexcore.desk.trading import lots
 from indexcore.desk.trading.fund import Fund
 from indexcore.desk.trading.quotes import Quote, Quotes
-from indexcore.engine.projection import IndexView
+from indexcore.engine.index_view import IndexView
 from indexcore.errors import IndexcoreError, MissingDataError
 from indexcore.history import staleness
 from indexcore.history.history import RecordedDay

@@ -6,7 +6,7 @@ from typing import Self
 
 from attrs import frozen
 
-from indexcore.engine.projection import IndexView
+from indexcore.engine.index_view import IndexView
 from indexcore.engine.valuing import Valuer
 from indexcore.errors import MissingDataError, NotFoundError
 from indexcore.history.history import RecordedDay

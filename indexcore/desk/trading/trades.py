@@ -15,7 +15,7 @@ from indexcore.desk.trading import lots
 from indexcore.desk.trading.fund import Fund
 from indexcore.desk.trading.order_list import OrderList
 from indexcore.desk.trading.quotes import Quotes
-from indexcore.engine.projection import FURTHEST_AHEAD, IndexView
+from indexcore.engine.index_view import FURTHEST_AHEAD, IndexView
 from indexcore.errors import IndexcoreError, NotFoundError, UsageError
 from indexcore.history.history import DAY, RecordedDay
 from indexcore.model.basis import PRICE

@@ -10,7 +10,7 @@ from indexcore.inputs.reading import codes
 from indexcore.inputs.reading.problems import Findings
 from indexcore.inputs.staging.facts import Row
 from indexcore.inputs.staging.prices import Day, ImportedPrices
-from indexcore.inputs.staging.securities import Register
+from indexcore.inputs.staging.register import Register
 from indexcore.market.facts import Facts
 from indexcore.market.prices import Prices
 from indexcore.market.provenance import PriceChanges, Provenance
@@ -126,5 +126,4 @@ class PriceWatch:
             if not any(action.security == code for action in facts.between(ACTIONS, since, day))
         ]
         if jumps:
-            more = f"; and {len(jumps) - 3:,} more" if len(jumps) > 3 else ""
-            findings.warn(f"A close jumps with no corporate action: {'; '.join(jumps[:3])}{more}.")
+            findings.warn(f"A close jumps with no corporate action: {some(jumps, 3, '; ')}.")

@@ -10,7 +10,7 @@ from indexcore.inputs.reading.batch import Batch
 from indexcore.inputs.reading.cells import Cells
 from indexcore.inputs.reading.problems import Findings, UnreadableError
 from indexcore.inputs.staging.facts import Row
-from indexcore.inputs.staging.securities import Register
+from indexcore.inputs.staging.register import Register
 from indexcore.market.prices import Prices
 from indexcore.model.schema import CURRENCIES
 from indexcore.wording import some

@@ -8,8 +8,8 @@ from attrs import define, evolve
 from indexcore.inputs.reading.batch import Batch
 from indexcore.inputs.reading.problems import shown
 from indexcore.inputs.staging import validation
+from indexcore.inputs.staging.register import Register
 from indexcore.inputs.staging.report import Counts
-from indexcore.inputs.staging.securities import Register
 from indexcore.market.facts import Facts
 from indexcore.model.inputs import FactsRecorded, Origins
 from indexcore.model.schema import Key, Schema

@@ -13,7 +13,7 @@ from indexcore.inputs.reading import codes, exchanges, numbers, words
 from indexcore.inputs.reading.batch import Batch
 from indexcore.inputs.reading.cells import Cells
 from indexcore.inputs.reading.problems import UnreadableError, shown
-from indexcore.inputs.staging.securities import Register
+from indexcore.inputs.staging.register import Register
 from indexcore.model.schema import SECURITIES
 from indexcore.wording import counted, some
 

@@ -13,9 +13,8 @@ from indexcore.model.schema import MEMBERSHIPS
 from indexcore.wording import some
 
 Member: TypeAlias = tuple[int, str, str]  # a file, a list and a security
-Ends: TypeAlias = dict[
-    dt.date, list[tuple[str, int, int]]
-]  # by date: each row's change, its batch and its place
+# By date: each row's change, its batch and its place.
+Ends: TypeAlias = dict[dt.date, list[tuple[str, int, int]]]
 
 
 def joined(batches: Sequence[Batch], known: Facts | None) -> tuple[list[Batch], list[Placed]]:

@@ -14,7 +14,7 @@ from indexcore.inputs.reading import codes
 from indexcore.inputs.reading.options import schema_named
 from indexcore.inputs.reading.problems import UnreadableError
 from indexcore.inputs.staging.baskets import MEMBER
-from indexcore.inputs.staging.securities import Register
+from indexcore.inputs.staging.register import Register
 from indexcore.market.facts import Facts
 from indexcore.market.prices import Prices
 from indexcore.model.schema import MEMBERSHIPS, PRICE_COLUMNS, PRICES, Schema
@@ -26,19 +26,9 @@ def in_force(
     reader: Reader, table: str, security: str | None, start: dt.date | None, end: dt.date | None
 ) -> Table:
     """Return a table's current rows, optionally of one security and between two dates, both included."""
-    schema, known = schema_named(table), Facts(reader)
-    if security is not None and "security" not in schema.columns:
-        raise UsageError(f"The rows of {schema.name} name no security.")
-    if (start or end) and schema.dated_by is None:
-        raise UsageError(f"The rows of {schema.name} have no date.")
-    first, last = start or dt.date.min, end or dt.date.max
-    code = None if security is None else codes.canonical(security.strip())
-    doubt = None
-    if code is not None:
-        try:
-            code = _security(Register(known), code)
-        except UnreadableError as error:
-            doubt = f"{error}."
+    known, first, last = Facts(reader), start or dt.date.min, end or dt.date.max
+    schema = filterable(table, security, start or end)
+    code, doubt = code_or_doubt(known, security)
     rows = list(
         _prices(Prices(reader), code, first, last)
         if schema is PRICES
@@ -49,10 +39,31 @@ def in_force(
     return Table(schema.columns, rows, position=reader.position)
 
 
-def _security(register: Register, code: str) -> str:
+def filterable(table: str, security: str | None, day: dt.date | None) -> Schema[Any]:
+    """Return the table's schema. Raise `UsageError` if a security or a day is given and its rows have none."""
+    schema = schema_named(table)
+    if security is not None and "security" not in schema.columns:
+        raise UsageError(f"The rows of {schema.name} name no security.")
+    if day and schema.dated_by is None:
+        raise UsageError(f"The rows of {schema.name} have no date.")
+    return schema
+
+
+def code_or_doubt(known: Facts, security: str | None) -> tuple[str | None, str | None]:
+    """Return the ledger's code for a security that a user has named, if any, and `None`.
+
+    A withdrawn security is not known, but may still have rows. So for an unknown one, return the code as it was
+    given, and the message to show if it has no rows either.
+    """
+    if security is None:
+        return None, None
+    register, code = Register(known), codes.canonical(security.strip())
     with suppress(UnreadableError):
-        return register.find(code)
-    return register.on(code, None, None)
+        return register.find(code), None
+    try:
+        return register.on(code, None, None), None
+    except UnreadableError as error:
+        return code, f"{error}."
 
 
 def _facts(

@@ -10,8 +10,8 @@ from indexcore.errors import IndexcoreError, NotFoundError
 from indexcore.inputs.staging import facts, validation
 from indexcore.inputs.staging.baskets import OWNERS
 from indexcore.inputs.staging.prices import Day, Packer, differ, has_row
+from indexcore.inputs.staging.register import Register
 from indexcore.inputs.staging.report import Counts, ImportReport
-from indexcore.inputs.staging.securities import Register
 from indexcore.market.facts import Facts
 from indexcore.market.prices import Month, Prices
 from indexcore.market.provenance import Provenance

@@ -28,8 +28,8 @@ from indexcore.inputs.staging import (
     validation,
     values,
 )
+from indexcore.inputs.staging.register import Register
 from indexcore.inputs.staging.report import Counts, ImportReport
-from indexcore.inputs.staging.securities import Register
 from indexcore.market.calendars import Calendars
 from indexcore.market.facts import Facts
 from indexcore.market.prices import Prices

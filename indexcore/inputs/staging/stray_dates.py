@@ -10,7 +10,7 @@ import numpy as np
 from indexcore.inputs.reading import dates
 from indexcore.inputs.reading.batch import Batch
 from indexcore.inputs.reading.problems import UnreadableError
-from indexcore.inputs.staging.securities import Register
+from indexcore.inputs.staging.register import Register
 from indexcore.market.prices import Prices
 from indexcore.wording import counted
 

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 from indexcore.inputs.reading.batch import Batch
 from indexcore.inputs.reading.plans import WANTS_UNADJUSTED
-from indexcore.inputs.staging.securities import Register
+from indexcore.inputs.staging.register import Register
 from indexcore.model import facts
 from indexcore.model.actions import BOND_ACTIONS, KINDS, TERMS
 

@@ -3,7 +3,8 @@
 import datetime as dt
 from typing import Annotated
 
-from indexcore.engine.projection import End, IndexView, Option, Start
+from indexcore.engine.index_view import IndexView
+from indexcore.engine.projection import End, Option, Start
 from indexcore.engine.stepping import Stepper
 from indexcore.errors import MissingDataError, NotFoundError
 from indexcore.market.view import MarketView
