@@ -15,7 +15,7 @@ from indexcore.model.state import IndexState
 
 
 def on_newer_readings(definition: Definition) -> tuple[str, ...]:
-    """One message, or none if the definition has every reading that a new one would get."""
+    """Return a message naming the newer readings that the definition lacks; nothing if it has them all."""
     if not (newer := newer_readings(definition)):
         return ()
     lines = ", ".join(f"{name} = {json.dumps(value, default=str)}" for name, value in newer.items())
@@ -29,7 +29,7 @@ def on_newer_readings(definition: Definition) -> tuple[str, ...]:
 def on_parameters(
     stepper: Stepper, first: dt.date, days: Sequence[RecordedDay], stopped: bool
 ) -> tuple[str, ...]:
-    """Return the `doubts` if the calculated `days` have a review or stopped. A daily run does not repeat them."""
+    """Return the `doubts`, but only if the `days` have a review or stopped, so that daily runs do not repeat them."""
     reviews = [event for recorded in days for event in recorded.events if isinstance(event, Reviewed)]
     return doubts(stepper.definition, stepper.market, first, reviews) if stopped or reviews else ()
 

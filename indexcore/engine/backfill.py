@@ -18,7 +18,7 @@ MOST_EVENTS_IN_MEMORY = 5_000  # besides those of the index that came last
 
 @frozen
 class Appended:
-    """What is left of the outcomes.
+    """What is kept of the outcomes once they are in the draft.
 
     `spans` has the first and last day of each index that has new events. `days` has those days themselves, for the
     indices whose events are still in memory.

@@ -72,6 +72,7 @@ def _check_end(definition: Definition, source: str) -> None:
 
 
 def _record(draft: Draft, definition: Definition, source: str) -> None:
+    """Check a definition and, if it is new or changed, append it with the calendars that it needs."""
     _check(definition, source)
     market = Market(draft)
     if definitions.record(draft, definition):
@@ -116,6 +117,7 @@ def _amend(known: Definition, fields: Mapping[str, Any], source: str, start: dt.
 
 
 def _check(definition: Definition, source: str) -> None:
+    """Refuse a definition whose id, base value, parameters, currencies or amendments are not valid."""
     if not _ID.fullmatch(definition.id):
         refuse(source, "`id` must be 1 to 64 letters, digits, dots, hyphens or underscores.")
     if definition.base_value <= 0:

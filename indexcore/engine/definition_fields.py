@@ -159,4 +159,5 @@ def plain(parameters: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def refuse(source: str, cause: str) -> NoReturn:
+    """Raise an `InputError` with one cause, about the file `source`."""
     raise InputError([Problem(source, None, None, cause)])

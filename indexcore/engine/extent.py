@@ -74,7 +74,7 @@ def _of_basket(stepper: Stepper, state: IndexState | None, until: dt.date) -> It
 
 
 def _followed_by_prices(stepper: Stepper, days: list[RecordedDay]) -> list[RecordedDay]:
-    """Return the days without the last ones, on and after which no constituent has a price."""
+    """Return the days up to the last one on or after which a constituent has a price."""
     count = len(days)
     while count and not _has_prices_from(stepper, days[count - 1].closed, days[count - 1].close.day):
         count -= 1

@@ -137,6 +137,7 @@ class IndexView:
         return list(self._ahead(until))
 
     def _ahead(self, until: dt.date) -> Iterator[RecordedDay]:
+        """Yield the pro forma days up to `until`. Raise `NotFoundError` if that is too far past the last prices."""
         from indexcore.engine.stepping import EveryDay, Stepper
 
         horizon = self.market.prices.last_day() or (None if self.has_basket else self.history.last_day)
@@ -157,7 +158,7 @@ class IndexView:
         return ahead[-1], True
 
     def day_after(self, day: dt.date) -> tuple[RecordedDay, bool]:
-        """The calculation day after a recorded one, as `day` gives it."""
+        """Return the calculation day after a recorded one, and whether it is a pro forma."""
         from indexcore.engine.stepping import Stepper
 
         if day != self.history.last_day:
@@ -170,7 +171,7 @@ class IndexView:
         return self.day(following)
 
     def cut_at(self, day: dt.date) -> "IndexView":
-        """The index as if the recorded `day` were its last, and no later price or exchange rate were known."""
+        """Return a view in which the recorded `day` is the last, and no later price or exchange rate is known."""
         from indexcore.market.market import Market
 
         cut = copy(self)

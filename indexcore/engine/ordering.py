@@ -23,11 +23,11 @@ _MOST_EVENTS_KEPT = 50_000  # of sources, for the indices that are still to come
 
 @frozen
 class Calculation:
-    """The task of bringing one index up to date, for this process or a worker. It only reads.
+    """The task of bringing one index up to date, in this process or a worker. It returns an `Outcome`, and only reads.
 
-    Each process first calculates those of the index's sources that it has not met, once for all their readers.
-    Every process gets the same bits, so none waits for another, and no history travels between them. `sources` are
-    the indices whose outcomes are worth keeping for that. Outcomes have their `days` only `with_days`.
+    Each process first calculates the index's sources, unless it has already. Every process gets the same bits, so
+    none waits for another, and no history travels between them. `sources` are the indices whose outcomes are kept for
+    later indices to read. An outcome carries its `days` only if `with_days` is set.
     """
 
     to: dt.date | None = None
@@ -54,11 +54,12 @@ class Calculation:
         return (task(reader, index, progress) for index in indices)
 
     def serving(self, reader: Reader, indices: Sequence[str]) -> "Calculation":
-        """Return the same task, which keeps the outcomes that any of these indices will read."""
+        """Return a copy of the task that keeps the outcomes of these indices' sources."""
         sources = frozenset(source for index in indices for source in lineage.sources_of(reader, index))
         return evolve(self, sources=sources)
 
     def _outcome(self, reader: Reader, ahead: "_WithOutcomes", index: str, progress: Progress) -> Outcome:
+        """Calculate one index, whose sources' outcomes are in `ahead`."""
         sources = lineage.sources_of(reader, index)
         for source in sources:
             # A source that stopped with its old days standing is out of date, and must not be built on.
@@ -73,7 +74,7 @@ class Calculation:
 
 
 class _WithOutcomes(Reader):
-    """Reads as `base` would if the outcomes that were added had been recorded."""
+    """A reader that shows the ledger as if the outcomes added to it had been recorded."""
 
     def __init__(self, base: Reader) -> None:
         super().__init__(base.database, base.location, base.position)

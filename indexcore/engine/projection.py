@@ -39,6 +39,8 @@ On: TypeAlias = Annotated[dt.date | None, Option("The day.  [default: the last o
 
 @frozen
 class Argument:
+    """One option of a projection, as the command line and the HTTP API need to know it."""
+
     name: str
     flag: str  # with hyphens for words, and none in front
     kind: type  # str, int, float, bool, date or datetime
@@ -49,6 +51,8 @@ class Argument:
 
 @frozen
 class Projection:
+    """A query: its function, its help and its options."""
+
     name: str
     function: Callable[..., Table]
     help: str
@@ -57,6 +61,7 @@ class Projection:
 
 @cache
 def projection(name: str) -> Projection:
+    """Load the projection of that name, and read its options from its signature."""
     function = plugins.load(plugins.PROJECTIONS, name)
     hints = get_type_hints(function, include_extras=True)
     arguments = []

@@ -27,7 +27,7 @@ _NONE_GIVEN: Mapping[str, Any] = MappingProxyType({})
 
 @frozen
 class Parameter:
-    """With no `value`, the parameter is left to the default of its field.
+    """One parameter in a rulebook's data file. With no `value`, its default is that of its field.
 
     `formerly` is its value for a definition that was recorded before the parameter existed, so that a new reading
     rewrites no history. `values` has other defaults, by the value of the parameter that it `depends_on`.
@@ -91,7 +91,7 @@ class Rulebook(ABC, Generic[P]):
 
     @classmethod
     def defaults(cls, given: Mapping[str, Any] = _NONE_GIVEN) -> dict[str, Any]:
-        """What a new definition gets for the parameters that it leaves out, if it has these `given` ones."""
+        """Return the defaults for a new definition. Some depend on the parameters that it has `given`."""
         parameters, found = cls.profile().parameters, {}
         for name, p in parameters.items():
             found[name] = p.value
@@ -102,7 +102,7 @@ class Rulebook(ABC, Generic[P]):
 
     @classmethod
     def former_readings(cls, recorded: Mapping[str, Any]) -> dict[str, Any]:
-        """The values that stand for the readings which are newer than these recorded parameters."""
+        """Return the `formerly` value of each parameter that has one, and that a recorded definition lacks."""
         parameters = cls.profile().parameters.items()
         return {name: p.formerly for name, p in parameters if p.formerly is not None and name not in recorded}
 
@@ -172,7 +172,7 @@ def rulebook_class(name: str) -> type[Rulebook[Any]]:
 
 
 def rulebook_on(definition: Definition, day: dt.date, source: str = "") -> Rulebook[Any]:
-    """The rules with the parameters in force on `day`."""
+    """Return the rules with the parameters in force on a day. An `InputError` about those names the file `source`."""
     kind, given = rulebook_class(definition.rulebook), definition.parameters_on(day)
     whole = kind.defaults(given) | kind.former_readings(given) | given
     synonyms = {other: name for name, p in kind.profile().parameters.items() for other in p.synonyms}

@@ -28,10 +28,10 @@ if TYPE_CHECKING:
 
 
 class IndexSource:
-    """The history that an index's calculation number `revision` left; with `None`, its latest.
+    """A source index as its calculation number `revision` left it; with `None`, as its latest did.
 
-    Days after that history come from the index's own rules, as a pro forma. A calculation never asks for those:
-    `SourceSet.require` stops it first.
+    It implements `market.sources.SourceIndex`. Days after its history come from the index's own rules, as a pro
+    forma. A calculation never asks for those: `SourceSet.require` stops it first.
     """
 
     def __init__(
@@ -50,6 +50,7 @@ class IndexSource:
 
     @cached_property
     def definition(self) -> Definition:
+        """The definition that the revision was calculated from; the latest one if no revision was named."""
         if self._is_pinned and (run := self.history.run):
             found: Definition = self._reader.entry(streams.definition(self.id), run.definition).event
             return found
@@ -147,6 +148,7 @@ class IndexSource:
 
     @cached_property
     def _stepper(self) -> "Stepper":
+        """A stepper of its own rules, for its calendar and its pro forma days."""
         from indexcore.engine.stepping import EveryDay, Stepper
 
         read = self.history.run.sources if self._is_pinned and self.history.run else None

@@ -17,7 +17,10 @@ _MONTHS_OF_STATES = 3  # a large basket's states are too many to keep
 
 
 class SourceDays:
-    """Each of `levels`, `states` and `members` gives a month's days in order, each day with its value."""
+    """Caches a history's published `levels`, its `states` and its `members`, by month.
+
+    Each of those takes a month's number, and returns its days in order, each day with its value.
+    """
 
     def __init__(self, history: History) -> None:
         self.history = history

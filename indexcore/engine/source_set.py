@@ -30,7 +30,7 @@ class _Period:
 class SourceSet:
     """An index's sources. `read` gives the revision of each; without it they are the reader's latest.
 
-    `seen` is the market that notes what is read of it.
+    Outside series are read through `seen`, the traced market, so that a change to them makes the index stale.
     """
 
     def __init__(
@@ -65,7 +65,7 @@ class SourceSet:
 
     @cached_property
     def ending(self) -> Ending | None:
-        """The end that the first of its sources to end brings, unless an amendment has replaced that source by then."""
+        """The end that the index gets from the first source to end while it is still in use; `None` if none does."""
         found = [
             Ending(max(end, period.first - DAY), f"Its source {index} ends on {end}.")
             for period in self._periods
@@ -79,10 +79,10 @@ class SourceSet:
         return self._period(day).levels
 
     def awaited(self, day: dt.date) -> list[Underlying]:
-        """Return the series of levels that `day` has to wait for.
+        """Return the underlyings for whose level `day` has to wait.
 
-        Those are the ones that have neither come that far nor ended. Once another has come that far, an index that is
-        shut until then is not waited for.
+        Those are the ones that have neither reached the day nor ended. If some other underlying has reached it, an
+        index that is on holiday until then is not waited for.
         """
         every = self.underlyings(day)
         behind = [own for own in every if self.last_day(own) < day and not self._is_over(own)]
@@ -99,7 +99,10 @@ class SourceSet:
         return self._seen.series.last_day(underlying.series or "") or dt.date.min
 
     def require(self, day: dt.date) -> None:
-        """Raise `MissingDataError` unless every source has what `day` needs. A list holds over its own holidays."""
+        """Raise `MissingDataError` unless every source has what `day` needs.
+
+        A source that serves as a list keeps its members over its own holidays.
+        """
         for index in self._period(day).lists:
             source = self.indices[index]
             if source.lacks_a_day_by(day):
@@ -113,7 +116,7 @@ class SourceSet:
             raise self.lack(underlying, day)
 
     def stops(self, day: dt.date, until: dt.date) -> Iterator[MissingDataError]:
-        """Yield an error for each source that `day` waits for because it stopped, at a day up to `until`."""
+        """Yield an error for each source that `day` waits for, and that stopped at a day up to `until`."""
         for underlying in self.awaited(day):
             source = self.indices.get(underlying.index or "")
             if source and source.history.run and source.history.run.stopped and source.lacks_a_day_by(until):
@@ -140,6 +143,7 @@ class SourceSet:
         return MissingDataError(f"Its source {source.id} {reach}. Import what that lacks, and run `calc`.")
 
     def _is_over(self, underlying: Underlying) -> bool:
+        """Return whether it is an index that has ended, and has been calculated up to its end."""
         source = self.indices.get(underlying.index or "")
         return source is not None and source.end is not None and not source.lacks_a_day_by(source.end)
 
@@ -148,4 +152,5 @@ class SourceSet:
 
 
 def _has_weekday(after: dt.date, last: dt.date) -> bool:
+    """Return whether there is a weekday in (`after`, `last`]."""
     return any((after + count * DAY).weekday() < 5 for count in range(1, min((last - after).days, 3) + 1))

@@ -71,6 +71,7 @@ def _respell(table: dict[str, Any]) -> None:
 
 
 def _complete(reader: Reader, table: dict[str, Any], refuse: Refuse) -> None:
+    """Fill in an underlying's default variant and currency, and refuse any that it does not have."""
     if "index" in table and "series" in table:
         refuse("an underlying is an `index` or a `series`, not both.")
     if "series" in table:
@@ -99,6 +100,7 @@ def _fix_of(reader: Reader, index: str) -> str | None:
 
 
 def _check_lineage(reader: Reader, definition: Definition, refuse: Refuse) -> None:
+    """Refuse sources that are not defined, that form a cycle, or that make too deep a chain."""
     own = definition.id
     for source in definition.sources:
         if source == own:

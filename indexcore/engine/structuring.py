@@ -39,7 +39,10 @@ def structure(
 
 
 def respelt(values: Mapping[Any, Any], known: Collection[str]) -> dict[str, Any]:
-    """`Base-Date` is `base_date`. A key that then comes twice keeps its spelling, and so is refused as unknown."""
+    """Return the values with keys such as `Base-Date` spelt as the known `base_date`.
+
+    A key that would then come twice keeps its spelling, and so is refused as unknown.
+    """
     found = {str(key): value for key, value in values.items()}
     for key in list(found):
         plain = re.sub("[- ]", "_", key.strip().lower())
@@ -49,6 +52,8 @@ def respelt(values: Mapping[Any, Any], known: Collection[str]) -> dict[str, Any]
 
 
 def _causes(error: BaseException, path: str, synonyms: Mapping[str, str]) -> Iterator[str]:
+    """Yield a sentence for each fault in one of cattrs' errors, naming its key below `path`."""
+
     def inside(name: object) -> str:
         return f"{path}.{name}" if path else str(name)
 
@@ -81,7 +86,7 @@ def _causes(error: BaseException, path: str, synonyms: Mapping[str, str]) -> Ite
 
 
 def _number(value: object, _: type) -> float:
-    """`"85%"` is 0.85."""
+    """Return a number, which may be in quotes or a percentage: `"85%"` is 0.85."""
     number = _unquoted(value)
     if isinstance(number, bool) or not isinstance(number, int | float) or not abs(number) < 1e300:
         raise ValueError(f"{_shown(value)} is not a number. Write one like 1000.5, with no separators")
@@ -101,14 +106,17 @@ def _whole_number(value: object, _: type) -> int:
 
 
 def _unquoted(value: object) -> Any:
-    """Only with a decimal point: 1,000 is a thousand in one country and one in the next."""
+    """Return the number that a text spells, or else the value as it is.
+
+    Commas are not read: 1,000 is a thousand in one country and one in the next.
+    """
     if isinstance(value, str) and (match := _NUMBER.fullmatch(normalize("NFKC", value).strip())):
         return float(f"{match[1]}e{int(match[2] or 0) - (2 if match[3] else 0)}")
     return value
 
 
 def _date(value: object, _: type) -> dt.date:
-    """Only with the year first: 03/04/2025 is two different days."""
+    """Return a date. Text must have the year first, since 03/04/2025 can be two different days."""
     day = value
     if isinstance(value, dt.datetime):
         day = value.date() if value.time() == dt.time() else None
@@ -174,7 +182,7 @@ def _converter() -> Converter:
     converter.register_structure_hook_func(_generic(Literal), _choice)
 
     def shaped(shape: Any, described: str, build: Callable[[Any], Any]) -> Callable[[Any], Any]:
-        """cattrs would take the letters of "HKD" for a list of three currencies."""
+        """Return a factory of hooks that check a value's type first. cattrs would take "HKD" for a list of three."""
         check = _exactly(shape, described)
 
         def factory(kind: Any) -> Callable[[Any, Any], Any]:

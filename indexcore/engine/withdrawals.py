@@ -27,7 +27,7 @@ def unlisted(history: History, market: Market) -> dict[str, str]:
 
 
 def lost_constituents(history: History, gone: dict[str, str]) -> MissingDataError | None:
-    """Why the index must stop, if it has held one of the `unlisted` securities.
+    """Return the error that stops the index if it has ever held one of the `unlisted` securities, or `None`.
 
     The rules would no longer see that security, and could restate the whole history without it.
     """

@@ -28,7 +28,10 @@ _LARGEST_BATCH, _BATCHES_A_WORKER = 25, 4
 
 @frozen
 class _Ledger:
-    """Dask logs the arguments of a task that fails, and an address may hold a password."""
+    """What a worker needs to open the ledger and to check that it is the right one.
+
+    The address is kept out of the repr: it may hold a password, and Dask logs the arguments of a task that fails.
+    """
 
     name: str
     address: str = field(repr=False)
@@ -46,6 +49,8 @@ class _Batch(Generic[R]):
 
 @frozen
 class Workers:
+    """Where tasks run: in up to `jobs` processes, or on the Dask cluster at `scheduler`."""
+
     jobs: int = 1
     scheduler: str | None = None
 
@@ -95,6 +100,7 @@ class Workers:
 
 
 def _overall(progress: Progress, finished: int, count: int, task: str, done: int, whole: int) -> None:
+    """Report one index's progress as part of that of `count` indices, of which some are `finished`."""
     progress(task, finished * 1000 + min(done * 1000 // max(whole, 1), 1000), count * 1000)
 
 
@@ -120,7 +126,7 @@ def _work(batch: _Batch[R]) -> dict[str, R]:
 
 
 def _reader(ledger: _Ledger) -> Reader:
-    """Kept from batch to batch, so that a process decodes the market once."""
+    """Return this worker's reader of the ledger. It is kept from batch to batch, so the market is decoded once."""
     if ledger.software != VERSION:
         raise IndexcoreError(
             f"A worker has indexcore {VERSION}, not {ledger.software}. Install the same on all."

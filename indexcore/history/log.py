@@ -121,6 +121,7 @@ def _positions_of(reader: Reader, index: str) -> Iterator[int]:
 
 
 def _changes(reader: Reader, entry: Entry) -> str | None:
+    """Return how a commit changed an index's definition, in words; `None` for any other commit."""
     commit = commit_of(entry)
     if commit.kind != "define":
         return None

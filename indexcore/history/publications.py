@@ -21,9 +21,9 @@ SAME_WITHIN = 1e-12
 
 @frozen
 class Told:
-    """A day's levels as clients have them, since the publication made from `position`.
+    """The levels that clients have for a day, and the position that their publication was made from.
 
-    `waived` is a later calculation that they were told does not replace these.
+    `waived` has any later, different levels that the policy did not restate the day to.
     """
 
     levels: DayLevels

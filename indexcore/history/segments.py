@@ -56,7 +56,7 @@ def first_day_of(segment: Segment) -> dt.date:
 
 
 def to_record(run: Run, earlier: int, first_day: dt.date | None, reader: Reader, index: str) -> Run:
-    """Return the record to append for the index's next calculation.
+    """Return the run as it is to be stored: itself, or after many restatements a `ContinuedRun`.
 
     `run.segments` go on from those of the calculation `earlier`, and the history so far began on `first_day`.
     """

@@ -22,7 +22,10 @@ from indexcore.wording import some
 
 
 def stale_from(history: History) -> dt.date | None:
-    """Return the first day that later inputs, definitions or sources can have changed. It may not be calculated."""
+    """Return the first day that inputs, definitions or sources recorded since the last calculation can change.
+
+    That day may be later than the last calculated one. It is `None` if nothing that the index read has changed.
+    """
     reader, run = history.reader, history.run
     if run is None:
         return None
@@ -55,9 +58,9 @@ def source_reach(reader: Reader, run: Run, later: Mapping[str, int]) -> dict[str
 
 
 def reach(reader: Reader, index: str, run: Run, imports: int, definition: int) -> dt.date | None:
-    """Return the first day that later inputs or a later definition can change in a calculation; `None` if no day.
+    """Return the first day of a calculation that later inputs or a later definition can change, or `None`.
 
-    `imports` is how many imports there have been by then, and `definition` is the later definition's version.
+    It considers the imports up to number `imports`, and the definition of version `definition`.
     """
     entries = reader.entries(streams.INPUTS, run.inputs + 1, imports)
     days = [

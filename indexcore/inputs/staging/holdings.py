@@ -62,9 +62,7 @@ class _Finder:
     """Matches holdings to known securities. Funds give no exchange in a ticker, and spell it BRKB, BRK.B or BRK/B."""
 
     def __init__(self, register: Register, names_exchanges: bool) -> None:
-        """Prepare to match. Unless the file `names_exchanges`, a line's is from an option, meant only for new
-        securities.
-        """
+        """Unless the file `names_exchanges`, a line's exchange is from an option, and is only for new securities."""
         self._register = register
         self._names_exchanges = names_exchanges
 
@@ -103,8 +101,7 @@ class _Finder:
         return code
 
     def _may_be(self, code: str, line: HoldingLine, market: str | None) -> bool:
-        """Tell whether a known security with the line's ticker can be the one meant, given the line's
-        `market`.
+        """Tell whether a known security with the line's ticker can be the one meant, on the line's `market`.
 
         A company may have moved between the exchanges of one country, but abroad the same ticker is another
         company's.

@@ -67,9 +67,7 @@ class Day:
 
 @lru_cache(maxsize=1)
 def _packed_files(files: bytes) -> bytes:
-    """Pack the rows' file numbers. The last result is cached, as most days come from the same files as the
-    day before.
-    """
+    """Pack the rows' file numbers. It is cached, as most days come from the same files as the day before."""
     return pack_integers(np.frombuffer(files, np.int32))
 
 

@@ -22,8 +22,7 @@ class UnknownCodeError(UnreadableError):
 
 
 class Register:
-    """The known securities, bonds, aliases and currencies: the ledger's, and the import's own as they are
-    added.
+    """The known securities, bonds, aliases and currencies: the ledger's, and the import's own as they are added.
 
     `equities` and `bonds` map each code to its currency.
     """
@@ -106,9 +105,7 @@ class Register:
         return found
 
     def listed_as(self, code: str, exchange: str | None) -> str:
-        """Return the code under which a row of `securities` or `bonds` is recorded: a known one if it fits,
-        else its own.
-        """
+        """Return the code to record a row of `securities` or `bonds` under: a known one if it fits, else its own."""
         bare = codes.bare_digits(code)
         if bare and exchange in codes.SUFFIXES and code not in self:
             return codes.in_market(bare[0], codes.SUFFIXES[exchange])
