@@ -15,10 +15,11 @@ from rules.review.ranking import Buffer
 from rules.review.replacements import Replacements
 from rules.review.review import Review
 from rules.review.schedule import DaysBeforeFriday, MonthEnd, Schedule, SessionsBefore
-from rules.review.screens import AttributeScreen, Screens, Threshold
+from rules.review.screens import AttributeScreen, Screens
 from rules.review.selection import Rank
 from rules.review.sizing.group_limits import GroupLimit
 from rules.review.sizing.reference import Reference
+from rules.review.thresholds import Threshold
 from rules.review.universe import Universe
 from rules.review.weighting import ByFloatCap
 

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from indexcore.errors import MissingDataError, RuleError
-from indexcore.model.arrays import Floats, floats, total
+from indexcore.model.arrays import Floats, floats
 from indexcore.model.facts import Bond
 from indexcore.wording import some
 from rules.bonds.opening import BondOpening
 from rules.bonds.parameters import BondParameters, issuer_key, issuer_of
-from rules.equity.base_opening import NOISE
+from rules.review.capping.factors import weight_factors
 from rules.review.capping.limits import Limit, Partition
 from rules.review.caps import Caps
 
@@ -35,8 +35,7 @@ def factors(opening: BondOpening, p: BondParameters, bonds: Sequence[Bond], valu
         raise RuleError(
             f"The rebalance of {opening.priced_on} cannot set weights. {error} Amend the caps, or admit more bonds."
         ) from None
-    found = np.divide(weights, values / total(values), out=np.ones(len(values)), where=values > 0)
-    return np.where(np.abs(found - 1) <= NOISE, 1.0, found)
+    return weight_factors(weights, values)
 
 
 def warn_of_unknown_issuers(opening: BondOpening, p: BondParameters) -> None:

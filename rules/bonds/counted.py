@@ -26,7 +26,7 @@ class CountedCoupons:
 
     def due(self, after: int, until: int) -> Floats:
         """Return the sum of the coupons dated later than `after`, up to and including `until`."""
-        return down(np.where((after < self._ends) & (self._ends <= until), self._amounts, 0.0))
+        return column_sums(np.where((after < self._ends) & (self._ends <= until), self._amounts, 0.0))
 
     def to_come(self, today: int) -> tuple[Floats, Floats]:
         """Return each coupon after today, and the years to it from the one before or from today. The rest are 0."""
@@ -40,6 +40,6 @@ class CountedCoupons:
         return np.asarray(np.where(self._dates <= today, self._dates, self._dates[0]).max(axis=0))
 
 
-def down(rows: Floats) -> Floats:
+def column_sums(rows: Floats) -> Floats:
     """Return the sum of each column, added from the top so that every CPU gives the same bits."""
     return np.asarray(np.cumsum(rows, axis=0)[-1])

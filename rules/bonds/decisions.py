@@ -41,7 +41,7 @@ def _add(opening: BondOpening, code: str, decision: Decision) -> str | None:
     if opening.holds(code):
         if decision.value is None:
             reason = f"{committee.grounds(decision)} It is a constituent already."
-            opening.emit(e.Noted(opening.day, opening.clause(COMMITTEE), reason, (code,)))
+            opening.note(COMMITTEE, reason, code)
     elif obstacle := _obstacle(opening, code, decision):
         return obstacle
     else:

@@ -103,7 +103,7 @@ def _default(opening: BondOpening, action: Action) -> None:
             code, opening.day if isnan(opening.pricing.bid_of(code, opening.since)) else opening.since
         )
     reason = f"It defaults on {action.ex_date}, and trades flat until it leaves at the next rebalance."
-    opening.emit(e.Noted(opening.day, opening.clause(ACTIONS), reason, (code,)))
+    opening.note(ACTIONS, reason, code)
     opening.revalue(ACTIONS, "In default it has no accrued interest.", code, price)
     if share_of(action) < ALL:
         opening.warn(

@@ -143,16 +143,15 @@ class BondSelection:
         """Return each currency's last day with any bid, up to the selection day; and the bids of those days."""
         codes, currencies = tuple(self._bonds), [bond.currency for bond in self._bonds.values()]
         last: dict[str, int] = dict.fromkeys(self._opening.bond_currencies, 0)
-        for currency, day in zip(
-            currencies, self._opening.market.latest("bid", codes, self.on)[1].tolist(), strict=True
-        ):
-            last[currency] = max(day, last.get(currency, 0))
+        ordinals = self._opening.market.latest("bid", codes, self.on)[1].tolist()
+        for currency, ordinal in zip(currencies, ordinals, strict=True):
+            last[currency] = max(ordinal, last.get(currency, 0))
         if not self._p.holidays_by_currency:
             last = dict.fromkeys(last, max(last.values()))
         bids, days = self._opening.pricing.latest("bid", codes, self.on)
         is_current = days >= np.array([max(last[currency], 1) for currency in currencies], np.int64)
         current = {codes[i]: float(bids[i]) for i in np.flatnonzero(is_current)}
-        return {currency: dt.date.fromordinal(day) for currency, day in last.items() if day}, current
+        return {currency: dt.date.fromordinal(n) for currency, n in last.items() if n}, current
 
     def _failure(self, bond: Bond) -> Failure | None:
         """Return the first requirement that the bond does not meet."""

@@ -11,7 +11,7 @@ import numpy as np
 from attrs import frozen
 
 from indexcore.model.arrays import Floats, Integers
-from rules.bonds.counted import down
+from rules.bonds.counted import column_sums
 from rules.bonds.coupons import PAR, Schedules
 from rules.bonds.day_counts import DAYS_A_YEAR
 
@@ -51,10 +51,8 @@ def risk(bonds: Schedules, day: dt.date, dirty: Floats) -> Risk:
     if bonds.counted:
         own = bonds.is_counted
         coupons, waits = bonds.counted.to_come(day.toordinal())
-        years[own], repaid[own] = (
-            np.maximum(down(waits), 1 / bonds.counted.day_counts.year),
-            PAR + coupons[-1],
-        )
+        years[own] = np.maximum(column_sums(waits), 1 / bonds.counted.day_counts.year)
+        repaid[own] = PAR + coupons[-1]
         waits = waits * bonds.frequency[own]
         waits[-1] = np.where(last[own], 1.0, waits[-1])
         solved = _ListedFlows(coupons, waits).solve(np.where(last, repaid, dirty)[own])
@@ -101,12 +99,12 @@ class _ListedFlows(_Flows):
     def __init__(self, coupons: Floats, waits: Floats) -> None:
         self._waits, self._times, self._amounts = waits, np.cumsum(waits, axis=0), coupons.copy()
         self._amounts[-1] += PAR
-        super().__init__(down(coupons), self._times[-1])
+        super().__init__(column_sums(coupons), self._times[-1])
 
     def _discounted(self, force: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         values = self._amounts * np.cumprod(1 / (1 + _expm1(force * self._waits)), axis=0)
-        price, timed = down(values), values * self._times
-        return _expm1(force), price, down(timed) / price, down(timed * self._times) / price
+        price, timed = column_sums(values), values * self._times
+        return _expm1(force), price, column_sums(timed) / price, column_sums(timed * self._times) / price
 
 
 class _EqualFlows(_Flows):

@@ -38,9 +38,7 @@ class Decrement(DerivedRulebook[DecrementParameters]):
     def exposure(self, state: DerivedState, market: MarketView) -> tuple[Exposure, str]:
         p, days = self.parameters, days_since_close(state, market)
         a_year = state.level * (p.fee or 0.0) + (p.points or 0.0)
-        legs, charges = (
-            (leg(state, market, p.underlying, 1.0),),
-            {"decrement": 0.0 - a_year * days / DAYS_A_YEAR},
-        )
+        legs = (leg(state, market, p.underlying, 1.0),)
+        charges = {"decrement": 0.0 - a_year * days / DAYS_A_YEAR}  # never a negative zero
         reason = f"The decrement is {a_year:.6g} points a year, for {days} of its {DAYS_A_YEAR} days."
         return Exposure(state.day or market.day, state.level, legs, charges=charges), reason

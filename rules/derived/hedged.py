@@ -1,6 +1,5 @@
 """An index whose other currencies are sold a month forward, at the end of each month."""
 
-import calendar
 import datetime as dt
 from collections.abc import Mapping, Sequence
 from math import fsum
@@ -13,6 +12,7 @@ from indexcore.model.exposure import DerivedState, Exposure, Hedge
 from indexcore.model.underlyings import Underlying
 from rules.derived.rulebook import DerivedRulebook, OneUnderlying, leg
 from rules.equity import days
+from rules.review.windows import month_end
 from rules.validators import refuse_faults, within
 
 
@@ -83,8 +83,7 @@ class Hedged(DerivedRulebook[HedgedParameters]):
         IF(t) = S(t) + (F(t) - S(t)) x max(0, T - t) / (T - R), where T is the last weekday of the month.
         """
         today, own = market.day, self.parameters.underlying.currency or ""
-        month_end = today.replace(day=calendar.monthrange(today.year, today.month)[1])
-        expiry = days.on_or_before(month_end, days.is_weekday)
+        expiry = days.on_or_before(month_end(today), days.is_weekday)
         left = (expiry - today) / (expiry - exposure.since) if exposure.since < today < expiry else 0.0
         spots = {hedge.currency: market.rate(own, hedge.currency) for hedge in exposure.hedges}
         forwards = {

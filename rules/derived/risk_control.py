@@ -16,8 +16,8 @@ from rules.derived.leveraged import Financed, FinancedParameters
 from rules.equity.days import DAY
 from rules.validators import fraction, not_empty, refuse_faults, within
 
-DAYS_A_YEAR = 252
-_LONGEST_WINDOW = 10 * DAYS_A_YEAR
+SESSIONS_A_YEAR = 252
+_LONGEST_WINDOW = 10 * SESSIONS_A_YEAR
 _DIGITS = Context(prec=25)
 
 
@@ -25,7 +25,7 @@ _DIGITS = Context(prec=25)
 class RiskControlParameters(FinancedParameters):
     target: float = field(validator=fraction)
     windows: tuple[int, ...] = field(validator=[not_empty, within(1, _LONGEST_WINDOW)])
-    lag: int = field(validator=within(0, DAYS_A_YEAR))
+    lag: int = field(validator=within(0, SESSIONS_A_YEAR))
     max_exposure: float = field(validator=within(0, 100))
 
     def __attrs_post_init__(self) -> None:
@@ -66,10 +66,10 @@ class RiskControl(Financed[RiskControlParameters]):
                 "windows, or let the underlying start earlier."
             )
         used = found[max(p.lag - 1, 0) :]
-        for on in (on for on, level in used if level == 0):
-            raise RuleError(f"{p.underlying.name} is 0 on {on}, so it has no volatility.")
+        if zeros := [on for on, level in used if level == 0]:
+            raise RuleError(f"{p.underlying.name} is 0 on {zeros[0]}, so it has no volatility.")
         squares = [_squared_log(later / sooner) for (_, later), (_, sooner) in pairwise(used)]
-        return max(sqrt(DAYS_A_YEAR / count * fsum(squares[:count])) for count in p.windows)
+        return max(sqrt(SESSIONS_A_YEAR / count * fsum(squares[:count])) for count in p.windows)
 
 
 @lru_cache(maxsize=2 * _LONGEST_WINDOW)

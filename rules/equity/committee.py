@@ -3,6 +3,7 @@
 Every rulebook hears them through `hear`, at a review or between reviews, for shares or for bonds.
 """
 
+import datetime as dt
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TypeAlias
@@ -28,6 +29,11 @@ def hear(opening: BaseOpening, clause: str, **handlers: Handler) -> None:
 def decided(opening: BaseOpening, *kinds: str) -> Iterator[tuple[str, Decision]]:
     """Return today's decisions of these kinds, each with its security."""
     return ((d.security, d) for d in opening.decisions if d.decision in kinds and d.security)
+
+
+def removed_after(opening: BaseOpening, day: dt.date) -> set[str]:
+    """Return the securities that a `remove` decision has named after `day`, up to today."""
+    return {d.security for d in opening.market.decisions(day) if d.decision == "remove" and d.security}
 
 
 def grounds(decision: Decision) -> str:

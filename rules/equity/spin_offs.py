@@ -27,10 +27,8 @@ def _receive(opening: Opening, clause: str, parent: str, distribution: Distribut
     reason = f"Distributed by {parent}, {distribution.ratio:.10g} for each of its shares."
     if opening.holds(child):
         # The new shares are worth what the parent lost, so they are averaged in at that price.
-        held, extra = (
-            opening.state.index_shares(child),
-            opening.state.index_shares(parent) * distribution.ratio,
-        )
+        held = opening.state.index_shares(child)
+        extra = opening.state.index_shares(parent) * distribution.ratio
         average = (held * opening.state.price(child) + extra * price) / (held + extra)
         figures = columns({"previous": opening.state.price(child)}, (child,))
         opening.emit(

@@ -11,7 +11,7 @@ from rules.equity.opening import Opening
 from rules.equity.ratios import RATIO_DECIMALS, ratio
 from rules.review.capping.limits import Partition, percent
 from rules.review.caps import Caps
-from rules.review.groupings import folded, group_of
+from rules.review.groupings import company_of
 from rules.validators import fraction
 
 
@@ -69,10 +69,8 @@ class Breach:
         names, weights = _heaviest_first(opening, by_company)
         levels = np.full(len(names), self.cap)
         levels[:1] = self.largest_cap or self.cap
-        rounded, above = (
-            np.round(weights, RATIO_DECIMALS),
-            self.concentration_above or caps.concentration_above,
-        )
+        rounded = np.round(weights, RATIO_DECIMALS)
+        above = self.concentration_above or caps.concentration_above
         if over := np.flatnonzero(rounded > levels).tolist():
             return (
                 f"{names[over[0]]} weighs {percent(weights[over[0]])}, more than {percent(levels[over[0]])}."
@@ -94,9 +92,7 @@ def _heaviest_first(opening: Opening, by_company: bool) -> tuple[list[str], Floa
         settled = np.isin(names, list(state.spun_off), invert=True)
         names, values = list(compress(names, settled)), values[settled]
     if by_company:
-        companies = Partition.of(
-            [folded(group_of(opening.market, code, "company") or code) for code in names]
-        )
+        companies = Partition.of([company_of(opening.market, code) for code in names])
         names, values = list(companies.names), companies.totals(values)
     order = np.argsort(-values, kind="stable")
     return list(map(names.__getitem__, order.tolist())), values[order] / (total(values) or 1.0)

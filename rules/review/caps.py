@@ -124,9 +124,8 @@ class Caps:
             weights = caps._capped(uncapped, companies, groups, limits)
             totals = np.sort(companies.totals(weights))
             reached = (float(totals[-1]), total(totals[-self.top_count :]), concentration.weight(weights))
-            if not (
-                passed := [place for place, trigger in waiting.items() if ratio(reached[place]) > trigger]
-            ):
+            passed = [place for place, trigger in waiting.items() if ratio(reached[place]) > trigger]
+            if not passed:
                 return weights
             del waiting[passed[0]]
 
@@ -137,10 +136,8 @@ class Caps:
         sizes, count = companies.totals(uncapped), len(companies.names)
         ceilings = np.full(count, self.single)
         ceilings[0] = self.single if self.largest is None else self.largest
-        spreading, limits = (
-            Spreading(ceilings, self.top_count, self.top),
-            [*self._own(companies, sizes), *others],
-        )
+        spreading = Spreading(ceilings, self.top_count, self.top)
+        limits = [*self._floor_and_multiple(companies, sizes), *others]
         if groups:
             caps = floats(self.named_groups.get(name, self.group) for name in groups.names)
             if not limits and self.concentration_cap == 1 and count == len(uncapped):
@@ -164,7 +161,7 @@ class Caps:
         top = [Tail("`top_cap`", companies, self.top_count, self.top)] if self.top < 1 else []
         return concentration.closest(Closest(uncapped), [*single, *top, *limits])
 
-    def _own(self, companies: Partition, sizes: Floats) -> list[Limit]:
+    def _floor_and_multiple(self, companies: Partition, sizes: Floats) -> list[Limit]:
         """Return the floor and the multiple as limits, where they are set."""
         floor = Limit("`floor`", companies, np.full(len(sizes), self.floor), is_floor=True)
         multiple = (

@@ -24,7 +24,7 @@ Expression = NewType("Expression", str)
 
 
 @frozen
-class Measure:
+class FieldValues:
     """A field's value for each security that has one.
 
     `but_for_gaps` is what it would be without the sessions on which a security has no close and is not suspended.
@@ -71,7 +71,7 @@ class Field:
     @property
     def daily_months(self) -> int:
         """The longest window, in months, over which it reads every session's close."""
-        daily = (part for part in self.term.parts() if part.name in MEASURES and MEASURES[part.name].daily)
+        daily = (p for p in self.term.parts() if p.name in MEASURES and MEASURES[p.name].reads_every_session)
         return max((int(part.settings[0]) for part in daily if part.settings), default=0)
 
     def values(self, longlist: Longlist, clause: str, securities: Codes) -> Floats:
@@ -89,7 +89,7 @@ class Field:
             )
         return values
 
-    def measure(self, longlist: Longlist, clause: str) -> Measure:
+    def measure(self, longlist: Longlist, clause: str) -> FieldValues:
         """Return its value for each standing security that has one."""
         standing = longlist.standing
         figures, others = self._evaluated(longlist, clause, standing)
@@ -97,9 +97,9 @@ class Field:
         known = [
             row for row in zip(standing, figures.tolist(), others.tolist(), strict=True) if not isnan(row[1])
         ]
-        return Measure({code: x for code, x, _ in known}, {code: x for code, _, x in known})
+        return FieldValues({code: x for code, x, _ in known}, {code: x for code, _, x in known})
 
-    def refuse_missing(self, longlist: Longlist, clause: str) -> Measure:
+    def refuse_missing(self, longlist: Longlist, clause: str) -> FieldValues:
         """Return `measure`, after keeping out the standing securities that have no value, with a warning."""
         measure = self.measure(longlist, clause)
         self.keep_out(longlist, clause, [code for code in longlist.standing if code not in measure.figures])
@@ -116,7 +116,9 @@ class Field:
     def _short_histories(self, longlist: Longlist, clause: str, securities: Codes) -> dict[str, str]:
         """Return words that say so for each security whose closes begin too late for a return inside the field."""
         returns = [
-            part for part in self.term.parts() if part.name in MEASURES and MEASURES[part.name].returns
+            part
+            for part in self.term.parts()
+            if part.name in MEASURES and MEASURES[part.name].needs_earlier_close
         ]
         if not (returns and securities):
             return {}
@@ -124,7 +126,7 @@ class Field:
         first = Subjects(longlist, securities, clause, self.whole_months).window(months).first
         closed_on = longlist.market.latest("close", securities, first - DAY)[1]
         words = f" (the price history is too short: it needs a close before {first})"
-        return {code: words for code, day in zip(securities, closed_on, strict=True) if not day}
+        return {code: words for code, ordinal in zip(securities, closed_on, strict=True) if not ordinal}
 
     def _evaluated(self, longlist: Longlist, clause: str, securities: Codes) -> Floats:
         term = evolve(self.term, label=self.label)

@@ -29,16 +29,24 @@ def group_of(market: MarketView, security: str, name: str, on: dt.date | None = 
     return found or (security if name == "company" else None)
 
 
-def groups(longlist: Longlist, name: str, securities: Codes, required: bool = True) -> dict[str, str]:
-    """Return each security's folded `group_of` on the effective day, and have `review` show it.
+def company_of(market: MarketView, security: str) -> str:
+    """Return the folded name of the security's company today."""
+    return folded(group_of(market, security, "company") or security)
 
-    One that has none raises `MissingDataError` if the groups are `required`, and is otherwise left out.
-    """
-    name = name.strip().lower()
+
+def group_names(longlist: Longlist, name: str, securities: Codes) -> dict[str, str]:
+    """Return each security's `group_of` on the effective day. Raises `MissingDataError` if one has none."""
     values = {code: value for code in securities if (value := group_of(longlist.market, code, name))}
-    longlist.note(name, values)
-    if required and len(values) < len(securities):
+    if len(values) < len(securities):
         raise no_attribute(name, longlist.opening.day, tuple(s for s in securities if s not in values))
+    return values
+
+
+def groups(longlist: Longlist, name: str, securities: Codes) -> dict[str, str]:
+    """Return the securities' `group_names`, folded for comparing, and record them for `review` to show."""
+    name = name.strip().lower()
+    values = group_names(longlist, name, securities)
+    longlist.note(name, values)
     return {code: folded(value) for code, value in values.items()}
 
 

@@ -8,7 +8,8 @@ from attrs import frozen
 
 from rules.equity.ratios import ratio
 
-_TIE = 1e-12  # above the rounding in a sum of some years' days
+# Figures this close, relatively, are tied. It is more than the rounding error in a sum of some years' daily figures.
+TIE = 1e-12
 
 T = TypeVar("T", str, int)
 
@@ -29,7 +30,7 @@ def ranked(
     tied_at: dict[T, float] = {}
     figure = nan
     for security in sorted(securities, key=figures.__getitem__, reverse=True):
-        if not isclose(figures[security], figure, rel_tol=_TIE):
+        if not isclose(figures[security], figure, rel_tol=TIE):
             figure = figures[security]
         tied_at[security] = figure
     return sorted(tied_at, key=lambda security: (-tied_at[security], ties[security] if ties else 0, security))

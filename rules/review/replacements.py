@@ -9,12 +9,12 @@ from itertools import chain
 from attrs import frozen
 
 from indexcore.market.view import MarketView
-from rules.equity import days
+from rules.equity import committee, days
 from rules.equity.base_opening import Codes
 from rules.equity.holdings import constituents
 from rules.equity.opening import Opening
 from rules.review.entrants import bring_in, inherited_value, interim
-from rules.review.groupings import folded, group_of
+from rules.review.groupings import company_of, folded, group_of
 from rules.review.longlist import Longlist
 from rules.review.quotas import Quota, Tally
 
@@ -77,7 +77,7 @@ class Replacements:
 
     def _qualified(self, opening: Opening, waiting: Iterable[str], since: dt.date) -> list[str]:
         """Return those that may enter. One that a committee has removed after `since` waits for the next review."""
-        removed = {d.security for d in opening.market.decisions(since) if d.decision == "remove"}
+        removed = committee.removed_after(opening, since)
         return [s for s in waiting if s not in removed and self.qualifies(opening.market, s)]
 
     def _places(self, opening: Opening, securities: Collection[str]) -> int:
@@ -87,8 +87,8 @@ class Replacements:
         """Return the lines that share each place, by company or by code."""
         found: dict[str, list[str]] = {}
         for security in securities:
-            company = group_of(opening.market, security, "company") if self.companies else None
-            found.setdefault(folded(company) if company else security, []).append(security)
+            holder = company_of(opening.market, security) if self.companies else security
+            found.setdefault(holder, []).append(security)
         return found
 
     def _best(

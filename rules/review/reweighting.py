@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from copy import copy
 
-from rules.equity import days
+from rules.equity import committee, days
 from rules.equity.base_opening import Codes
 from rules.equity.holdings import constituents
 from rules.equity.opening import Opening
@@ -27,7 +27,7 @@ class Reweighting(Longlist):
         self.refuse(CLAUSE, "It left at this open.", *self.standing)
         # Replacements pass over what a committee has removed since the last review, which from today is this one.
         eve = days.before(state.reviewed or opening.day, 1, timing.is_session)
-        removed = {d.security for d in opening.market.decisions(eve) if d.decision == "remove"}
+        removed = committee.removed_after(opening, eve)
         self.reserves = tuple(security for security in state.reserves if security not in removed)
 
     @property

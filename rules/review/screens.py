@@ -9,13 +9,11 @@ from attrs import frozen
 
 from indexcore.errors import MissingDataError, RuleError
 from indexcore.market.view import MarketView
-from rules.equity.base_opening import Codes
-from rules.review.fields import Field, Measure
-from rules.review.groupings import COLUMNS, group_of, no_attribute
-from rules.review.groupings import folded as folded
+from rules.review.fields import Field, FieldValues
+from rules.review.groupings import COLUMNS, folded, group_of, no_attribute
 from rules.review.longlist import Longlist
 from rules.review.measures.subjects import Subjects, reference_date
-from rules.review.thresholds import Threshold as Threshold
+from rules.review.thresholds import Threshold
 
 
 def members(market: MarketView, lists: Sequence[str], on: dt.date) -> frozenset[str]:
@@ -30,21 +28,6 @@ def still_listed(longlist: Longlist, clause: str) -> None:
     longlist.screen(
         clause, lambda code: not longlist.market.is_delisted(code), "It is delisted, taken over or converted."
     )
-
-
-def attributes(longlist: Longlist, name: str, securities: Codes) -> dict[str, str]:
-    """Return the attribute of each security that has it on the effective day, and have `review` show it."""
-    values = {code: value for code in securities if (value := longlist.market.attribute(code, name))}
-    longlist.note(name, values)
-    return values
-
-
-def required_attributes(longlist: Longlist, name: str, securities: Codes) -> dict[str, str]:
-    """Return `attributes`, or raise `MissingDataError` if a security has none."""
-    values = attributes(longlist, name, securities)
-    if len(values) < len(securities):
-        raise no_attribute(name, longlist.opening.day, tuple(s for s in securities if s not in values))
-    return values
 
 
 @frozen
@@ -136,7 +119,7 @@ class Screens:
                 return True
         return False
 
-    def _refuse(self, longlist: Longlist, measures: Sequence[Measure]) -> None:
+    def _refuse(self, longlist: Longlist, measures: Sequence[FieldValues]) -> None:
         failed, certain = set[str](), set[str]()  # by a bound; and whatever the gaps in their closes
         for threshold, measure in zip(self.thresholds, measures, strict=True):
             lacking = [code for code in longlist.standing if code not in measure.figures]

@@ -39,9 +39,8 @@ class Rank:
     clauses: Mapping[Admission, str] = Factory(dict)
 
     def __call__(self, longlist: Longlist) -> None:
-        Selector(by=self.by, target=Target(**asdict(self.buffer)), clause=self.clause, clauses=self.clauses)(
-            longlist
-        )
+        target = Target(**asdict(self.buffer))
+        Selector(by=self.by, target=target, clause=self.clause, clauses=self.clauses)(longlist)
 
 
 @frozen(kw_only=True)

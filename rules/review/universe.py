@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Collection, Sequence
+from itertools import compress
 
 from attrs import field, frozen
 
@@ -12,6 +13,7 @@ from rules.equity.days import DAY
 from rules.equity.holdings import constituents
 from rules.equity.opening import Opening
 from rules.review import screens
+from rules.review.groupings import folded
 from rules.review.longlist import Longlist
 from rules.review.measures.subjects import reference_date
 from rules.review.screens import AttributeScreen
@@ -97,7 +99,7 @@ class Universe:
         clause = self.clause
         left = f"It is no longer in {' or '.join(self.lists)}"
         for security, reasons in self.leavers(opening).items():
-            if excuses := sorted(reasons.intersection(map(screens.folded, staying))):
+            if excuses := sorted(reasons.intersection(map(folded, staying))):
                 reason = f"{left}, but stays until the next review: the reason is {excuses[0]}."
                 opening.note(staying_clause or clause, reason, security)
             else:
@@ -109,7 +111,7 @@ class Universe:
             return screens.members(market, self.lists, market.day)
         codes = tuple(row.security for row in market.securities() if not market.is_delisted(row.security))
         closed_on = market.latest("close", codes, reference_date(longlist))[1]
-        return longlist.current.union(code for code, day in zip(codes, closed_on, strict=True) if day)
+        return longlist.current.union(compress(codes, closed_on))
 
     def _has(self, market: MarketView, security: str, on: dt.date) -> bool:
         return any(name == EVERY_SECURITY or security in market.members(name, on) for name in self.lists)
@@ -118,7 +120,7 @@ class Universe:
 def _reasons(market: MarketView, rows: Sequence[Membership], security: str, left_on: dt.date) -> set[str]:
     """Return the reasons given for its removal on a day, from the lists that it really was in."""
     return {
-        screens.folded(row.reason)
+        folded(row.reason)
         for row in rows
         if (row.date, row.security, row.change) == (left_on, security, "remove")
         if row.reason and security in market.members(row.list, left_on - DAY)

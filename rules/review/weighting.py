@@ -9,12 +9,13 @@ from attrs import Factory, frozen
 from indexcore.errors import RuleError
 from indexcore.model.arrays import Floats, total
 from indexcore.wording import some
-from rules.equity.base_opening import NOISE, Codes
+from rules.equity.base_opening import Codes
 from rules.equity.holdings import FloatCap, Holdings
 from rules.equity.holdings.price_factors import PriceFactors
 from rules.equity.opening import Opening
 from rules.review import groupings
 from rules.review.breach import Breach
+from rules.review.capping.factors import snapped_to_one, weight_factors
 from rules.review.capping.limits import Limit, Partition
 from rules.review.caps import Caps
 from rules.review.fields import Field
@@ -165,18 +166,12 @@ class ByFloatCap(Weighting):
             companies = companies_of(longlist)
             sizes = whole_capitalisations(valuer, companies) * line_parts(valuer, companies) * (own > 0)
         uncapped, weights = self._capped(valuer, sizes, groups)
-        plain = own / total(own)
-        factor = _denoised(np.divide(weights, plain, out=np.ones(len(own)), where=plain > 0))
+        factor = weight_factors(weights, own)
         if self.largest_factor_is_one:
-            factor = _denoised(factor / factor.max())
+            factor = snapped_to_one(factor / factor.max())
         return Weighted(shares, free_float, factor, uncapped, weights)
 
 
 def companies_of(longlist: Longlist) -> Codes:
     """Return each selected security's company, and have `review` show it."""
     return tuple(groupings.groups(longlist, "company", longlist.selected).values())
-
-
-def _denoised(factor: Floats) -> Floats:
-    """Return the factors, with 1 for each that only binary rounding keeps from 1."""
-    return np.where(np.abs(factor - 1) <= NOISE, 1.0, factor)

@@ -22,7 +22,7 @@ def tables(
     random: np.random.Generator, days: Days, lines: Listings, hkd_per_cny: Floats
 ) -> dict[str, pl.DataFrame]:
     actions = _actions(random, days, lines)
-    place, line = actions["day"].to_numpy(), actions["line"].to_numpy()
+    place, line = actions["place"].to_numpy(), actions["line"].to_numpy()
     steps = np.ones((len(days), len(lines)))
     steps[place, line] = actions["step"].to_numpy()
     closes = _worth(random, days, lines, hkd_per_cny) * steps.cumprod(axis=0)
@@ -71,12 +71,14 @@ def _actions(random: np.random.Generator, days: Days, lines: Listings) -> pl.Dat
         payers = companies[companies % 5 != 4]
         cash = random.uniform(0.005, 0.035, len(payers))
         # Odd and even days keep a company's two actions apart.
-        columns = {"company": payers, "day": random.choice(year[::2], len(payers)), "step": 1 - cash}
+        columns = {"company": payers, "place": random.choice(year[::2], len(payers)), "step": 1 - cash}
         drawn.append(pl.DataFrame(columns | {"cash": cash}).with_columns(action=pl.lit("dividend")))
         for place, (action, (ratio, step)) in enumerate(_CAPITAL_CHANGES.items()):
             chosen = companies[companies % 37 == (3 * number + place + 3) % 37]
             drawn.append(
-                pl.DataFrame({"company": chosen, "day": random.choice(year[1::2], len(chosen))}).with_columns(
+                pl.DataFrame(
+                    {"company": chosen, "place": random.choice(year[1::2], len(chosen))}
+                ).with_columns(
                     step=step,
                     action=pl.lit(action),
                     ratio=ratio,
@@ -84,7 +86,7 @@ def _actions(random: np.random.Generator, days: Days, lines: Listings) -> pl.Dat
                 )
             )
     of_company = pl.DataFrame({"company": lines.company, "line": np.arange(len(lines))})
-    return pl.concat(drawn, how="diagonal").join(of_company, "company").sort("day", "line")
+    return pl.concat(drawn, how="diagonal").join(of_company, "company").sort("place", "line")
 
 
 def _prices(random: np.random.Generator, days: Days, lines: Listings, closes: Floats) -> pl.DataFrame:

@@ -30,10 +30,8 @@ class FixedShares(Holdings):
         for security in filter(opening.holds, opening.acting if self.rights_keep_weight else ()):
             moved = opening.adjustment(security)
             if any(action.action == "rights" for action in moved.applied):
-                basket, growth = (
-                    opening.state.basket,
-                    moved.k * (moved.ex_price + moved.distributed) / moved.previous,
-                )
+                basket = opening.state.basket
+                growth = moved.k * (moved.ex_price + moved.distributed) / moved.previous
                 shares = float(basket.shares[basket.place[security]]) / growth
                 reason = "The holding keeps its value through the rights issue."
                 opening.set_shares(opening.clauses.actions, reason, (security,), shares, nan)

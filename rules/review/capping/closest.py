@@ -25,9 +25,8 @@ _BEYOND = 4.0  # a bound that no weight or sum of weights comes near
 _NOTHING = 1e-20  # a weight below this is what the solver's give leaves of 0
 _FIRST_WATCHED = 16
 
-_Source: TypeAlias = (
-    tuple[Limit | Tail, int] | None
-)  # the limit and the group behind a row; `None` for the sum of 1
+# The limit and the group behind a row of the solver; `None` for the row that makes the weights add up to 1.
+_Source: TypeAlias = tuple[Limit | Tail, int] | None
 
 
 class Closest:

@@ -46,7 +46,7 @@ class Evaluation:
         places, known = self._known.get(term, ({}, np.empty((2, 0))))
         values = known[:, [places[code] for code in securities]]
         if term.label and term.name not in ("text", "word", "grouping"):
-            kind = int if term.counts else float
+            kind = int if term.is_whole else float
             figures = zip(securities, values[0].tolist(), strict=True)
             self._longlist.note(term.label, {code: kind(x) for code, x in figures if not isnan(x)})
         return values
@@ -57,7 +57,7 @@ class Evaluation:
         if new := tuple(code for code in securities if code not in places):
             of = Subjects(self._longlist, among or new, clause, self._whole_months)
             with np.errstate(all="ignore"):
-                values = np.broadcast_to(self._work(term, of), (2, len(of.securities))) + 0.0
+                values = np.broadcast_to(self._calculate(term, of), (2, len(of.securities))) + 0.0
             values[0, np.isinf(values[0])] = nan
             if among:
                 columns = {code: i for i, code in enumerate(among)}
@@ -65,10 +65,10 @@ class Evaluation:
             places = places | {code: i for i, code in enumerate(new, len(places))}
             self._known[term] = places, np.concatenate([known, values], axis=1)
 
-    def _work(self, term: Term, of: Subjects) -> Floats:
+    def _calculate(self, term: Term, of: Subjects) -> Floats:
         name, settings = term.name, term.settings
         if name in MEASURES:
-            return MEASURES[name].work(of, *settings)
+            return MEASURES[name].calculate(of, *settings)
         if not term.operands:
             return np.array(self._read(term, of), float)
         operands = [self.values(operand, of.securities, of.clause) for operand in term.operands]
@@ -77,7 +77,7 @@ class Evaluation:
             rows = (0,) if np.array_equal(stacked[:, 0], stacked[:, 1], equal_nan=True) else (0, 1)
             shares = [float(setting) for setting in settings]
             return np.array([within_groups(name, stacked[0, i], list(stacked[1:, i]), *shares) for i in rows])
-        return (FUNCTIONS[name].work if name in FUNCTIONS else OPERATORS[name])(*operands)
+        return (FUNCTIONS[name].calculate if name in FUNCTIONS else OPERATORS[name])(*operands)
 
     def _read(self, term: Term, of: Subjects) -> float | list[float]:
         first = term.settings[0]

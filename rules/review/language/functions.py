@@ -73,11 +73,11 @@ def _fill(*operands: Floats) -> Floats:
     return reduce(lambda a, b: np.where(np.isnan(a), b, a), operands)
 
 
-def _in_decimals(work: Callable[..., Decimal]) -> Callable[..., Floats]:
+def _in_decimals(function: Callable[..., Decimal]) -> Callable[..., Floats]:
     def apply(*operands: Floats) -> Floats:
         cells = list(zip(*(operand.ravel().tolist() for operand in operands), strict=True))
         results = {
-            cell: float(work(*map(_DECIMALS.create_decimal_from_float, cell)))
+            cell: float(function(*map(_DECIMALS.create_decimal_from_float, cell)))
             for cell in set(cells)
             if all(map(isfinite, cell))
         }
@@ -90,7 +90,7 @@ def _in_decimals(work: Callable[..., Decimal]) -> Callable[..., Floats]:
 class Function:
     """A function of the language, with from `least` to `most` arguments. `usage` shows them in messages."""
 
-    work: Callable[..., Floats]
+    calculate: Callable[..., Floats]
     usage: str
     least: int = 1
     most: float = 1

@@ -11,9 +11,9 @@ from typing import TypeAlias
 import numpy as np
 
 from indexcore.model.arrays import Floats, Integers
+from rules.review.ranking import TIE
 
 Statistic: TypeAlias = Callable[..., Floats | float]
-_TIE = 1e-12  # as in a ranking: only binary rounding parts values that are so close
 
 
 def _sum(values: Floats) -> float:
@@ -37,7 +37,7 @@ def _quantile(values: Floats, share: float) -> float:
 
 def _zscore(values: Floats) -> Floats:
     """Return each value's distance from the mean in population standard deviations, or 0 if all are equal."""
-    if values.max() - values.min() <= _TIE * np.abs(values).max():
+    if values.max() - values.min() <= TIE * np.abs(values).max():
         return np.zeros(len(values))
     deviations = values - _mean(values)
     deviations = deviations / np.abs(deviations).max()  # so that no square overflows
@@ -51,10 +51,9 @@ def _winsorise(values: Floats, share: float) -> Floats:
 
 def _below_and_above(values: Floats) -> tuple[Integers, Integers]:
     """Return how many of the values are below each, and how many are above it."""
-    ordered, margin = np.sort(values), _TIE * np.abs(values)
-    return np.searchsorted(ordered, values - margin), len(values) - np.searchsorted(
-        ordered, values + margin, side="right"
-    )
+    ordered, margin = np.sort(values), TIE * np.abs(values)
+    below = np.searchsorted(ordered, values - margin)
+    return below, len(values) - np.searchsorted(ordered, values + margin, side="right")
 
 
 def _rank(values: Floats) -> Floats:

@@ -39,10 +39,10 @@ class Term:
         return self.name in CONDITIONS
 
     @property
-    def counts(self) -> bool:
+    def is_whole(self) -> bool:
         """Whether its values are whole numbers."""
         measure = MEASURES.get(self.name)
-        return self.is_condition or self.name in ("rank", "count") or bool(measure and measure.counts)
+        return self.is_condition or self.name in ("rank", "count") or bool(measure and measure.is_whole)
 
     @property
     def is_relative(self) -> bool:

@@ -28,11 +28,11 @@ class MeasureKind:
     One of `returns` is missing for a security with no close before them.
     """
 
-    work: Callable[..., Floats]
+    calculate: Callable[..., Floats]
     settings: tuple[Setting, ...] = ()
-    counts: bool = field(default=False, kw_only=True)
-    daily: bool = field(default=False, kw_only=True)
-    returns: bool = field(default=False, kw_only=True)
+    is_whole: bool = field(default=False, kw_only=True)
+    reads_every_session: bool = field(default=False, kw_only=True)
+    needs_earlier_close: bool = field(default=False, kw_only=True)
 
 
 def _constituent(of: Subjects) -> Floats:
@@ -47,27 +47,36 @@ MEASURES = {
     "price": MeasureKind(size.price),
     "shares": MeasureKind(size.shares),
     "free_float": MeasureKind(size.free_float),
-    "market_cap": MeasureKind(size.market_cap, (_AVERAGED,), daily=True),
-    "float_cap": MeasureKind(size.float_cap, (_AVERAGED,), daily=True),
-    "listing_days": MeasureKind(size.listing_days, counts=True),
-    "listing_months": MeasureKind(size.listing_months, counts=True),
-    "constituent": MeasureKind(_constituent, counts=True),
-    "traded_value": MeasureKind(liquidity.traded_value, (_MONTHS,), daily=True),
-    "median_traded_value": MeasureKind(liquidity.median_traded_value, (_MONTHS,), daily=True),
-    "non_trading_days": MeasureKind(liquidity.non_trading_days, (_MONTHS,), counts=True, daily=True),
-    "turnover": MeasureKind(liquidity.turnover, (_MONTHS,), daily=True),
-    "median_turnover": MeasureKind(liquidity.median_turnover, (_MONTHS,), daily=True),
-    "liquid_months": MeasureKind(
-        liquidity.liquid_months, (_MONTHS, Setting("least", 0, 1, whole=False)), counts=True, daily=True
+    "market_cap": MeasureKind(size.market_cap, (_AVERAGED,), reads_every_session=True),
+    "float_cap": MeasureKind(size.float_cap, (_AVERAGED,), reads_every_session=True),
+    "listing_days": MeasureKind(size.listing_days, is_whole=True),
+    "listing_months": MeasureKind(size.listing_months, is_whole=True),
+    "constituent": MeasureKind(_constituent, is_whole=True),
+    "traded_value": MeasureKind(liquidity.traded_value, (_MONTHS,), reads_every_session=True),
+    "median_traded_value": MeasureKind(liquidity.median_traded_value, (_MONTHS,), reads_every_session=True),
+    "non_trading_days": MeasureKind(
+        liquidity.non_trading_days, (_MONTHS,), is_whole=True, reads_every_session=True
     ),
-    "traded_months": MeasureKind(liquidity.traded_months, (_MONTHS,), counts=True, daily=True),
-    "volatility": MeasureKind(returns.volatility, (_MONTHS, _SKIP), daily=True, returns=True),
-    "weekly_volatility": MeasureKind(returns.weekly_volatility, (_MONTHS, _SKIP), returns=True),
-    "momentum": MeasureKind(returns.momentum, (_MONTHS, _SKIP), returns=True),
-    "total_return": MeasureKind(returns.total_return, (_MONTHS, _SKIP), returns=True),
+    "turnover": MeasureKind(liquidity.turnover, (_MONTHS,), reads_every_session=True),
+    "median_turnover": MeasureKind(liquidity.median_turnover, (_MONTHS,), reads_every_session=True),
+    "liquid_months": MeasureKind(
+        liquidity.liquid_months,
+        (_MONTHS, Setting("least", 0, 1, whole=False)),
+        is_whole=True,
+        reads_every_session=True,
+    ),
+    "traded_months": MeasureKind(
+        liquidity.traded_months, (_MONTHS,), is_whole=True, reads_every_session=True
+    ),
+    "volatility": MeasureKind(
+        returns.volatility, (_MONTHS, _SKIP), reads_every_session=True, needs_earlier_close=True
+    ),
+    "weekly_volatility": MeasureKind(returns.weekly_volatility, (_MONTHS, _SKIP), needs_earlier_close=True),
+    "momentum": MeasureKind(returns.momentum, (_MONTHS, _SKIP), needs_earlier_close=True),
+    "total_return": MeasureKind(returns.total_return, (_MONTHS, _SKIP), needs_earlier_close=True),
     "dividends": MeasureKind(dividends.dividends, (_MONTHS, _SKIP)),
     "dividend_yield": MeasureKind(dividends.dividend_yield, (_MONTHS,)),
     "annual_dividend": MeasureKind(dividends.annual_dividend, (_YEARS,)),
-    "dividend_years": MeasureKind(dividends.dividend_years, (_YEARS,), counts=True),
-    "dividend_growth_years": MeasureKind(dividends.dividend_growth_years, (_YEARS,), counts=True),
+    "dividend_years": MeasureKind(dividends.dividend_years, (_YEARS,), is_whole=True),
+    "dividend_growth_years": MeasureKind(dividends.dividend_growth_years, (_YEARS,), is_whole=True),
 }

@@ -25,7 +25,7 @@ from rules.review.windows import Window
 T = TypeVar("T")
 
 
-class Measures:
+class DailyFigures:
     """The figures of `securities`, by default those still standing. Amounts are in the index's currency.
 
     Sessions are those of `calendar`, or else of each security's own exchange. Warnings name `clause`.

@@ -11,7 +11,7 @@ import numpy as np
 from indexcore.model.arrays import Floats
 from rules.review.language.functions import at_least
 from rules.review.measures.columns import column_means, column_medians
-from rules.review.measures.daily import Measures
+from rules.review.measures.daily import DailyFigures
 from rules.review.measures.subjects import Subjects
 from rules.review.windows import Window
 
@@ -69,12 +69,14 @@ def traded_months(of: Subjects, months: int) -> Floats:
     )
 
 
-def _with_and_without_gaps(daily: Measures, values: Floats, summary: Callable[[Floats], Floats]) -> Floats:
+def _with_and_without_gaps(
+    daily: DailyFigures, values: Floats, summary: Callable[[Floats], Floats]
+) -> Floats:
     figures, gaps = summary(values), daily.attendance.gaps
     return np.array([figures, summary(np.where(gaps, np.nan, values)) if gaps.any() else figures])
 
 
-def _months(daily: Measures, values: Floats) -> Iterator[Floats]:
+def _months(daily: DailyFigures, values: Floats) -> Iterator[Floats]:
     months = np.array([day.year * 12 + day.month for day in daily.attendance.days], int)
     return iter(np.split(values, np.flatnonzero(np.diff(months)) + 1))
 

@@ -8,7 +8,7 @@ from indexcore.market.view import MarketView
 from rules.equity.base_opening import Codes
 from rules.equity.days import DAY
 from rules.review.longlist import Longlist
-from rules.review.measures.daily import Measures
+from rules.review.measures.daily import DailyFigures
 from rules.review.windows import Window
 
 
@@ -40,9 +40,9 @@ class Subjects:
         last = Window.calendar_months if self.whole_months else Window.months_to
         return Window(last(months, self.day).first, last(skip, self.day).first - DAY if skip else self.day)
 
-    def daily(self, window: Window) -> Measures:
+    def daily(self, window: Window) -> DailyFigures:
         """Return the securities' daily figures in the window, which all measures of a review share."""
         return self.longlist.remember(
             (window, self.securities),
-            lambda: Measures(self.longlist, self.clause, window, securities=self.securities),
+            lambda: DailyFigures(self.longlist, self.clause, window, securities=self.securities),
         )

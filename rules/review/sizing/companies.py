@@ -6,7 +6,7 @@ import numpy as np
 
 from indexcore.model.arrays import Floats, floats
 from rules.review.capping.limits import Partition
-from rules.review.groupings import folded, group_of
+from rules.review.groupings import company_of
 from rules.review.sizing.valuer import ShareValuer
 
 
@@ -24,7 +24,7 @@ def whole_capitalisations(valuer: ShareValuer, companies: Sequence[str]) -> Floa
     """Return, for each selected line, the capitalisation of all its company's quoted lines, selected or not."""
     market, sizes = valuer.longlist.market, dict.fromkeys(companies, 0.0)
     codes = sorted(row.security for row in market.securities())
-    owners = {code: folded(group_of(market, code, "company") or code) for code in codes}
+    owners = {code: company_of(market, code) for code in codes}
     lines = valuer.quoted(tuple(code for code in codes if owners[code] in sizes))
     for line, size in zip(lines, valuer.capitalisations(lines).tolist(), strict=True):
         sizes[owners[line]] += size

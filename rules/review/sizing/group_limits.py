@@ -9,7 +9,7 @@ from indexcore.model.arrays import Flags, Floats, floats, total
 from rules import validators
 from rules.equity.base_opening import Codes
 from rules.review.capping.limits import Limit, Partition
-from rules.review.groupings import folded, group_of, no_attribute
+from rules.review.groupings import folded, group_names
 from rules.review.longlist import Longlist
 from rules.validators import fraction, not_empty, refuse_faults
 
@@ -92,9 +92,7 @@ class GroupLimit:
 
     def _groups(self, longlist: Longlist, securities: Codes, spelt: dict[str, str]) -> list[str]:
         """Return each security's group in its first spelling, which `spelt` keeps, and have `review` show it."""
-        values = {code: value for code in securities if (value := group_of(longlist.market, code, self.by))}
-        if len(values) < len(securities):
-            raise no_attribute(self.by, longlist.opening.day, tuple(s for s in securities if s not in values))
+        values = group_names(longlist, self.by, securities)
         if self.by != "security":
             longlist.note(self.by, {code: values[code] for code in longlist.entered if code in values})
         return [spelt.setdefault(folded(value), value) for value in values.values()]

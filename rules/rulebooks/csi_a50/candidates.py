@@ -7,8 +7,9 @@ from indexcore.model.arrays import Floats
 from rules.equity.base_opening import Codes
 from rules.equity.ratios import ratio
 from rules.review import screens
+from rules.review.groupings import groups
 from rules.review.longlist import Longlist
-from rules.review.measures.daily import Measures
+from rules.review.measures.daily import DailyFigures
 from rules.review.ranking import ranked, ranks, share_of
 from rules.review.windows import Window, month_end
 from rules.rulebooks.csi_a50.parameters import CsiParameters
@@ -19,11 +20,11 @@ SHANGHAI = "XSHG"
 def universe(p: CsiParameters, longlist: Longlist) -> None:
     """3.1: enter the universe's members, and refuse those that are delisted or have no close in the window."""
     window = _window(p, longlist)
-    listed_on = longlist.opening.day if p.universe_on == "effective_day" else _window_end(p, longlist)
-    members = screens.members(longlist.market, (p.universe_list,), listed_on)
+    members_on = longlist.opening.day if p.universe_on == "effective_day" else _window_end(p, longlist)
+    members = screens.members(longlist.market, (p.universe_list,), members_on)
     longlist.enter(members)
     longlist.dates |= {"window from": window.first, "window to": window.last}
-    longlist.screen("3.1", members.__contains__, f"It was not in {p.universe_list} on {listed_on}.")
+    longlist.screen("3.1", members.__contains__, f"It was not in {p.universe_list} on {members_on}.")
     screens.still_listed(longlist, "3.1")
     measures = _measures(p, longlist)
     measures.warn_of_missing_days()
@@ -45,9 +46,11 @@ def _window(p: CsiParameters, longlist: Longlist) -> Window:
     return Window.months_to(p.window_months, longlist.market.observed(_window_end(p, longlist)))
 
 
-def _measures(p: CsiParameters, longlist: Longlist) -> Measures:
+def _measures(p: CsiParameters, longlist: Longlist) -> DailyFigures:
     """Return the universe's daily figures in the window."""
-    return longlist.remember("universe", lambda: Measures(longlist, "3.1", _window(p, longlist), SHANGHAI))
+    return longlist.remember(
+        "universe", lambda: DailyFigures(longlist, "3.1", _window(p, longlist), SHANGHAI)
+    )
 
 
 def _by_code(securities: Codes, figures: Floats) -> dict[str, float]:
@@ -57,9 +60,8 @@ def _by_code(securities: Codes, figures: Floats) -> dict[str, float]:
 def screen_liquidity(p: CsiParameters, longlist: Longlist) -> None:
     """3.2: refuse the least liquid. The ranks by size for 3.3 (2) are taken first, in the whole universe."""
     measures = _measures(p, longlist)
-    size_ranks = ranks(
-        ranked(longlist.standing, market_caps := _by_code(measures.securities, measures.market_cap()))
-    )
+    market_caps = _by_code(measures.securities, measures.market_cap())
+    size_ranks = ranks(ranked(longlist.standing, market_caps))
     traded_values = _by_code(measures.securities, measures.traded_value_per_close())
     ranking = ranked(longlist.standing, traded_values)
     longlist.note("traded_value", {security: traded_values[security] for security in ranking})
@@ -73,7 +75,8 @@ def screen_liquidity(p: CsiParameters, longlist: Longlist) -> None:
 
 def screen_esg(p: CsiParameters, longlist: Longlist) -> None:
     """3.3 (1): refuse those with a low ESG rating. The unrated stay."""
-    grades = screens.attributes(longlist, "esg_rating", longlist.standing)
+    grades = {s: grade for s in longlist.standing if (grade := longlist.market.attribute(s, "esg_rating"))}
+    longlist.note("esg_rating", grades)
     if longlist.standing and not grades:
         longlist.opening.warn(
             "3.3 (1)", "No eligible security has an `esg_rating` in `attributes`: none is dropped."
@@ -89,10 +92,8 @@ def screen_esg(p: CsiParameters, longlist: Longlist) -> None:
 
 def one_for_each_industry(p: CsiParameters, longlist: Longlist) -> None:
     """3.3 (2): refuse all but one security of each industry."""
-    float_caps, size_ranks = (
-        _by_code(longlist.standing, _measures(p, longlist).float_cap(longlist.standing)),
-        longlist.noted("market_cap_rank"),
-    )
+    float_caps = _by_code(longlist.standing, _measures(p, longlist).float_cap(longlist.standing))
+    size_ranks = longlist.noted("market_cap_rank")
     longlist.note("float_cap", float_caps)
     connect = screens.members(longlist.market, (p.connect_list,), longlist.opening.day)
     faults = {s: f"It is not in {p.connect_list}." for s in longlist.standing if s not in connect}
@@ -104,10 +105,10 @@ def one_for_each_industry(p: CsiParameters, longlist: Longlist) -> None:
 
 def _industries(longlist: Longlist, float_caps: Mapping[str, float]) -> list[list[str]]:
     """Return the securities of each industry, largest first."""
-    names = screens.required_attributes(longlist, "industry", longlist.standing)
+    names = groups(longlist, "industry", longlist.standing)
     industries: dict[str, list[str]] = {}
     for security in ranked(names, float_caps):
-        industries.setdefault(screens.folded(names[security]), []).append(security)
+        industries.setdefault(names[security], []).append(security)
     return list(industries.values())
 
 

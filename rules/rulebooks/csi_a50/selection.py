@@ -8,7 +8,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from attrs import frozen
 
-from rules.review import screens
+from rules.review import groupings
 from rules.review.longlist import Longlist
 from rules.review.ranking import ranked, ranks, share_of
 from rules.rulebooks.csi_a50.parameters import CsiParameters
@@ -57,8 +57,7 @@ def decide(p: CsiParameters, longlist: Longlist) -> None:
     candidates = ranked(longlist.standing, longlist.noted("float_cap"))
     rank = ranks(candidates)
     longlist.note("candidate_rank", rank)
-    names = screens.required_attributes(longlist, "industry_group", longlist.standing)
-    groups = {security: screens.folded(name) for security, name in names.items()}
+    groups = groupings.groups(longlist, "industry_group", longlist.standing)
     chosen = select(candidates, groups, longlist.current, p.count, share_of(p.count, p.turnover_limit))
     for security in candidates:
         selected = security in chosen.kept or security in chosen.admitted

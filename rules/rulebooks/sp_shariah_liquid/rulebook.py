@@ -18,8 +18,9 @@ from rules.review.places import Admission
 from rules.review.replacements import Replacements
 from rules.review.review import Review
 from rules.review.schedule import DaysBeforeFriday, MonthEnd, Schedule
-from rules.review.screens import AttributeScreen, Screens, Threshold
+from rules.review.screens import AttributeScreen, Screens
 from rules.review.selection import Rank
+from rules.review.thresholds import Threshold
 from rules.review.universe import Universe
 from rules.review.weighting import ByFloatCap
 from rules.rulebooks.sp_shariah_liquid.parameters import ShariahParameters

@@ -47,17 +47,17 @@ def priced(
     traded = closes * shares * (lines["free_float"] * lines["traded"]).to_numpy()
     trades = dates[:, None] >= lines["listed_on"].to_numpy()
     for action in actions.filter(pl.col("ex_date") > FIRST).iter_rows(named=True):
-        day, line = dates.searchsorted(np.datetime64(action["ex_date"])), place[action["security"]]
+        row, line = dates.searchsorted(np.datetime64(action["ex_date"])), place[action["security"]]
         if action["action"] == "delisting":
-            trades[day:, line] = False
+            trades[row:, line] = False
         else:
-            closes[day:, line] *= 1 / (action["ratio"] or 1) - (action["amount"] or 0) / closes[day - 1, line]
-    days, codes = np.nonzero(trades)
+            closes[row:, line] *= 1 / (action["ratio"] or 1) - (action["amount"] or 0) / closes[row - 1, line]
+    rows, codes = np.nonzero(trades)
     prices = {
-        "date": dates[days],
+        "date": dates[rows],
         "security": lines["security"].gather(codes),
         "close": closes[trades].round(2),
-        "traded_value": (traded[trades] * random.uniform(0.5, 1.5, len(days))).astype(np.int64),
+        "traded_value": (traded[trades] * random.uniform(0.5, 1.5, len(rows))).astype(np.int64),
     }
     return {
         "securities": lines.select(c for c in SCHEMAS["securities"].columns if c in lines.columns),

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from rules.review.fields import Field
 from rules.review.ranking import ranked, share_of
-from rules.review.screens import Threshold
+from rules.review.thresholds import Threshold
 from rules.review.windows import Window
 from rules.rulebooks.csi_a50.selection import select
 
