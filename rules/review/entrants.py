@@ -68,6 +68,7 @@ class Joiners:
         longlist = interim(opening, self.calendar)
         for step in self.steps:
             step(longlist)
+        longlist.forget()
         verdicts = {candidate.security: candidate for candidate in longlist.candidates({})}
         value = inherited_value(opening, sum(verdicts[s].selected for s in joiners)) if self.inherit else None
         for security in joiners:

@@ -65,7 +65,9 @@ class Replacements:
         eve = days.before(state.reviewed, 1, partial(opening.market.is_open, calendar))
         queue = self._qualified(opening, waiting, eve)
         if self.reorder and queue:
-            queue = self.reorder(interim(opening, calendar), queue)
+            longlist = interim(opening, calendar)
+            queue = self.reorder(longlist, queue)
+            longlist.forget()
         entrants = self._best(opening, queue, empty, before, held)
         value = inherited_value(opening, len(entrants)) if self.inherit else None
         for security in entrants:

@@ -76,6 +76,7 @@ class Review:
             longlist = reweighting.Reweighting(opening, timing, self.steps)
             if longlist.selected:
                 self._weigh(longlist, reweighting.CLAUSE, "The {selected} constituents are reweighted.")
+            longlist.forget()
 
     def _select(self, longlist: Longlist) -> None:
         opening = longlist.opening

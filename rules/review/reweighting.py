@@ -38,6 +38,7 @@ class Reweighting(Longlist):
             trial.opening.events = []  # its warnings are about a selection that is not made
             for step in self._steps:
                 step(trial)
+            trial.forget()
             self._eligible = tuple(sorted({*trial.peers, *self.selected}))
             others = sorted(set(self._eligible).difference(self.selected, self.current))
             self.refuse(CLAUSE, "It is eligible, but a reweighting selects no others.", *others)
