@@ -1,4 +1,4 @@
-"""What `rules` offers to the author of a rulebook. Every name here is a promise."""
+"""The public names of `rules`, for the authors of rulebooks. None may be removed or renamed."""
 
 from indexcore.model.events import Candidate
 from rules.equity.holdings import FixedShares, FloatCap, OneShare

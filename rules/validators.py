@@ -11,7 +11,10 @@ Validator = Callable[[Any, "Attribute[Any]", Any], None]
 
 
 def within(low: float, high: float) -> Validator:
-    """For a number, or for each of a list's or a table's. `None` passes."""
+    """Return a validator that refuses a number outside `low` to `high`.
+
+    It checks each item of a tuple and each value of a table too. `None` passes.
+    """
 
     def check(_: object, attribute: "Attribute[Any]", value: Any) -> None:
         numbers = (
@@ -42,7 +45,7 @@ def list_names(names: tuple[str, ...]) -> tuple[str, ...]:
 
 
 def by_code(table: Mapping[str, Any]) -> dict[str, Any]:
-    """Countries and exchanges in capitals, as `securities` records them."""
+    """Return the table with its keys, which are codes, in capitals. Raises `ValueError` if one comes twice."""
     found: dict[str, Any] = {}
     for key, value in table.items():
         if (code := key.strip().upper()) in found:
@@ -61,6 +64,6 @@ months = within(1, 12)
 
 
 def refuse_faults(faults: dict[str, bool]) -> None:
-    """Raise one `ValueError` that names every fault which is present."""
+    """Raise one `ValueError` that joins all the messages in `faults` whose value is true."""
     if found := [fault for fault, present in faults.items() if present]:
         raise ValueError("; ".join(found))

@@ -1,4 +1,4 @@
-"""Where the words of the built-in rulebooks are declared."""
+"""The path of the file that declares the lists and attributes which the built-in rulebooks read."""
 
 from pathlib import Path
 

@@ -14,9 +14,10 @@ from rules.bonds.pricing import Pricing
 def indicators(
     state: IndexState, pricing: Pricing, day: dt.date, dirty: Floats, fx: Floats
 ) -> dict[str, float]:
-    """Return the day's figures, from dirty prices and the value of each bond's currency in the index's.
+    """Return the day's yield, duration and other figures by name.
 
-    Yield and coupon are in percent. Cash and bonds in default are in no average, and none is given without bonds.
+    `dirty` has the bonds' dirty prices, and `fx` the value of each one's currency in the index's. Yield and coupon are
+    in percent. Averages leave out cash and bonds in default, and are omitted if no other bond is held.
     """
     codes, index_shares = state.basket.securities, state.basket.index_shares * fx
     values = index_shares * dirty

@@ -1,4 +1,4 @@
-"""Coupons that are the annual rate x their period's fraction of a year, and so can differ from period to period."""
+"""Coupons of the annual rate x the day count's fraction of a year, which can differ from period to period."""
 
 import numpy as np
 
@@ -7,11 +7,10 @@ from rules.bonds.day_counts import DayCounts
 
 
 class CountedCoupons:
-    """The coupons of bonds whose day count sets each one, as matrices: a column a bond, and a row a coupon
-    period.
+    """The coupons of bonds whose day count sets each one, with a column a bond and a row a coupon period.
 
-    A day is its ordinal. `dates` run down each column from the start of interest to maturity. A bond with
-    fewer periods than another repeats its start, which gives it periods of no length.
+    Days are ordinals. `dates` run down each column from the start of interest to maturity. A bond with fewer periods
+    than another repeats its start, which gives it periods of no length.
     """
 
     def __init__(self, rate: Floats, day_counts: DayCounts, dates: Integers) -> None:
@@ -29,7 +28,10 @@ class CountedCoupons:
         return column_sums(np.where((after < self._ends) & (self._ends <= until), self._amounts, 0.0))
 
     def to_come(self, today: int) -> tuple[Floats, Floats]:
-        """Return each coupon after today, and the years to it from the one before or from today. The rest are 0."""
+        """Return the coupons after today, and the years to each from the one before it, or from today.
+
+        Rows that every bond has paid are dropped. Other coupons that are past are 0 in both matrices.
+        """
         start, coming = self._period_start(today), (self._ends > today) & (self._ends > self._starts)
         gone = np.where(self._starts == start, self.day_counts.years(start, today), 0.0)
         rows = np.asarray(coming.any(axis=1))
@@ -37,6 +39,7 @@ class CountedCoupons:
         return np.where(coming, self._amounts, 0.0)[rows], np.where(coming, self._years - gone, 0.0)[rows]
 
     def _period_start(self, today: int) -> Integers:
+        """Return the first day of each bond's current coupon period."""
         return np.asarray(np.where(self._dates <= today, self._dates, self._dates[0]).max(axis=0))
 
 

@@ -21,8 +21,9 @@ WITHOUT_COUPONS = ("zero", "bill", "strip")
 
 @frozen
 class Period:
-    """The regular coupon period that contains a day, for each bond. It is notional where the first coupon is
-    short or long.
+    """The regular coupon period that contains a day, for each bond. Days are ordinals.
+
+    Within a short or long first coupon, it is the period that a regular schedule would have had.
     """
 
     start: Integers
@@ -72,15 +73,18 @@ class Schedules:
         self._discounts = DayCounts(names) if (self.clean_par != PAR).any() else None
 
     def period(self, ordinal: Days) -> Period:
+        """Return each bond's regular coupon period that contains the day. A coupon date starts a new one."""
         back = (self._last_month - months.month_of(ordinal)) // self._step
         back = back - (self._date(back) <= ordinal)
         start, end = self._date(back + 1), self._date(back)
         return Period(start, end, back + 1, (ordinal - start) / (end - start))
 
     def coupons_left(self, period: Period) -> Integers:
+        """Return how many coupons each bond has still to pay, from the end of `period` on."""
         return np.minimum(np.maximum(period.ends_left, 0), self._count)
 
     def next_coupon(self, period: Period) -> Floats:
+        """Return the amount of the first coupon from the end of `period` on. A bond's first may be irregular."""
         return np.where(period.ends_left >= self._count, self._first_coupon, self.coupon)
 
     def accrued(self, day: dt.date) -> Floats:
@@ -110,18 +114,21 @@ class Schedules:
         return due
 
     def _counted_coupons(self, names: Sequence[str]) -> CountedCoupons:
+        """Return the coupons of the bonds that `is_counted` flags. `names` are all the bonds' day counts."""
         own = self.is_counted
         back = np.arange(self._count[own].max(), -1, -1)[:, None]
         dates = np.where(back < self._count, self._date(np.minimum(back, self._count)), self._start)
         return CountedCoupons(self.rate[own], DayCounts(list(compress(names, own))), dates[:, own])
 
     def _date(self, periods_back: Integers) -> Integers:
+        """Return the regular coupon dates that lie so many periods before maturity."""
         return months.day_in(self._last_month - periods_back * self._step, self._roll)
 
     def _roll_days(self, anchor: Integers) -> Integers:
         """Return the day of the month on which each bond pays.
 
-        One that is due at a month's end pays at month ends, unless its first date shows a 28th, 29th or 30th.
+        A bond that matures at a month's end pays at month ends. The exception is one whose `anchor`, its first coupon
+        or else its start, is on the schedule on a 28th, 29th or 30th that ends no month: it pays on that day.
         """
         due, first = months.day_of_month(self.maturity), months.day_of_month(anchor)
         in_step = (self._last_month - months.month_of(anchor)) % self._step == 0
@@ -129,8 +136,9 @@ class Schedules:
         return np.where(months.is_month_end(self.maturity), np.where(shows_day, first, months.MONTH_END), due)
 
     def _count_coupons(self, bonds: Sequence[Bond], anchor: Integers) -> Integers:
-        """Return how many coupons each bond pays in its life. Raise `RuleError` if a `first_coupon` is off
-        its schedule.
+        """Return how many coupons each bond pays in its life.
+
+        Raises `RuleError` if a `first_coupon` is not a whole number of periods before maturity.
         """
         given, period = anchor > self._start, self.period(anchor)
         for i in np.flatnonzero(given & (period.start != anchor)).tolist():

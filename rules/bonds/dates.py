@@ -16,7 +16,10 @@ REBALANCE = "rebalance"
 
 
 def is_business_day(market: MarketView, definition: Definition, p: BondParameters, day: dt.date) -> bool:
-    """Return whether the index's calendar and all others that it names are open. With none of its own, on weekdays."""
+    """Return whether the index's calendar and all of `calendars` are open, and the day is not in `closed_days`.
+
+    An index with no calendar of its own uses weekdays.
+    """
     is_open = market.is_open(definition.calendar, day) if definition.calendar else days.is_weekday(day)
     if not is_open or f"{day.month:02}-{day.day:02}" in p.closed_days:
         return False
@@ -24,10 +27,10 @@ def is_business_day(market: MarketView, definition: Definition, p: BondParameter
 
 
 def selection_day(opening: BaseOpening, definition: Definition, p: BondParameters) -> dt.date | None:
-    """Return the selection day of the rebalance that takes effect at this open, after the base date, if one does.
+    """Return the selection day of the rebalance that takes effect at this open, or `None` if none does.
 
-    A rebalance is made after the close of the business day before it takes effect. A committee that moves it does
-    not move the selection day.
+    The base date's own selection is not one. A rebalance is made after the close of the business day before it takes
+    effect. A committee that moves it does not move the selection day.
     """
     is_open, base_date = partial(is_business_day, opening.market, definition, p), definition.base_date
     recurrence.warn_of_stray_moves(opening, REBALANCE, [p.rebalances], is_open)

@@ -26,6 +26,7 @@ def revalue_at_removal_prices(opening: BondOpening) -> None:
 
 
 def change_holdings(opening: BondOpening) -> None:
+    """Carry out today's `add`, `remove` and `factor` decisions."""
     committee.hear(
         opening,
         COMMITTEE,
@@ -37,7 +38,10 @@ def change_holdings(opening: BondOpening) -> None:
 
 
 def _add(opening: BondOpening, code: str, decision: Decision) -> str | None:
-    """Add a bond with its amount outstanding. A value gives the index shares instead, through the factor."""
+    """Add a bond with its amount outstanding, or return why it cannot be added.
+
+    If the decision gives index shares, `committee.set_factors` then scales the holding to them.
+    """
     if opening.holds(code):
         if decision.value is None:
             reason = f"{committee.grounds(decision)} It is a constituent already."
@@ -52,6 +56,7 @@ def _add(opening: BondOpening, code: str, decision: Decision) -> str | None:
 
 
 def _obstacle(opening: BondOpening, code: str, decision: Decision) -> str | None:
+    """Return why a committee cannot add the bond, or `None` if it can."""
     bond = opening.pricing.bonds.get(code)
     if bond is None or bond.currency not in opening.bond_currencies:
         return f"it is not a bond in {' or '.join(opening.bond_currencies)}"

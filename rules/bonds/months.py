@@ -27,7 +27,7 @@ def day_of_month(days: Days) -> Integers:
 
 
 def day_in(months: Integers, number: Days) -> Integers:
-    """Return that day of each month, or the last day of a month that is too short."""
+    """Return the day `number` of each month, or the last day of a month that is too short."""
     return np.asarray(_FIRSTS[months] + np.minimum(number, _LENGTHS[months]) - 1)
 
 
@@ -36,6 +36,7 @@ def is_month_end(days: Integers) -> Flags:
 
 
 def months_later(days: Days, count: int) -> Integers:
+    """Return the same day of the month `count` months later, or that month's last day if it is too short."""
     return day_in(month_of(days) + count, day_of_month(days))
 
 

@@ -19,8 +19,9 @@ PRICES = "prices"
 
 
 class BondOpening(BaseOpening):
-    """The changes to a bond index at one open. It may hold bonds in `bond_currencies`, by default only its
-    own currency.
+    """The changes to a bond index at one open.
+
+    It may hold bonds in `bond_currencies`; if that is empty, only in its own currency.
     """
 
     def __init__(
@@ -67,13 +68,13 @@ class BondOpening(BaseOpening):
             )
 
     def move_cash(self, clause: str, reason: str, amount: float, *security: str) -> None:
-        """Add to the cash. What a `security` pays is in its own currency, and is converted at the last close."""
+        """Add `amount` to the cash. If a `security` pays it, it is converted from that bond's currency first."""
         if amount:
             amounts = amount * self.rates(security) if security else floats([amount])
             self.emit(e.CashMoved(self.day, self.clause(clause), reason, security, amounts))
 
     def warn_of(self, clause: str, what: str, securities: Codes, concerned: Flags | Sequence[bool]) -> None:
-        """Give one warning for all the bonds concerned, if there are any."""
+        """Record one warning that names the securities which `concerned` flags, if there are any."""
         if codes := tuple(compress(securities, concerned)):
             self.warn(clause, f"{what}: {some(codes)}.", *codes)
 

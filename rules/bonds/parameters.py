@@ -75,6 +75,7 @@ class BondParameters:
 
     @cached_property
     def rebalances(self) -> Recurrence:
+        """The schedule of rebalances."""
         return Recurrence(self.review_months, NamedDay(self.effective_day))
 
     @property
@@ -100,12 +101,12 @@ class BondParameters:
 
 
 def issuer_of(bond: Bond) -> str | None:
-    """Return the bond's issuer. That of a sovereign bond which names none is its country."""
+    """Return the bond's issuer. For a sovereign bond that names none, return its country."""
     return bond.issuer or (bond.issuer_country if bond.sector == "sovereign" else None)
 
 
 def issuer_key(name: str) -> str:
-    """Return the name without the capitals, spaces and punctuation in which its spellings may differ."""
+    """Return the name in lower case and without spaces or punctuation, which is how issuers are compared."""
     return "".join(filter(str.isalnum, name.casefold()))
 
 

@@ -17,11 +17,12 @@ from rules.bonds.opening import BondOpening
 from rules.equity.days import DAY
 
 PAYMENTS, ACTIONS = "payments", "corporate actions"
-_SLACK = 1e-12  # three thirds are the whole
+_SLACK = 1e-12  # so that ratios such as three thirds count as the whole
 ALL = 1 - _SLACK
 
 
 def share_of(action: Action) -> float:
+    """Return the fraction of the bond that an action concerns. With no `ratio` it is the whole."""
     return 1.0 if action.ratio is None else action.ratio
 
 
@@ -42,7 +43,7 @@ def ended(actions: Iterable[Action]) -> dict[str, Action]:
 
 
 def left_after(actions: Iterable[Action]) -> dict[str, float]:
-    """Return the share of each bond that these redemptions and exchanges leave. They come by date, and then by bond."""
+    """Return the fraction of each bond that is left after these actions, which must be sorted by date and bond."""
     left: dict[str, float] = {}
     for (_, code), same_day in groupby(filter(takes_out, actions), lambda a: (a.ex_date, a.security)):
         left[code] = left.get(code, 1.0) * (1 - fsum(map(share_of, same_day)))
@@ -96,6 +97,7 @@ def _repay(opening: BondOpening, until: dt.date) -> None:
 
 
 def _default(opening: BondOpening, action: Action) -> None:
+    """Revalue a bond that defaults to the action's price, or else to its last bid, with no accrued interest."""
     code, price = action.security, action.amount
     if price is None:
         # A new issue that came by an exchange since the last close had no bid then.
@@ -129,6 +131,7 @@ def _take_out(opening: BondOpening, actions: Sequence[Action]) -> None:
 
 
 def _redeem(opening: BondOpening, action: Action, index_shares: float) -> None:
+    """Turn so many index shares into cash, at the action's price or at par, plus accrued interest."""
     code = action.security
     if action.amount is None:
         opening.warn(ACTIONS, f"The redemption of {code} states no price, so it is taken to be at par.", code)
@@ -141,7 +144,10 @@ def _redeem(opening: BondOpening, action: Action, index_shares: float) -> None:
 
 
 def _exchange(opening: BondOpening, action: Action, received: str, index_shares: float) -> None:
-    """Exchange a holding for its value in another bond, at the last close. A stated price is the old bond's."""
+    """Swap so many index shares for the same value of the bond `received`.
+
+    Both are valued at the last close, unless the action states a clean price for the old bond.
+    """
     code, date = action.security, action.ex_date
     reason = f"Exchange of {share_of(action):.2%} of {code} for {received} on {date}, value for value."
     price = (
@@ -161,7 +167,11 @@ def _exchange(opening: BondOpening, action: Action, received: str, index_shares:
 
 
 def _price_received(opening: BondOpening, action: Action, code: str) -> float:
-    """Return the new bond's last close, less coupons that go to earlier holders; or a new issue's first bid."""
+    """Return the dirty price at which the bond `code` is received in an exchange.
+
+    It is the last close, less the coupons paid since; or, for a new issue, its first bid with accrued interest. Raises
+    `RuleError` if the bond has matured or is in another currency, and `MissingDataError` if it has no bid.
+    """
     bond, date = opening.pricing.bonds[code], action.ex_date
     what = f"{action.security} is exchanged on {date} for {code}, which"
     foreign = bond.currency != opening.currency_of(action.security)
@@ -186,7 +196,10 @@ def _price_received(opening: BondOpening, action: Action, code: str) -> float:
 
 
 def _give_up(opening: BondOpening, reason: str, code: str, index_shares: float, price: float) -> float:
-    """Part with some or all of a holding at a price, and return its value. The rest keeps its own price."""
+    """Take so many index shares of a bond out of the index at a dirty `price`, and return their value.
+
+    The level takes the gain or loss on that part only.
+    """
     previous, share = opening.state.price(code), index_shares / opening.state.index_shares(code)
     if share >= ALL:
         opening.revalue(ACTIONS, reason, code, price)

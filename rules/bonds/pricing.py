@@ -40,7 +40,7 @@ class BondUniverse:
 
 
 class Pricing:
-    """Prices per 100, as one day's market gives them."""
+    """Bonds' prices, accrued interest and coupons per 100 of face value, from one day's view of the market."""
 
     def __init__(self, universe: BondUniverse, market: MarketView) -> None:
         self._market, self._is_clean = market, universe.is_clean
@@ -50,10 +50,10 @@ class Pricing:
         self._decided = [d for d in market.decisions(dt.date.min) if d.decision == "price"]
 
     def latest(self, side: str, securities: Codes, on: dt.date) -> tuple[Floats, Integers]:
-        """Return the last clean bids or asks, and their days as ordinals: NaN and 0 where there is none.
+        """Return the last clean prices on or before `on`, and their days as ordinals; NaN and 0 where there is none.
 
-        The price stated for a default dates from that day's open, so a quote of the same day is later. A
-        committee's price outranks that day's quote.
+        `side` is "bid" or "ask". The price stated for a default counts too, but gives way to a quote of the same day. A
+        committee's price outranks a quote of the same day.
         """
         prices, days = self._market.latest(side, securities, on)
         stated = [(a.security, a.ex_date, a.amount, False) for a in self._defaults if a.amount is not None]
@@ -82,6 +82,7 @@ class Pricing:
         return np.where(self.in_default(securities, on), 0.0, self.schedules(securities).accrued(on))
 
     def bid_of(self, security: str, on: dt.date) -> float:
+        """Return the bond's last clean bid on or before `on`, or NaN."""
         return float(self.latest("bid", (security,), on)[0][0])
 
     def accrued_of(self, security: str, on: dt.date) -> float:

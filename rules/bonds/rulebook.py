@@ -94,6 +94,7 @@ class BondRulebook(Rulebook[BondParameters]):
         return self._pricing(market).accrued(securities, on)
 
     def _pricing(self, market: MarketView) -> Pricing:
+        """Return the day's pricing. The bonds' schedules are kept from day to day, until the table `bonds` changes."""
         if self._universe is None or self._universe.rows is not market.bonds():
             self._universe = BondUniverse(market.bonds(), self.parameters)
         return Pricing(self._universe, market)
@@ -130,14 +131,21 @@ class BondRulebook(Rulebook[BondParameters]):
         opening.move_cash(REBALANCE, "The cash is reinvested.", -opening.state.cash)
 
     def _keep_level(self, opening: BondOpening, clause: str, value: float) -> None:
-        """Set the divisor so that the level stays where `value` had it. If no bond is left, hold that value as cash."""
+        """Set the divisor so that today's changes do not move the level. `value` is the index's value before them.
+
+        If no bond is left, that value is held as cash.
+        """
         if not opening.state.basket and not opening.is_base and opening.state.value != value:
             opening.move_cash(clause, "There are no bonds to invest in.", value - opening.state.cash)
             opening.warn(clause, "The index holds no bonds, only cash, which earns nothing.")
         opening.set_divisor(clause, value)
 
     def _long_silence(self, market: MarketView, since: dt.date, quoted: tuple[int, str]) -> list[e.Event]:
-        """Stop or warn if a currency has had no bids for longer than its own holidays last: a file is missing."""
+        """Return the events that record a stretch with no bids that is longer than `longest_holiday`.
+
+        `quoted` is the result of `_last_quoted`. A file is probably missing, so with `gap_stops_calc` it raises
+        `MissingDataError` unless the calculation carries prices.
+        """
         (last, currency), today, rule = quoted, market.day, self.clause(PRICES)
         longest = last + self.parameters.longest_holiday
         if not last or today.toordinal() <= longest or market.observed(today) < today:
@@ -158,6 +166,7 @@ class BondRulebook(Rulebook[BondParameters]):
         return notes
 
     def _nothing_to_start_with(self, selection: BondSelection) -> MissingDataError:
+        """Return the error for a base date with no eligible bond. It counts the bonds that each clause keeps out."""
         counts = Counter(self.clause(f.clause).partition(" ")[2] for f in selection.failures.values() if f)
         why = ", ".join(f"{count} by clause {clause}" for clause, count in counts.most_common())
         return MissingDataError(
@@ -167,7 +176,10 @@ class BondRulebook(Rulebook[BondParameters]):
 
 
 def _last_quoted(state: IndexState, bid_days: Integers) -> tuple[int, str]:
-    """Return the last day with a bid in the currency that has been silent longest, and words that name it."""
+    """Return the ordinal of the last day with a bid, in the currency that has gone longest without one.
+
+    With it come words for a message, such as " in EUR", which are empty if the index holds one currency.
+    """
     if len(held := state.basket.currencies_held) < 2:
         return int(bid_days.max(initial=0)), ""
     currencies = np.array(state.basket.currencies)

@@ -59,7 +59,10 @@ class BondSelection:
         )
 
     def to_buy(self) -> Floats:
-        """Return the hundreds of face value on the selection day, less what has been taken out since."""
+        """Return the selected bonds' index shares, in hundreds of face value.
+
+        They are the selection day's amounts; with `deduct_redemptions`, less what was redeemed or exchanged since.
+        """
         since = (a for a in self._opening.pricing.actions if self._is_deducted(a))
         left = left_after(since)
         return self._index_shares * floats(left.get(code, 1.0) for code in self.selected)
@@ -85,7 +88,7 @@ class BondSelection:
         return tuple(found)
 
     def warn_of_missing_data(self) -> None:
-        """Warn of the bonds whose place or size may rest on a row that is missing."""
+        """Warn where a missing bid or amount may have decided a bond's selection or its size."""
         opening, codes = self._opening, tuple(self._bonds)
         clauses = [failure and failure.clause for failure in self.failures.values()]
         unpriced = [c == PRICE and opening.holds(code) for code, c in zip(codes, clauses, strict=True)]
@@ -108,7 +111,7 @@ class BondSelection:
         capping.warn_of_unknown_issuers(opening, self._p)
 
     def _terms(self, bond: Bond) -> dict[str, Any]:
-        """Return what `review` shows of any bond: its size, maturity and bid, and what else the parameters test."""
+        """Return the figures that `review` shows for a bond: amount, maturity, bid, and what the parameters test."""
         p, code = self._p, bond.security
         figures = {
             "amount": self.amounts[code],
@@ -124,13 +127,15 @@ class BondSelection:
         return figures
 
     def _rate(self, bond: Bond) -> float:
+        """Return the value of the bond's currency in the index's, on the selection day."""
         return self._opening.market.rate(bond.currency, self._opening.state.basis.currency, self.on)
 
     def _is_deducted(self, action: Action) -> bool:
+        """Return whether the action falls after the selection day, and is taken off the amount that is bought."""
         return self._p.deduct_redemptions and self.on < action.ex_date <= self._opening.priced_on
 
     def _is_left_out_of_amount(self, action: Action) -> bool:
-        """Tell whether an action by the rebalance day shows neither in the bond's amount nor as a deduction from it."""
+        """Return whether an action has taken effect, but is neither in the selected amount nor deducted from it."""
         opening = self._opening
         if action.ex_date > opening.priced_on or self._is_deducted(action):
             return False

@@ -32,11 +32,12 @@ class Risk:
 
 
 def years_to_maturity(bonds: Schedules, day: dt.date) -> Floats:
+    """Return the days to each bond's maturity / 365; 0 once it has matured."""
     return np.maximum(bonds.maturity - day.toordinal(), 0) / DAYS_A_YEAR
 
 
 def risk(bonds: Schedules, day: dt.date, dirty: Floats) -> Risk:
-    """Return the figures of bonds that mature after `day`.
+    """Return the yield, modified duration and convexity of bonds that mature after `day`, at their `dirty` prices.
 
     Yields compound at the coupon frequency, and are simple in the last period.
     """
@@ -66,15 +67,16 @@ def risk(bonds: Schedules, day: dt.date, dirty: Floats) -> Risk:
 
 
 class _Flows(ABC):
-    """The remaining cash flows of some bonds: `interest` in total, and par with the last coupon, after `life`
-    periods.
+    """The remaining cash flows of some bonds, with time counted in coupon periods.
+
+    `interest` is the sum of the coupons, and par is repaid after `life` periods. Both only serve the first guess.
     """
 
     def __init__(self, interest: Floats, life: Floats) -> None:
         self._interest, self._life = interest, life
 
     def solve(self, dirty: Floats) -> tuple[Floats, Floats, Floats]:
-        """Return the rate a period that gives this price, and the mean of the flows' times and of their squares."""
+        """Return the yield per period at these prices, and the means of time and time squared, by present value."""
         income = (self._interest + PAR - dirty) / self._life
         force = income / (0.4 * PAR + 0.6 * dirty)
         for _ in range(_MOST_STEPS):
@@ -90,7 +92,10 @@ class _Flows(ABC):
 
     @abstractmethod
     def _discounted(self, force: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-        """Return, at a continuous rate a period, the rate a period, the price, and the mean time and its square."""
+        """Discount at `force`, a continuously compounded rate per period.
+
+        Return the same rate compounded once a period, the price, and the weighted means of time and of time squared.
+        """
 
 
 class _ListedFlows(_Flows):
@@ -123,7 +128,10 @@ class _EqualFlows(_Flows):
         return rate, value / (1 + to_first), time, square
 
     def _moments(self, discount: Floats) -> tuple[Floats, Floats, Floats]:
-        """Return the flows' value on the next coupon date; and their mean time from today, and mean square of it."""
+        """Return the flows' value on the next coupon date, and the weighted means of their times and squared times.
+
+        `discount` is the factor for one period. Times are counted from today.
+        """
         power, plain, linear, quadratic = _power_sums(discount, self._digits)
         principal, wait = PAR * power, self._wait
         value = self.first + self._coupon * plain + principal
@@ -150,7 +158,7 @@ def _power_sums(v: Floats, digits: list[Floats]) -> tuple[Floats, Floats, Floats
 
 
 def _expm1(x: Floats) -> Floats:
-    """Return e^x - 1, from the series for a small part of x."""
+    """Return e^x - 1. It sums the Taylor series for x / 64, and then doubles the argument six times."""
     small = x / (1 << _HALVINGS)
     found = small / _TERMS
     for term in range(_TERMS - 1, 0, -1):

@@ -52,11 +52,9 @@ class Blend(DerivedRulebook[BlendParameters]):
         return [underlying for underlying, _ in self._weights]
 
     def exposure(self, state: DerivedState, market: MarketView) -> tuple[Exposure, str] | None:
-        """Return the target weights on the base date, after an amendment and after each of `reset_months`;
-        else `None`.
+        """Return the target weights on the base date, after an amendment and after `reset_months`; else `None`.
 
-        A month's last day is known only at the next month's first open, so the reset is made there, as of
-        that close.
+        A month's last day is known only at the next month's first open, so the reset is made there, as of that close.
         """
         last = state.day
         if last is None:

@@ -27,12 +27,13 @@ class HedgedParameters(OneUnderlying):
 
 
 class Hedged(DerivedRulebook[HedgedParameters]):
-    """A hedged index: L(t) = L(R) x [U(t)/U(R) + L(Q)/L(R) x ratio x the sum of w x S(Q) x (1/F(R) -
-    1/IF(t))].
+    """An index that adds the gains of one-month currency forwards to its underlying's return.
 
-    L is its level and U the underlying's. R is the last day of the month before and Q the day before R, or
-    else the base date. For each currency, w is its weight, S its spot rate, F its one-month forward and IF
-    the interpolated forward. Rates are in that currency for one unit of the index's.
+        L(t) = L(R) x [U(t)/U(R) + L(Q)/L(R) x ratio x the sum of w x S(Q) x (1/F(R) - 1/IF(t))]
+
+    L is its level and U the underlying's. R is the last day of the month before and Q the day before R, or else the
+    base date. For each currency, w is its weight, S its spot rate, F its one-month forward and IF the interpolated
+    forward. Rates are in that currency for one unit of the index's.
     """
 
     profile_file = Path(__file__).with_name("hedged.toml")
@@ -45,8 +46,9 @@ class Hedged(DerivedRulebook[HedgedParameters]):
         return self.parameters.fix.lower() if self.parameters.fix else None
 
     def exposure(self, state: DerivedState, market: MarketView) -> tuple[Exposure, str] | None:
-        """Sell new forwards, as of the close before, at the first open of each month and the first after the
-        base date.
+        """Sell new forwards at the first open of each month and the first after the base date; else return `None`.
+
+        They are sold as of the close before.
         """
         last = state.day
         if last and state.earlier and last.replace(day=1) == market.day.replace(day=1):
@@ -62,6 +64,7 @@ class Hedged(DerivedRulebook[HedgedParameters]):
     def _hedges(
         self, market: MarketView, own: str, level: float, sized_on: dt.date, sold_on: dt.date
     ) -> tuple[Hedge, ...]:
+        """Return a forward sale of each currency but `own`. `level` and the weights are those of `sized_on`."""
         p = self.parameters
         return tuple(
             Hedge(

@@ -28,8 +28,9 @@ P = TypeVar("P", bound=FinancedParameters)
 
 
 class Financed(DerivedRulebook[P]):
-    """An index with exposure K: L(t) = L(p) x [1 + K x (U(t)/U(p) - 1) + (1 - K) x rate(p)/100 x
-    D/day_basis].
+    """An index that holds K times its level in the underlying, and earns or pays interest on the rest.
+
+        L(t) = L(p) x [1 + K x (U(t)/U(p) - 1) + (1 - K) x rate(p)/100 x D/day_basis]
 
     L is its level and U the underlying's, p is the previous calculation day, and D the calendar days since.
     """
@@ -51,6 +52,8 @@ class Financed(DerivedRulebook[P]):
 
 
 class Leveraged(Financed[LeveragedParameters]):
+    """A financed index with a constant exposure, which is negative for an inverse index."""
+
     profile_file = Path(__file__).with_name("leveraged.toml")
     parameters_class = LeveragedParameters
 

@@ -1,4 +1,4 @@
-"""An exposure that is set each day so that the underlying's recent volatility would have met a target."""
+"""An index whose exposure is set each day to a target volatility / the underlying's recent volatility."""
 
 from contextlib import suppress
 from decimal import Context, Decimal
@@ -48,6 +48,7 @@ class RiskControl(Financed[RiskControlParameters]):
         return self.financed(state, market, 0.0), "The first exposure is set at the next open."
 
     def _controlled(self, state: DerivedState, market: MarketView) -> tuple[Exposure, str]:
+        """Return the exposure that meets the target, and the reason. Too short a history raises `MissingDataError`."""
         p, volatility = self.parameters, self._volatility(market)
         size = min(p.max_exposure, p.target / volatility) if volatility else p.max_exposure
         limit = ", and the exposure is at its limit" if size == p.max_exposure else ""

@@ -1,4 +1,4 @@
-"""The day of an index with no basket. A rulebook says what it holds of its underlyings; the close is here."""
+"""What all indices with no basket share. A subclass gives the positions in the underlyings, and this values them."""
 
 import datetime as dt
 from abc import abstractmethod
@@ -64,11 +64,14 @@ class DerivedRulebook(Rulebook[P]):
         return {}, {}
 
     def fix(self) -> str | None:
-        """Return the fix of the exchange rates that it reads."""
+        """Return the name of the FX fix that the index uses, if any."""
         return None
 
     def basis(self) -> Basis:
-        """Take the variant and currency from the first underlying of the base date, whatever is amended later."""
+        """Return the basis, with the variant and currency of the base date's first underlying index.
+
+        Later amendments do not change them.
+        """
         every = underlyings(self.definition.parameters) or self.underlyings()
         first = next((underlying for underlying in every if underlying.index), every[0])
         return Basis(

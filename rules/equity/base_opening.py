@@ -1,4 +1,4 @@
-"""One day's open in the making: the events so far, and the state that they lead to."""
+"""The record of one day's open while the rules make it: the events so far, and the state that they lead to."""
 
 import datetime as dt
 from abc import ABC, abstractmethod
@@ -25,7 +25,11 @@ NOISE = 1e-14
 
 
 class BaseOpening(ABC):
-    """An open of shares or bonds, valued at the last close and its FX; or, on the base date, at that day's."""
+    """What the opens of equity and bond indices share. Each change emits an event, and updates `state`.
+
+    `before` is the state at the last close. Everything is valued at the prices and rates of `priced_on`, which is the
+    day of that close; or on the base date, the base date itself.
+    """
 
     def __init__(self, state: IndexState, market: MarketView, clause: Callable[[str], str]) -> None:
         self.before = self.state = state
@@ -38,6 +42,7 @@ class BaseOpening(ABC):
         self.events: list[e.Event] = []
 
     def emit(self, event: e.Event) -> None:
+        """Record an event, and apply it to `state`."""
         self.events.append(event)
         self.state = apply(self.state, event)
 
@@ -52,11 +57,11 @@ class BaseOpening(ABC):
         self.emit(e.Warned(self.day, self.clause(clause), reason, securities))
 
     def note(self, clause: str, reason: str, *securities: str) -> None:
-        """Record that something was weighed and changed nothing.
+        """Record a remark, such as why a rule changed nothing. It changes no holding.
 
         Args:
             clause: The clause that the event cites.
-            reason: What was weighed, in words.
+            reason: The remark, in words.
             *securities: The codes of those that it concerns.
         """
         self.emit(e.Noted(self.day, self.clause(clause), reason, securities))
@@ -113,6 +118,10 @@ class BaseOpening(ABC):
         factor: Column = 1.0,
         prices: Column | None = None,
     ) -> e.Entrants:
+        """Return the holdings, prices and rates with which securities would enter, for `add`.
+
+        Each figure is one for each security, or one for all. By default `prices` are the opening prices.
+        """
         currencies = tuple(map(self.currency_of, securities))
         basket = Basket(
             securities, currencies, *(_column(c, securities) for c in (shares, free_float, factor))
@@ -123,6 +132,7 @@ class BaseOpening(ABC):
         )
 
     def add(self, clause: str, reason: str, entrants: e.Entrants, figures: Figures | None = None) -> None:
+        """Add the entrants to the basket, if there are any. `figures` are kept with the event."""
         if securities := entrants.basket.securities:
             self.emit(e.Added(self.day, self.clause(clause), reason, entrants, columns(figures, securities)))
 
@@ -248,6 +258,7 @@ class BaseOpening(ABC):
 
 
 def columns(figures: Figures | None, securities: Codes) -> dict[str, Floats]:
+    """Return the figures as arrays with an entry for each security. A single number is repeated."""
     return {name: _column(values, securities) for name, values in (figures or {}).items()}
 
 

@@ -1,6 +1,6 @@
 """A committee's decisions, which outrank the rules. Each holds until the rules next decide the same thing.
 
-Every rulebook hears them through `hear`, at a review or between reviews, for shares or for bonds.
+Every rulebook carries them out through `hear`, at a review or between reviews, for shares or for bonds.
 """
 
 import datetime as dt
@@ -20,7 +20,7 @@ NO_CONSTITUENT = "it is no constituent"
 
 
 def hear(opening: BaseOpening, clause: str, **handlers: Handler) -> None:
-    """Carry out today's decisions of the kinds named, and warn of each that has no effect."""
+    """Pass each of today's decisions to the handler that is named for its kind, and warn of any with no effect."""
     for security, decision in decided(opening, *handlers):
         if why := handlers[decision.decision](security, decision):
             ignore(opening, clause, decision, why)
@@ -37,16 +37,19 @@ def removed_after(opening: BaseOpening, day: dt.date) -> set[str]:
 
 
 def grounds(decision: Decision) -> str:
+    """Return the decision's reason and approver, as the text of an event."""
     approval = f" (approved by {decision.approved_by})" if decision.approved_by else ""
     return f"Committee: {decision.reason.rstrip('.')}{approval}."
 
 
 def ignore(opening: BaseOpening, clause: str, decision: Decision, why: str) -> None:
+    """Warn that a decision has no effect, and why."""
     what = f"`{decision.decision}` of {decision.security}" if decision.security else f"`{decision.decision}`"
     opening.warn(clause, f"The decision {what} has no effect: {why}.", *filter(None, [decision.security]))
 
 
 def revalue_at_removal_prices(opening: Opening) -> None:
+    """Revalue each constituent that the committee removes at a stated price. The level takes the gain or loss."""
     for security, decision in decided(opening, "remove"):
         if decision.value is not None and opening.holds(security):
             clause, price = opening.clauses.committee, float(decision.value)
@@ -69,6 +72,7 @@ def remove(opening: BaseOpening, clause: str, security: str, decision: Decision)
 
 
 def _add(opening: Opening, security: str, decision: Decision) -> str | None:
+    """Add the security unless it is held, or return why it cannot be added."""
     if why := opening.why_unlisted(security):
         return why
     if not opening.holds(security):
@@ -79,7 +83,7 @@ def _add(opening: Opening, security: str, decision: Decision) -> str | None:
 
 
 def set_factors(opening: BaseOpening, clause: str) -> None:
-    """Apply today's `factor` decisions, and set the factor that gives an `add` the index shares in its value."""
+    """Apply today's `factor` decisions; and where an `add` gives index shares, set the factor that yields them."""
 
     def set_factor(security: str, decision: Decision) -> str | None:
         refused = decision.decision == "add" and opening.market.is_delisted(security)  # and warned of already

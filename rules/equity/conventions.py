@@ -12,6 +12,7 @@ Treatment: TypeAlias = Literal["ftse", "solactive", "csi", "sp"]
 
 @cache
 def conventions(treatment: Treatment) -> Conventions:
+    """Return a provider's conventions, from conventions.toml."""
     return Conventions(
         **tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))[treatment]
     )

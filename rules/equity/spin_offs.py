@@ -18,6 +18,7 @@ def receive(opening: Opening) -> None:
 
 
 def _receive(opening: Opening, clause: str, parent: str, distribution: Distribution) -> None:
+    """Add the shares of one distribution by `parent`: as a new holding, or to the one that the index has."""
     basket, child = opening.state.basket, distribution.security
     if not opening.still_listed(clause, (child,)):
         return
@@ -83,5 +84,6 @@ def settle(opening: Opening, child: str) -> None:
 
 
 def retain(opening: Opening, child: str, reason: str) -> None:
+    """Make a spun-off share an ordinary constituent, sized as the holdings policy says."""
     opening.emit(e.SpinOffRetained(opening.day, opening.clause(opening.clauses.spin_offs), reason, (child,)))
     opening.holdings.adopt(opening, child)

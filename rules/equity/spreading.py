@@ -19,9 +19,10 @@ _ROUNDING = 1e-13
 
 
 def follow(opening: Opening, aim: Opening, first: int) -> None:
-    """Copy the target's review, remarks and deletions to the index, from its `first` event on.
+    """Copy the target's review, remarks and deletions to the index. `aim` is the target's open.
 
-    What a review drops comes after the review's own event, and is left for `move` to sell.
+    Only its events from number `first` on are read. Removals after a `Reviewed` event are the review's own, and are
+    left for `move` to sell bit by bit.
     """
     leavers = _remove_leavers_by_decision(opening, aim)
     reviewed = False
@@ -40,7 +41,7 @@ def follow(opening: Opening, aim: Opening, first: int) -> None:
 
 
 def _remove_leavers_by_decision(opening: Opening, aim: Opening) -> set[str]:
-    """Remove at once, and return, the securities that were being sold and that a committee removes today."""
+    """Remove at once the securities that were still being sold and that a committee removes today. Return them."""
     leavers = set()
     for security, decision in committee.decided(opening, "remove"):
         if security in opening.before.basket and security not in aim.before.basket:
@@ -70,7 +71,7 @@ def move(opening: Opening, aim: Opening, days_left: int) -> None:
         shares, free_float, factor = np.where(then[0] * then[1] > 0, then, now)
         counts, index_shares = shares * free_float, kept + (want - kept) / days_left
         blended = np.divide(index_shares, counts, out=factor.copy(), where=counts > 0)
-        # Rounding would otherwise outlast the rebalance, since a change so small is never recorded.
+        # Snap to the target's factor. So small a difference is never recorded, so it would outlast the rebalance.
         factor = np.where(np.abs(blended - factor) <= _ROUNDING * factor, factor, blended)
         reason = f"1/{days_left} of the way to the target."
         opening.rebalance(CLAUSE, reason, securities, shares, free_float, factor)

@@ -8,6 +8,8 @@ from indexcore.market.view import MarketView
 
 
 class Trading(Enum):
+    """Whether a security traded on a day, or why it did not. Each value is the wording for a message."""
+
     TRADED = "traded"
     SUSPENDED = "was suspended"
     NO_CLOSE = "had no close"

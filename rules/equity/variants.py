@@ -11,6 +11,6 @@ Variant: TypeAlias = Literal["price", "total", "net"]
 
 
 def with_variants(basis: Basis, chosen: Collection[str]) -> Basis:
-    """Return the basis with only the `chosen` variants, in the usual order. Each has the levels that it had."""
+    """Return the basis with only the `chosen` variants, in the usual order. Their levels are not affected."""
     variants = tuple(variant for variant in VARIANTS if variant in chosen)
     return basis if variants == VARIANTS else evolve(basis, variants=variants, of_three_variants=True)

@@ -39,7 +39,7 @@ class Breach:
         return self != Breach()
 
     def without_margin(self, caps: Caps) -> list[str]:
-        """Return the limits that weights can sit on, and then breach by the least drift."""
+        """Return the names of the levels that equal their caps, so that any drift of a capped weight breaches them."""
         above = self.concentration_above or caps.concentration_above
         room = ratio(self.concentration_cap - caps.concentration_cap)
         tight = {
@@ -53,7 +53,7 @@ class Breach:
         return [name for name, is_tight in tight.items() if is_tight]
 
     def too_low(self, caps: Caps) -> list[str]:
-        """Return the levels that weights fresh from these caps could breach, which would mean a reweighting daily."""
+        """Return the names of the levels below what the caps allow. Even a fresh reweighting could breach those."""
         allowed = {
             "cap": self.cap >= (caps.single_trigger or caps.single),
             "largest_cap": (self.largest_cap or self.cap) >= (caps.single_trigger or caps.largest or 0),
@@ -85,7 +85,10 @@ class Breach:
 
 
 def _heaviest_first(opening: Opening, by_company: bool) -> tuple[list[str], Floats]:
-    """Return the constituents, or their companies, and their weights among themselves."""
+    """Return the constituents, or their companies, heaviest first, with weights that add up to 1.
+
+    Spun-off shares that are still to be settled are left out.
+    """
     state = opening.state
     names, values = list(state.basket.securities), state.values
     if state.spun_off:

@@ -1,4 +1,4 @@
-"""Weights in proportion to size, as far as caps and floors let them be."""
+"""Caps and floors on weights, and the choice of the method that meets them."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -19,7 +19,7 @@ from rules.review.ranking import ranked
 from rules.validators import refuse_faults
 
 LOWEST_THRESHOLD = 0.01  # the work grows with the number of weights that can be above it
-# What lifts each of the caps that can have a trigger.
+# For each cap that can have a trigger, the arguments that switch it off.
 _LIFTED: tuple[dict[str, Any], ...] = (
     {"single": 1.0, "largest": None, "single_trigger": None},
     {"top": 1.0, "top_trigger": None},
@@ -114,7 +114,10 @@ class Caps:
     def _triggered(
         self, uncapped: Floats, companies: Partition, groups: Partition | None, limits: Sequence[Limit]
     ) -> Floats:
-        """Start without the caps that have a trigger, and bring in the first whose trigger is passed, until none is."""
+        """Return the capped weights, applying a cap that has a trigger only if the weights pass that trigger.
+
+        It starts without those caps, and adds one at a time until no further trigger is passed.
+        """
         concentration = Concentration(companies, self.concentration_above, self.concentration_cap)
         triggers = (self.single_trigger, self.top_trigger, self.concentration_trigger)
         waiting = {place: trigger for place, trigger in enumerate(triggers) if trigger is not None}
@@ -132,7 +135,10 @@ class Caps:
     def _capped(
         self, uncapped: Floats, companies: Partition, groups: Partition | None, others: Sequence[Limit]
     ) -> Floats:
-        """Spread the excesses if that meets every limit, and else find the closest weights that do."""
+        """Return the weights under every limit, whatever the triggers.
+
+        It first spreads each excess in proportion. If that breaks a limit, the solver finds the closest weights.
+        """
         sizes, count = companies.totals(uncapped), len(companies.names)
         ceilings = np.full(count, self.single)
         ceilings[0] = self.single if self.largest is None else self.largest
@@ -173,7 +179,10 @@ class Caps:
 
 
 def _largest_first(names: Sequence[str], uncapped: Floats, places: Sequence[int]) -> Partition:
-    """Return the securities by company, largest company first. A tie goes to the one whose line has the first place."""
+    """Group the securities by their companies' `names`, with the largest company first.
+
+    `places` has each security's original position. Of equal companies, the one with the earliest line comes first.
+    """
     companies = Partition.of(names)
     if len(companies.names) == len(names):
         return companies

@@ -14,9 +14,9 @@ MOST_EXPRESSIONS = 200
 
 
 def check_expressions(parameters: object, fields: Mapping[str, str]) -> None:
-    """Raise one `ValueError` for the bad names of `fields`, or else for the values of type `Expression` that are bad.
+    """Raise `ValueError` if a name in `fields` is not allowed, or if any `Expression` in `parameters` is not valid.
 
-    Those may be inside the lists, tables and attrs classes of `parameters`.
+    Expressions are found inside lists, tables and attrs classes too. The message names up to five of them.
     """
     expressions = expressions_in(parameters)
     if len(expressions) > MOST_EXPRESSIONS:
@@ -39,9 +39,9 @@ def check_expressions(parameters: object, fields: Mapping[str, str]) -> None:
 
 
 def check_constants(fields: Mapping[str, str], texts: Iterable[str]) -> None:
-    """Raise `ValueError` for a field that is the same for all securities, and that none of the valid `texts` uses.
+    """Raise `ValueError` for a named field that is a constant, if none of the expressions in `texts` uses it.
 
-    TOML gives every line below `[parameters.fields]` to that table, so such a field was meant as a parameter.
+    TOML puts every line below `[parameters.fields]` in that table, so such a field was probably meant as a parameter.
     """
     nodes = (node for text in texts for node in ast.walk(syntax.tree(text)))
     used = {node.id.lower() for node in nodes if isinstance(node, ast.Name)}
@@ -76,4 +76,5 @@ def _expressions(value: Any, kind: Any, path: str) -> Iterator[tuple[str, str]]:
 
 
 def _mentions_expression(kind: Any) -> bool:
+    """Return whether the type is `Expression`, or has it inside, as `Expression | None` does."""
     return kind is Expression or any(map(_mentions_expression, get_args(kind)))

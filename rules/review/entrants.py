@@ -1,4 +1,4 @@
-"""Securities that come in between reviews: how much of them is held, and those that join a list."""
+"""Adding securities between reviews: the size of an entrant's holding, and the rule for those that join a list."""
 
 from collections.abc import Mapping, Sequence
 
@@ -14,14 +14,17 @@ from rules.review.schedule import Schedule, Timing
 
 
 def interim(opening: Opening, calendar: str) -> Longlist:
-    """Return a longlist that measures up to the last close, for a day with no review. It is never recorded."""
+    """Return a longlist for measuring securities up to the last close, on a day with no review. It is not recorded."""
     return Longlist(opening, Timing(Schedule(calendar=calendar), opening, None))
 
 
 def bring_in(
     opening: Opening, clause: str, reason: str, security: str, value: float | None, figures: Mapping[str, int]
 ) -> None:
-    """Add a security as the holdings policy says; with a `value`, at the factor that makes it worth so much."""
+    """Add a security, with the shares and free float that the holdings policy gives an entrant.
+
+    If `value` is given, in the index's currency, the factor is set so that the holding is worth that much.
+    """
     shares, free_float = opening.holdings.entry(opening, security, None)
     factor = 1.0
     if value and shares * free_float:
@@ -31,9 +34,10 @@ def bring_in(
 
 
 def inherited_value(opening: Opening, entrants: int) -> float | None:
-    """Return what each of so many entrants takes over from today's leavers, at the last close; `None` if none left.
+    """Return the value that each entrant takes over from today's leavers, or `None` if nothing left.
 
-    They share no more than the leavers had, and none gets more than the average leaver had.
+    It is the leavers' value at the last close, divided by their number or by `entrants`, whichever is larger. A
+    line that was converted into another is not a leaver.
     """
     before = opening.before
     gone = sorted(constituents(before).difference(opening.state.basket.securities))

@@ -25,9 +25,10 @@ Expression = NewType("Expression", str)
 
 @frozen
 class FieldValues:
-    """A field's value for each security that has one.
+    """A field's `figures`, for each security that has a value.
 
-    `but_for_gaps` is what it would be without the sessions on which a security has no close and is not suspended.
+    A gap is a session on which a security has no close and is not suspended. `but_for_gaps` has the values with
+    those sessions left out, so that a review can warn where missing data alone decides a verdict.
     """
 
     figures: dict[str, float]
@@ -75,7 +76,7 @@ class Field:
         return max((int(part.settings[0]) for part in daily if part.settings), default=0)
 
     def values(self, longlist: Longlist, clause: str, securities: Codes) -> Floats:
-        """Return its value for each of the securities, NaN if missing. `review` then shows them."""
+        """Return its value for each of the securities, NaN if missing, and record them for `review` to show."""
         return np.array(self._evaluated(longlist, clause, securities)[0])
 
     def required(self, longlist: Longlist, clause: str, securities: Codes) -> Floats:
@@ -90,7 +91,7 @@ class Field:
         return values
 
     def measure(self, longlist: Longlist, clause: str) -> FieldValues:
-        """Return its value for each standing security that has one."""
+        """Return its values for the candidates that have no verdict yet. Those with no value are left out."""
         standing = longlist.standing
         figures, others = self._evaluated(longlist, clause, standing)
         others = np.where(np.isnan(others), figures, others)
@@ -100,7 +101,7 @@ class Field:
         return FieldValues({code: x for code, x, _ in known}, {code: x for code, _, x in known})
 
     def refuse_missing(self, longlist: Longlist, clause: str) -> FieldValues:
-        """Return `measure`, after keeping out the standing securities that have no value, with a warning."""
+        """Refuse, with a warning, the undecided candidates that have no value. Return the values of the others."""
         measure = self.measure(longlist, clause)
         self.keep_out(longlist, clause, [code for code in longlist.standing if code not in measure.figures])
         return measure
@@ -114,7 +115,7 @@ class Field:
             longlist.warn(clause, alike, f"Kept out for want of a `{self.label}`{cause}")
 
     def _short_histories(self, longlist: Longlist, clause: str, securities: Codes) -> dict[str, str]:
-        """Return words that say so for each security whose closes begin too late for a return inside the field."""
+        """Return a remark to add to a message, for each security whose closes begin too late for the field."""
         returns = [
             part
             for part in self.term.parts()
@@ -129,11 +130,12 @@ class Field:
         return {code: words for code, ordinal in zip(securities, closed_on, strict=True) if not ordinal}
 
     def _evaluated(self, longlist: Longlist, clause: str, securities: Codes) -> Floats:
+        """Return two rows with a column for each security: the values, and the values without gaps."""
         term = evolve(self.term, label=self.label)
         return Evaluation.of(longlist, self.whole_months).values(term, securities, clause)
 
     def _cause(self, longlist: Longlist, clause: str, security: str) -> str:
-        """Name the first measure or attribute inside it that the security lacks, or too short a history."""
+        """Return a remark in brackets on why the security has no value, or "" if the cause is not known."""
         if short := self._short_histories(longlist, clause, (security,)):
             return short[security]
         evaluation = Evaluation.of(longlist, self.whole_months)

@@ -1,4 +1,4 @@
-"""Weightings that owe nothing to the shares in issue: equal, by a field, or by a reference."""
+"""Weightings that are held as fixed index shares: equal, by a field, or by a reference."""
 
 import numpy as np
 from attrs import Factory, frozen
@@ -31,6 +31,7 @@ class Equally(Weighting):
         return Weighted(weights * longlist.opening.value_to_invest / values, ones, ones, uncapped, weights)
 
     def _sizes(self, valuer: ShareValuer) -> Floats:
+        """Return the figures to which the selected securities' uncapped weights are proportional."""
         return np.ones(len(valuer.longlist.selected))
 
 

@@ -1,4 +1,4 @@
-"""A security's words: its attributes and its columns of `securities`, by which a review groups it."""
+"""Reading the text by which a review groups securities: an attribute, or a column of `securities`."""
 
 import datetime as dt
 
@@ -12,7 +12,7 @@ COLUMNS = ("security", "name", "company", "share_class", "country", "exchange", 
 
 
 def folded(value: str) -> str:
-    """Return the text as it is compared: case and outer spaces do not count."""
+    """Return the text in lower case and without outer spaces, which is how names of groups are compared."""
     return value.strip().casefold()
 
 

@@ -1,4 +1,4 @@
-"""One line for each company."""
+"""Companies with several share lines: grouping their lines, and keeping only one."""
 
 from collections import defaultdict
 
@@ -20,7 +20,7 @@ def by_company(longlist: Longlist, securities: list[str] | tuple[str, ...]) -> l
 
 @frozen(kw_only=True)
 class OneLine:
-    """Of a company's standing lines, keeps the one with the largest figure `by` a field, and refuses the others."""
+    """A step that keeps each company's line with the largest value of the field `by`, and refuses its other lines."""
 
     by: Field
     clause: str = "share classes"

@@ -46,14 +46,17 @@ class Longlist:
         self._figures = {s: self._figures.get(s, {}) for s in sorted({*self._figures, *securities})}
 
     def remember(self, key: Hashable, make: Callable[[], T]) -> T:
-        """Return what `make` gives. It is called once for all the blocks that ask by the same key."""
+        """Return the result of `make`, which is cached under `key` for the rest of this review."""
         if key not in self._remembered:
             self._remembered[key] = make()
         found: T = self._remembered[key]
         return found
 
     def forget(self) -> None:
-        """Free what was remembered. It refers back to the longlist, and `calc` pauses the collector of such cycles."""
+        """Empty the cache of `remember`. Call it when the longlist is finished with.
+
+        Cached objects refer back to the longlist, and `calc` pauses the garbage collector that frees such cycles.
+        """
         self._remembered.clear()
 
     def noted(self, name: str) -> dict[str, Any]:
@@ -76,7 +79,7 @@ class Longlist:
 
     @property
     def peers(self) -> Codes:
-        """Those over which a z-score, a rank or a sum ranges: the eligible, or with no screens all not refused."""
+        """The securities that statistics such as `zscore` compare: the eligible, or with no screens all not refused."""
         return tuple(sorted({*self.standing, *self.selected})) if self.eligible is None else self.eligible
 
     @property
@@ -137,7 +140,7 @@ class Longlist:
         )
 
     def refusals(self) -> str:
-        """Say how many were kept out, for each of the commonest reasons."""
+        """Return the commonest reasons for refusal, each with its count, as text for a message."""
         counts = Counter(reason for selected, _, reason in self._verdicts.values() if not selected)
         return " ".join(f"{count:,} x {reason}" for reason, count in counts.most_common(NAMED))
 

@@ -65,6 +65,7 @@ class _Step:
     inclusive: bool = False  # whether the day that it starts from counts
 
     def taken_from(self, day: dt.date, is_session: IsOpen) -> dt.date:
+        """Return the day that this step leads to from `day`."""
         counts = _test_of(self.unit, is_session)
         if self.count < 0:
             return days.before(day + DAY * self.inclusive, -self.count, counts)
@@ -84,7 +85,7 @@ class _DayOfMonth:
     named_month: int | None
 
     def in_review_of(self, month: dt.date, is_session: IsOpen) -> dt.date:
-        """Return that day. A month with too few days of the kind gives the furthest that it has."""
+        """Return this day for the review of `month`. If the month has too few such days, use the last one counted."""
         back = (month.month - self.named_month) % 12 if self.named_month else self.months_before
         last, counts = month_end(month, back), _test_of(self.unit, is_session)
         found = [day for day in (last.replace(day=n + 1) for n in range(last.day)) if counts(day)]
@@ -95,11 +96,14 @@ class _DayOfMonth:
 
 @frozen
 class _Parsed:
+    """A named day after parsing: a day to start from, and the steps to take from it."""
+
     anchor: _DayOfMonth | None  # `None` is the review's effective day
     steps: tuple[_Step, ...]  # in the order in which they are taken
 
     @cached_property
     def counts_sessions(self) -> bool:
+        """Whether the day depends on a calendar's holidays."""
         return any(part and part.unit == "session" for part in (self.anchor, *self.steps))
 
     @cached_property
@@ -108,6 +112,7 @@ class _Parsed:
         return range(-2 if later else -1, 2 if earlier else 1)
 
     def day(self, month: dt.date, is_session: IsOpen, effective: dt.date | None) -> dt.date:
+        """Return the day for the review of `month`. `effective` is needed only if there is no anchor."""
         day = self.anchor.in_review_of(month, is_session) if self.anchor else effective
         assert day is not None
         for step in self.steps:
@@ -153,7 +158,10 @@ class NamedDay:
 
     @property
     def month_offsets(self) -> range:
-        """How many months from today's lie the months whose day, counted from its month, can have just come."""
+        """The months, counted from today's, whose review could take effect today.
+
+        Steps can carry a day out of its month: "Monday after the last Friday" may fall in the next one.
+        """
         return _parse(self.words).month_offsets
 
 
@@ -168,7 +176,7 @@ def names_a_day(_: object, attribute: "Attribute[Any]", words: str | None) -> No
 
 @lru_cache(maxsize=1024)
 def _without_calendar(words: str, month: dt.date, effective: dt.date | None) -> dt.date:
-    """Return a day that no holiday can move. Every open asks for it, so it is kept."""
+    """Return a named day that counts no sessions. It is cached, because every open asks for it."""
     return _parse(words).day(month, days.is_weekday, effective)
 
 
@@ -181,6 +189,7 @@ def _test_of(unit: str, is_session: IsOpen) -> IsOpen:
 
 @cache
 def _parse(words: str) -> _Parsed:
+    """Parse the words of a named day. Raises `ValueError` if they name none."""
     if len(words) > LONGEST_TEXT:
         raise ValueError(f"a day is named in at most {LONGEST_TEXT} characters")
     text = normalize("NFKC", words).lower().strip()
@@ -198,6 +207,7 @@ def _parse(words: str) -> _Parsed:
 
 
 def _day_of_month(words: str, text: str) -> _DayOfMonth:
+    """Parse `text`, the end of `words` after its steps, as a day of a month. Raises `ValueError` if it is none."""
     found = _ANCHOR.fullmatch(text)
     if found is None:
         raise ValueError(

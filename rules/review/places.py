@@ -45,11 +45,17 @@ def admitted(verdicts: dict[str, Verdict]) -> list[str]:
 
 @frozen(kw_only=True)
 class Contest:
-    """A `ranking`, best first, divided among `pools`. Those in `current` are constituents.
+    """The securities that compete for an index's places, and the rules that decide among them.
 
-    Without `balance`, the buffers alone decide: no place is filled from outside them, and nobody inside is refused
-    for want of one. `turnover_limit` is the share of the selection that may be new: of its number, or of the sum
-    of its `turnover_sizes`.
+    Attributes:
+        ranking: All of them, best first.
+        pools: The same securities, divided into the groups that each have a target of their own.
+        current: Those that are constituents.
+        quotas: Limits on the number selected from each group.
+        group_of: Gives a security's group under a quota's grouping.
+        balance: Whether each pool is filled exactly to its target. If not, the buffers alone decide who is in.
+        turnover_limit: The largest fraction of the selection that may be new.
+        turnover_sizes: The sizes by which that fraction is measured. By default it is measured by number.
     """
 
     ranking: Sequence[str]
@@ -62,7 +68,7 @@ class Contest:
     turnover_sizes: Mapping[str, float] | None = None
 
     def verdicts(self) -> dict[str, Verdict]:
-        """Return a verdict on each security. A quota as a verdict is the one that keeps it out."""
+        """Return each security's verdict: how it is admitted, or the `Refusal` or `Quota` that keeps it out."""
         claims = self._claims()
         queue = sorted(self.ranking, key=lambda s: min(claims[s].value, Admission.FILLED.value))
         ideal = self._take(queue, claims)
@@ -93,7 +99,10 @@ class Contest:
         return claims
 
     def _take(self, queue: Sequence[str], claims: dict[str, Admission]) -> dict[str, Verdict]:
-        """Give out places in the queue's order: first to groups that have too few, and then to anyone."""
+        """Go through the queue and give each security a place if there is room. Return the verdicts.
+
+        A first pass serves the groups that are below a quota's minimum.
+        """
         pool_of = {security: pool for pool in self.pools for security in pool.ranking}
         taken, tally = dict.fromkeys(self.pools, 0.0), Tally(self.quotas, self.group_of)
         verdicts: dict[str, Verdict] = {}
@@ -122,9 +131,10 @@ class Contest:
     def _limited(
         self, ideal: dict[str, Verdict], claims: dict[str, Admission], limit: float
     ) -> dict[str, Verdict]:
-        """Admit the best of the `ideal` selection's entrants, and let constituents keep the others' places.
+        """Return the verdicts under the turnover limit, given the `ideal` ones without it.
 
-        Entrants to places that no constituent can keep count towards the limit, and come in even beyond it.
+        As many of the best entrants come in as `limit` allows, and constituents keep the other places. A place that no
+        constituent can keep goes to an entrant even if that exceeds the limit.
         """
         wanted = admitted(ideal)
         chosen = set(wanted)

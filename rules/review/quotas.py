@@ -19,7 +19,7 @@ GroupOf: TypeAlias = Callable[[str, str], str]
 
 
 def by_group(table: Mapping[str, T]) -> dict[str, T]:
-    """Return a table with its groups' names folded, as their values are. Raises `ValueError` if one comes twice."""
+    """Return the table with its keys, which name groups, folded. Raises `ValueError` if one comes twice."""
     found = {folded(name): value for name, value in table.items()}
     if len(found) < len(table):
         raise ValueError(f"a group is given twice among {', '.join(table)}")
@@ -28,7 +28,15 @@ def by_group(table: Mapping[str, T]) -> dict[str, T]:
 
 @frozen(kw_only=True)
 class Quota:
-    """The most and the fewest constituents in each group of the grouping `by`, or in groups by name."""
+    """Limits on the number of constituents in each group.
+
+    Attributes:
+        by: The attribute, or the column of `securities`, whose values are the groups.
+        at_most: The most for each group.
+        at_least: The fewest for each group.
+        at_most_of: The most for groups by name, in place of `at_most`.
+        at_least_of: The fewest for groups by name, in place of `at_least`.
+    """
 
     by: str = field(validator=not_empty)
     at_most: int | None = field(default=None, validator=_PLACES)
@@ -48,6 +56,7 @@ class Quota:
 
     @property
     def named(self) -> list[str]:
+        """The groups that have a limit of their own."""
         return sorted({*self.at_most_of, *self.at_least_of})
 
     def most(self, group: str) -> float:

@@ -24,9 +24,9 @@ class DueReview:
 
     scheduled: dt.date  # its effective day, before any committee moved it
     month: dt.date  # the last day of the month that it belongs to
-    friday: dt.date  # the day after whose close the rulebook puts it: usually a Friday
-    selects: bool = True  # or else it only sets the weights of the constituents afresh
-    cutoff: dt.date | None = None  # given where a committee has moved it
+    friday: dt.date  # the rulebook has it take effect after this day's close; usually a Friday
+    selects: bool = True  # false for a reweighting, which keeps the constituents
+    cutoff: dt.date | None = None  # a cut-off that a committee has decided
 
 
 @frozen
@@ -43,7 +43,7 @@ class Recurrence:
         return cls(months, NamedDay(f"day after {nth} Friday"))
 
     def scheduled_on(self, day: dt.date, previous: dt.date, is_session: IsOpen) -> Iterator[DueReview]:
-        """Yield the reviews that are scheduled for the session `day`, which follows the session `previous`."""
+        """Yield the reviews whose scheduled effective day is the session `day`. `previous` is the session before it."""
         offsets, shut_for = self.effective.month_offsets, (day - previous).days // 28
         for offset in range(offsets.start - shut_for, offsets.stop):
             if (day.month + offset - 1) % 12 + 1 not in self.months:
@@ -62,7 +62,10 @@ class Recurrence:
 def review_due(
     opening: BaseOpening, recurrences: Sequence[Recurrence], is_session: IsOpen
 ) -> DueReview | None:
-    """Return the review that is `taking_effect`. Raises `RuleError` unless its cut-off is before today."""
+    """Return the review that takes effect at this open, or `None`.
+
+    Raises `RuleError` if a committee has put its cut-off on today or later.
+    """
     due = taking_effect(opening, recurrences, is_session)
     if due and due.cutoff and due.cutoff >= opening.day:
         raise RuleError(
@@ -74,7 +77,10 @@ def review_due(
 def taking_effect(
     opening: BaseOpening, recurrences: Sequence[Recurrence], is_session: IsOpen
 ) -> DueReview | None:
-    """Return the review that takes effect at this open. Of two on one day, one that selects comes first."""
+    """Return the review that takes effect at this open, after any move by a committee, or `None`.
+
+    If several do, one that selects is preferred to a reweighting, and then the one scheduled latest.
+    """
     moved = opening.market.moved_days("effective")
     sessions = {} if opening.day in moved else {opening.day: opening.since}
     for scheduled, effective in moved.items():
@@ -108,7 +114,10 @@ def warn_of_stray_moves(
 
 @cache
 def check_effective_day(name: str, effective: NamedDay) -> None:
-    """Raise `ValueError`, naming the parameter `name`, unless the day can be found from a review's month alone."""
+    """Raise `ValueError` unless the day counts from the review's month, and always falls within a month of it.
+
+    `name` is the parameter that the message blames.
+    """
     if not effective.counts_from_its_month:
         raise ValueError(
             f'`{name}` must count from a day of the review\'s own month, as "session after the second Friday" does'
@@ -121,7 +130,10 @@ def check_effective_day(name: str, effective: NamedDay) -> None:
 
 @cache
 def check_data_day(name: str, named: NamedDay, months: tuple[int, ...], effective: NamedDay) -> None:
-    """Raise `ValueError`, naming the parameter `name`, if on weekdays the day can fail to precede the effective day."""
+    """Raise `ValueError` unless the day `named` comes before the effective day in every year, holidays aside.
+
+    `name` is the parameter that the message blames.
+    """
     for month in _sample_months(months):
         starts = days.after(effective.in_review_of(month, days.is_weekday) - DAY, days.is_weekday)
         if (day := named.in_review_of(month, days.is_weekday, starts)) >= starts:

@@ -44,7 +44,7 @@ class Replacements:
     inherit: bool = False
 
     def at_review(self, longlist: Longlist, chosen: Codes) -> None:
-        """Make up for those of the rules' `chosen` that the committee has removed."""
+        """Admit reserves in the place of those that the rules had `chosen` and the committee has removed."""
         opening, selected = longlist.opening, longlist.selected
         if (empty := self._places(opening, chosen) - self._places(opening, selected)) > 0:
             waiting = (s for s in longlist.reserves if s not in chosen and s not in selected)
@@ -54,7 +54,10 @@ class Replacements:
             longlist.admit(self.clause, "It takes the place of one that the committee removed.", *entrants)
 
     def between_reviews(self, opening: Opening, calendar: str) -> None:
-        """Replace one for one, and never beyond the count. A spun-off share neither leaves a place nor fills one."""
+        """Add a reserve for each constituent that left at this open, as long as the index is below `count`.
+
+        Spun-off shares are not counted, as leavers or as constituents.
+        """
         state, before = opening.state, constituents(opening.before)
         held = constituents(state).difference(opening.before.spun_off)
         if held >= before or state.reviewed is None:
@@ -78,15 +81,16 @@ class Replacements:
             opening.warn(self.clause, "A place stays empty: nothing from the last review is left to fill it.")
 
     def _qualified(self, opening: Opening, waiting: Iterable[str], since: dt.date) -> list[str]:
-        """Return those that may enter. One that a committee has removed after `since` waits for the next review."""
+        """Return those of `waiting` that still qualify, and that no committee has removed after `since`."""
         removed = committee.removed_after(opening, since)
         return [s for s in waiting if s not in removed and self.qualifies(opening.market, s)]
 
     def _places(self, opening: Opening, securities: Collection[str]) -> int:
+        """Return how many places the securities take up: one each, or one for each company."""
         return len(self._holders(opening, securities))
 
     def _holders(self, opening: Opening, securities: Iterable[str]) -> dict[str, list[str]]:
-        """Return the lines that share each place, by company or by code."""
+        """Return the securities by the place that they take up: under their company, or else their own code."""
         found: dict[str, list[str]] = {}
         for security in securities:
             holder = company_of(opening.market, security) if self.companies else security
@@ -96,7 +100,10 @@ class Replacements:
     def _best(
         self, opening: Opening, waiting: list[str], empty: int, before: Collection[str], held: Collection[str]
     ) -> list[str]:
-        """Return the entrants to the `empty` places of an index that had `before`, and still has `held`."""
+        """Return the first of `waiting` that fit the quotas and groups, enough for `empty` places.
+
+        `before` are the constituents before any left, and `held` those that remain.
+        """
 
         @cache
         def group(name: str | None, security: str) -> str:

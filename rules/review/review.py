@@ -42,7 +42,7 @@ class Review:
         return self.weighting.holdings
 
     def days_to_spread(self, opening: Opening) -> int:
-        """Return the days over which the review or reweighting of this open is spread; 0 if none is due."""
+        """Return the number of days over which today's review or reweighting is spread; 0 if none is due."""
         return self.schedule.rebalance_days if not opening.is_base and self.schedule.timing(opening) else 0
 
     @property
@@ -51,7 +51,7 @@ class Review:
         return self.schedule.rebalance_days > 1
 
     def maintain(self, opening: Opening) -> bool:
-        """Hold the review if one is due, and else make the changes between reviews. Returns whether it was due."""
+        """Hold the review if one is due, and otherwise make the changes between reviews. Return whether it was due."""
         self.schedule.warn_of_stray_moves(opening, self.clause)
         if (timing := self.schedule.timing(opening)) and timing.selects:
             self._select(longlist := Longlist(opening, timing))
@@ -67,7 +67,10 @@ class Review:
             self.replacements.between_reviews(opening, self.schedule.calendar)
 
     def reweight(self, opening: Opening) -> None:
-        """Set the constituents' weights afresh, if that is due or they breach a level. Other changes come first."""
+        """Set the constituents' weights afresh, if a reweighting is scheduled or a weight breaches its level.
+
+        Call it after the day's other changes of members.
+        """
         timing = self.schedule.timing(opening) if self.schedule.reweight_months else None
         if not timing and (breach := self.weighting.breached(opening)):
             opening.note(reweighting.CLAUSE, breach)
@@ -79,6 +82,7 @@ class Review:
             longlist.forget()
 
     def _select(self, longlist: Longlist) -> None:
+        """Run the steps, apply the committee's decisions, and rebalance to the selection."""
         opening = longlist.opening
         for step in self.steps:
             step(longlist)
@@ -89,7 +93,10 @@ class Review:
         self._weigh(longlist, self.clause, "The review selects {selected} of {candidates:,} candidates.")
 
     def _weigh(self, longlist: Longlist, clause: str, summary: str) -> None:
-        """Record the review, and hold what it selects. `summary` has places for the numbers of securities."""
+        """Weight the selected securities, record the review, and rebalance the index to them.
+
+        `summary` is the events' reason, in which `{selected}` and `{candidates}` are filled in.
+        """
         opening, securities, held = longlist.opening, longlist.selected, self.weighting(longlist)
         for name, column in (("uncapped_weight", held.uncapped), ("factor", held.factor)):
             longlist.note(name, dict(zip(securities, column.tolist(), strict=True)))

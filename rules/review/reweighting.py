@@ -14,7 +14,7 @@ CLAUSE = "reweighting"
 
 
 class Reweighting(Longlist):
-    """A longlist that selects what the index holds by now, and keeps the reserves of the last selection."""
+    """The longlist of a reweighting. It selects today's constituents, and keeps the last review's reserves."""
 
     _eligible: Codes | None
 
@@ -25,14 +25,17 @@ class Reweighting(Longlist):
             CLAUSE, "It is a constituent, and a reweighting selects no others.", *sorted(constituents(state))
         )
         self.refuse(CLAUSE, "It left at this open.", *self.standing)
-        # Replacements pass over what a committee has removed since the last review, which from today is this one.
+        # From today this counts as the last review, so drop the reserves that a committee has removed until now.
         eve = days.before(state.reviewed or opening.day, 1, timing.is_session)
         removed = committee.removed_after(opening, eve)
         self.reserves = tuple(security for security in state.reserves if security not in removed)
 
     @property
     def eligible(self) -> Codes | None:
-        """The constituents, and all that a review's screens would leave today. Few weightings ask for it."""
+        """The constituents, and the securities that would pass a review's screens today.
+
+        Only a weighting that compares with the eligible needs them, so the screens are run on first use.
+        """
         if self._eligible is None:
             trial = Longlist(copy(self.opening), self.timing)
             trial.opening.events = []  # its warnings are about a selection that is not made

@@ -21,7 +21,7 @@ from rules.review.recurrence import (
 from rules.review.windows import month_end
 from rules.validators import within
 
-# Gives one of a review's days. It is asked for the base date's review too.
+# A function that returns one of a review's days. It is called for the base date's review too.
 DateRule: TypeAlias = Callable[["Timing"], dt.date]
 
 
@@ -142,14 +142,16 @@ class Timing:
         return self._observed(self.session_by((self.due and self.due.cutoff) or self._day_of(usual)))
 
     def session_by(self, day: dt.date) -> dt.date:
-        """Return the last session on or before `day`. It is never after the last close, even in a moved review."""
+        """Return the last session on or before `day`, but no later than the index's last close."""
         return days.on_or_before(min(day, self._opening.priced_on), self.is_session)
 
     def _day_of(self, rule: DateRule) -> dt.date:
+        """Return the day that a rule gives. A named day is moved back to a session."""
         return self.session_by(rule(self)) if isinstance(rule, NamedDay) else rule(self)
 
     def _observed(self, session: dt.date) -> dt.date:
-        """Return the session to read data for. In a pro forma it may lie in the future; then use the last one
-        with prices.
+        """Return the session to read data for.
+
+        In a pro forma `session` may lie in the future; then use the last one with prices.
         """
         return self.session_by(self._opening.market.observed(session))

@@ -57,15 +57,16 @@ class AttributeScreen:
         return self.attribute.strip().lower()
 
     def passes(self, value: str | None) -> bool:
+        """Return whether a security with this value passes. `None` is no value."""
         named = value is not None and folded(value) in map(folded, self.one_of or self.none_of)
         return named == bool(self.one_of)
 
     def value(self, market: MarketView, security: str, columns: bool) -> str | None:
-        """Return the security's attribute today; with `columns`, or else its column of `securities`."""
+        """Return the security's attribute today. With `columns`, fall back on that column of `securities`."""
         return group_of(market, security, self.name) if columns else market.attribute(security, self.name)
 
     def apply(self, longlist: Longlist, clause: str, columns: bool = False) -> None:
-        """Refuse the standing securities that fail. Raises `MissingDataError` if none has a `value`."""
+        """Refuse the undecided candidates that fail. Raises `MissingDataError` if none of them has a value."""
         standing, is_column = longlist.standing, self.name in COLUMNS
         values = {code: value for code in standing if (value := self.value(longlist.market, code, columns))}
         longlist.note(self.name, values)
@@ -112,15 +113,16 @@ class Screens:
             field.measure(longlist, self.clause)
 
     def _measured_for_all(self, field: Field, longlist: Longlist) -> bool:
-        """Measure the field before the screens if that can be done, and return whether it was."""
+        """Try to measure the field for every candidate, before any is screened out. Return whether that worked."""
         if not field.term.is_relative:
-            with suppress(MissingDataError, RuleError):  # raised again later, if an eligible one is at fault
+            with suppress(MissingDataError, RuleError):  # raised again later, if it concerns an eligible one
                 field.measure(longlist, self.clause)
                 return True
         return False
 
     def _refuse(self, longlist: Longlist, measures: Sequence[FieldValues]) -> None:
-        failed, certain = set[str](), set[str]()  # by a bound; and whatever the gaps in their closes
+        """Refuse those that fail a threshold, and warn of any that fails only because closes are missing."""
+        failed, certain = set[str](), set[str]()  # `certain` would fail even with no missing closes
         for threshold, measure in zip(self.thresholds, measures, strict=True):
             lacking = [code for code in longlist.standing if code not in measure.figures]
             if threshold.missing == "stop":
@@ -135,6 +137,7 @@ class Screens:
         warn_of_gaps(longlist, self.clause, sorted(failed - certain))
 
     def _warn_of_missing_days(self, longlist: Longlist) -> None:
+        """Warn of the sessions, in the fields' longest window, on which no candidate has a close."""
         fields = [*(threshold.field for threshold in self.thresholds), *self.also]
         longest = max(fields, key=lambda field: field.daily_months, default=None)
         if longest and longest.daily_months:
@@ -143,7 +146,7 @@ class Screens:
 
 
 def entrants_not_suspended(longlist: Longlist, clause: str = "screens") -> None:
-    """Refuse those that are no constituents and are suspended on the price date: nobody could buy them."""
+    """Refuse the non-constituents that are suspended on the price date, since nobody could buy them."""
     day = longlist.timing.price_date
     longlist.screen(
         clause,
@@ -165,6 +168,6 @@ def priced(longlist: Longlist, clause: str = "screens") -> None:
 
 
 def warn_of_gaps(longlist: Longlist, clause: str, securities: Sequence[str]) -> None:
-    """Warn that these securities would pass but for sessions with no close."""
+    """Warn that these securities are kept out only by sessions on which they have no close."""
     fault = "Kept out only by missing closes, on sessions for which `attributes` has no suspension"
     longlist.warn(clause, securities, fault)

@@ -45,12 +45,18 @@ class Rank:
 
 @frozen(kw_only=True)
 class Selector:
-    """Ranks the standing securities `by` a field, and selects up to a `target`. See `Contest` for the arithmetic.
+    """A step that ranks the undecided candidates and selects the best. `Contest` has the arithmetic.
 
-    With `per`, a grouping, each group is ranked on its own and has the target, or its own in `group_targets`. With
-    `companies`, a company's best line stands for it, and its other lines follow. `coverage_by` gives the sizes that
-    coverage adds up, and `turnover_by` those of the turnover limit.
-    `reserves` is how many of those left out are next in line; by default, all.
+    Attributes:
+        by: The field to rank by, largest first unless `ascending`.
+        target: The count or coverage to select, with its buffer.
+        ties_by: A field that breaks ties, largest first.
+        coverage_by: The field whose sum a coverage is a fraction of.
+        per: A grouping. Each group is then ranked on its own, and has `target` or its entry in `group_targets`.
+        companies: Whether companies are ranked, each by its best line. All its lines then share one verdict.
+        turnover_by: The field by which `turnover_limit` is measured. By default it is measured by number.
+        reserves: How many of those left out become reserves. By default, the whole ranking.
+        clauses: The clauses of those kinds of admission that do not cite `clause`.
     """
 
     by: Field
@@ -93,7 +99,10 @@ class Selector:
         )
 
     def _groups(self, longlist: Longlist) -> dict[str, dict[str, str]]:
-        """Return the standing securities' groups, by grouping. A group with no target has no places."""
+        """Return the candidates' groups under each grouping of `per` and the quotas.
+
+        It also warns of named groups that are empty, and refuses the candidates whose group has no target.
+        """
         named = [(quota.by, quota.named) for quota in self.quotas]
         named += [(self.per, list(self.group_targets))] if self.per else []
         grouped = {name: groups(longlist, name, longlist.standing) for name, _ in named}
@@ -110,7 +119,10 @@ class Selector:
     def _contest(
         self, longlist: Longlist, figures: Mapping[str, float], grouped: Mapping[str, Mapping[str, str]]
     ) -> tuple[list[str], dict[str, list[str]], Contest]:
-        """Return the ranking of all lines, the lines that each contestant stands for, and the contest."""
+        """Rank the candidates by `figures`, and return the ranking, the contestants' lines and the `Contest`.
+
+        A contestant is a security; or with `companies` a company's best line, which stands for all its lines.
+        """
         standing, sign = longlist.standing, -1 if self.ascending else 1
         ranking = ranked(standing, {s: sign * figures[s] for s in standing}, self._ties(longlist))
         together = by_company(longlist, ranking) if self.companies else [[s] for s in ranking]
@@ -146,6 +158,7 @@ class Selector:
     def _pool(
         self, longlist: Longlist, group: str, members: list[str], lines: Mapping[str, list[str]]
     ) -> Pool:
+        """Return the pool in which one group's contestants compete, under that group's target."""
         target = self.group_targets.get(group, self.target)
         if not (target.needs_sizes and self.coverage_by):
             return target.pool(members, {})
@@ -191,5 +204,5 @@ class Selector:
 
 
 def _known_first(securities: Sequence[str], values: Floats) -> dict[str, float]:
-    """Return the figures by security, with a missing one below all others."""
+    """Return the values by security, with minus infinity for a missing one so that it ranks last."""
     return {s: -inf if isnan(v) else v for s, v in zip(securities, values.tolist(), strict=True)}

@@ -16,9 +16,15 @@ MOST_PLACES = 100_000
 
 @frozen(eq=False)
 class Pool:
-    """Securities that compete for the same places, best first, and the ranks of their buffer.
+    """Securities that compete for the same places.
 
-    It is full at `room` securities; or, if it has `sizes`, once those selected have that share of the `whole`.
+    Attributes:
+        ranking: The securities, best first.
+        select_within: Any security up to this rank is selected.
+        keep_within: Constituents up to this rank come next.
+        room: The number of places; or, with `sizes`, the fraction of `whole` to cover.
+        sizes: Each security's size, if the target is a coverage.
+        whole: The sum of `sizes`.
     """
 
     ranking: Sequence[str]
@@ -39,10 +45,10 @@ class Pool:
 
 @frozen(kw_only=True)
 class Target:
-    """A `count` of securities, or a `coverage`: a share of their total size. With neither, it takes them all.
+    """How much of a ranking to select: a `count`, or a `coverage` as a fraction of the total size; by default, all.
 
-    Its buffer is in ranks (`select_within`, `keep_within`), or in coverage above and below the cut (`select_band`,
-    `keep_band`).
+    The buffer is given either as ranks (`select_within`, `keep_within`), or as fractions of the total size before and
+    after the cut (`select_band`, `keep_band`).
     """
 
     count: int | None = field(default=None, validator=within(1, MOST_PLACES))
@@ -79,9 +85,10 @@ class Target:
         return self.coverage is not None or self.has_bands
 
     def pool(self, ranking: Sequence[str], sizes: Mapping[str, float]) -> Pool:
-        """Return the pool of a ranking. If it `needs_sizes`, none may be negative and their sum must be above 0.
+        """Return a `Pool` of the ranking, with the buffer turned into ranks.
 
-        A security is within a coverage if those above it cover less: the one that crosses the line is inside.
+        A security is within a coverage if those ranked above it cover less, so the one that crosses the line is inside.
+        `sizes` are read only if the target `needs_sizes`; none may then be negative, and their sum must be above 0.
         """
         if not self.needs_sizes:
             if self.count is None:

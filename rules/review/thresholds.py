@@ -60,5 +60,8 @@ class Threshold:
 
 
 def _compared(figure: float, threshold: float) -> float:
-    """Return a number that is above, at or below 0 as the figure is to the threshold, but for binary rounding."""
+    """Return a positive number if the figure is above the threshold, a negative one if below, and 0 if equal.
+
+    Their ratio is rounded first, so that binary rounding decides nothing.
+    """
     return (ratio(figure, threshold) - 1) * copysign(1, threshold) if threshold else figure

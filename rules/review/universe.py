@@ -106,6 +106,7 @@ class Universe:
                 opening.remove(clause, f"{left}.", security)
 
     def _members(self, longlist: Longlist) -> frozenset[str]:
+        """Return the members of the lists today. For `*`, the constituents and every listed security with a close."""
         market = longlist.market
         if EVERY_SECURITY not in self.lists:
             return screens.members(market, self.lists, market.day)
@@ -114,11 +115,12 @@ class Universe:
         return longlist.current.union(compress(codes, closed_on))
 
     def _has(self, market: MarketView, security: str, on: dt.date) -> bool:
+        """Return whether the security is in any of the lists on a day."""
         return any(name == EVERY_SECURITY or security in market.members(name, on) for name in self.lists)
 
 
 def _reasons(market: MarketView, rows: Sequence[Membership], security: str, left_on: dt.date) -> set[str]:
-    """Return the reasons given for its removal on a day, from the lists that it really was in."""
+    """Return the folded reasons in the rows that remove the security, on `left_on`, from a list that it was in."""
     return {
         folded(row.reason)
         for row in rows

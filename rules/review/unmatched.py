@@ -12,7 +12,7 @@ from indexcore.wording import some
 from rules.review.groupings import COLUMNS, folded
 from rules.review.language.terms import Term
 
-# Words that are spelt rightly, of which ordinary data may have only some. One is not doubted if the data has another.
+# Sets of valid values, of which data often has only some. A missing one gets no warning if the data has another.
 _FAMILIES = (
     {"true", "false"},
     {"trading", "suspended"},
@@ -24,9 +24,9 @@ _FAMILIES = (
 
 @frozen
 class Sought:
-    """Texts that a `parameter` looks for in an attribute or column, the `subject`.
+    """The `texts` that a `parameter` looks for in the attribute or column `subject`.
 
-    `defaults` are values that the definition itself gives to securities that have none.
+    `defaults` are the values that the definition itself gives to securities that have none.
     """
 
     parameter: str
@@ -62,9 +62,10 @@ def values_of(market: Market, subjects: Collection[str]) -> dict[str, set[str]]:
 
 
 def unmatched(sought: Iterable[Sought], values: Mapping[str, Collection[str]], holder: str) -> Iterator[str]:
-    """Yield a warning for each text that is not among its subject's `values`. `holder` is what has them.
+    """Yield a warning for each sought text that is not among the `values` of its subject.
 
-    A subject with no values at all gets none: that either stops the calculation, or has a default.
+    `holder` is the noun for the message, such as "security" or "bond". A subject with no values at all is passed over:
+    it either has a default, or stops the calculation.
     """
     wanted: dict[str, dict[str, tuple[str, Sought]]] = defaultdict(dict)
     for each in sought:
@@ -92,9 +93,9 @@ def attributes_in(parameter: str, expression: Term) -> Iterator[Sought]:
 
 
 def unknown_attributes(sought: Iterable[Sought], market: Market) -> Iterator[str]:
-    """Yield a warning for each subject that is no column, and has no row in `attributes`.
+    """Yield a warning for each attribute that is named, but has no row in `attributes`.
 
-    One with a default may well have none, and gets a warning only if another name was likely meant.
+    If the definition gives it a default, warn only if its name looks like a misspelling of another.
     """
     named = [each for each in sought if each.subject not in COLUMNS]
     if not (named and market.securities):  # an index may be defined before anything is imported

@@ -22,7 +22,10 @@ def record(
     clause: str,
     clauses: Mapping[Admission, str],
 ) -> None:
-    """Admit or refuse the `lines` that each contestant stands for, and note their rank in their pool."""
+    """Copy the contest's verdicts to the longlist, with each security's rank and the reason in words.
+
+    `lines` has the securities that each contestant stands for. Raises `RuleError` if a quota's minimum cannot be met.
+    """
     _check_quotas(longlist, contest, verdicts, clause)
     for pool in contest.pools:
         reasons, covered = _reasons(pool, len(contest.pools) > 1), 0.0
@@ -60,7 +63,10 @@ def _reasons(pool: Pool, grouped: bool) -> dict[Admission | Refusal, str]:
 
 
 def _check_quotas(longlist: Longlist, contest: Contest, verdicts: dict[str, Verdict], clause: str) -> None:
-    """Stop if a group's minimum finds no places. Warn if it finds too few securities, or if places stay empty."""
+    """Raise `RuleError` if a group is below its minimum although it has candidates left.
+
+    Warn if it is below for want of candidates, or if the quotas keep the selection from reaching its target.
+    """
     if not contest.quotas:
         return
     chosen, opening = set(admitted(verdicts)), longlist.opening

@@ -28,7 +28,10 @@ from rules.review.sizing.valuer import ShareValuer
 
 @frozen
 class Weighted:
-    """An entry for each selected security. `uncapped` and `weights` are on the price date's prices."""
+    """A weighting's result, in columns with an entry for each selected security.
+
+    Index shares are `shares` x `free_float` x `factor`. `uncapped` and `weights` are at the price date's closes.
+    """
 
     shares: Floats
     free_float: Floats
@@ -82,7 +85,7 @@ class Weighting(ABC):
         """Size the selection, cap it, and turn its weights into holdings."""
 
     def _capped(self, valuer: ShareValuer, sizes: Floats, groups: Codes | None) -> tuple[Floats, Floats]:
-        """Return the uncapped and the capped weights for these sizes, which are first tilted."""
+        """Multiply the sizes by the tilt, if there is one, and return the uncapped and the capped weights."""
         longlist = valuer.longlist
         if self.tilt:
             sizes = sizes * self._figures(longlist, self.tilt)
@@ -109,7 +112,7 @@ class Weighting(ABC):
         return sizes / total(sizes), weights
 
     def _figures(self, longlist: Longlist, field: Field) -> Floats:
-        """Return the field's value for each selected security. A missing or negative one, or all 0, stops it."""
+        """Return the field's value for each selected security. Raise if any is missing or negative, or all are 0."""
         figures = field.required(longlist, self.clause, longlist.selected)
         if negative := [f"{longlist.selected[i]} ({figures[i]:.6g})" for i in np.flatnonzero(figures < 0)]:
             raise RuleError(
@@ -173,5 +176,5 @@ class ByFloatCap(Weighting):
 
 
 def companies_of(longlist: Longlist) -> Codes:
-    """Return each selected security's company, and have `review` show it."""
+    """Return each selected security's company, and record it for `review` to show."""
     return tuple(groupings.groups(longlist, "company", longlist.selected).values())

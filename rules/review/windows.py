@@ -10,7 +10,7 @@ from rules.equity.days import DAY
 
 
 def month_end(day: dt.date, months_before: int = 0) -> dt.date:
-    """Return the last day of the month so many before that of `day`."""
+    """Return the last day of the month that is `months_before` before that of `day`. A negative number goes forward."""
     year, month = divmod(day.year * 12 + day.month - 1 - months_before, 12)
     return dt.date(year, month + 1, monthrange(year, month + 1)[1])
 
@@ -24,12 +24,12 @@ class Window:
 
     @classmethod
     def calendar_months(cls, months: int, last: dt.date) -> Self:
-        """Return the window from the first of a month to `last` that touches so many calendar months."""
+        """Return the window of `months` calendar months, of which the last is cut short at `last`."""
         return cls(month_end(last, months) + DAY, last)
 
     @classmethod
     def months_to(cls, months: int, last: dt.date) -> Self:
-        """Return the window that starts just after the same day so many months before `last`.
+        """Return the `months` months that end on `last`, as 16 March to 15 June are three.
 
         If `last` ends a month, the window starts on the first of one.
         """

@@ -23,6 +23,7 @@ _STATES = {
 
 
 def tables(random: np.random.Generator, days: Days) -> dict[str, pl.DataFrame]:
+    """Return `bonds`, `amounts` and `prices` for invented Chinese government bonds, of which one is issued a month."""
     first, last = days.date(0), days.date(-1)
     months = range(12 * (first.year - _YEARS_OF_OLD_ISSUES), 12 * last.year + last.month)
     issues = pl.DataFrame([_issue(random, month) for month in months])
@@ -57,6 +58,7 @@ def _tables(
     first: dt.date,
     last: dt.date,
 ) -> dict[str, pl.DataFrame]:
+    """Return the three tables for those of the `issues` that are outstanding between `first` and `last`."""
     issues = issues.filter(pl.col("maturity") > first, pl.col("accrual_start") <= last)
     return {
         "bonds": issues.drop("amount", "premium"),
@@ -85,6 +87,7 @@ def _issue(random: np.random.Generator, month: int) -> dict[str, Any]:
 
 
 def _prices(random: np.random.Generator, dates: NDArray[np.datetime64], issues: pl.DataFrame) -> pl.DataFrame:
+    """Return bids and asks on `dates`, from a random short rate and a curve that rises with maturity."""
     short_rate = 0.018 * np.exp(random.normal(0, 0.006, len(dates)).cumsum())
     start, maturity = issues["accrual_start"].to_numpy(), issues["maturity"].to_numpy()
     place, bond = np.nonzero((start <= dates[:, None]) & (dates[:, None] < maturity))

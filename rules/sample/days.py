@@ -40,9 +40,7 @@ class Days:
 
     @property
     def base(self) -> int:
-        """The place of the base date: the first day after the first month with both markets open. A review
-        needs history.
-        """
+        """The place of the base date: the first day with both markets open, after a month of history for the review."""
         return int(self._live()[0])
 
     def years(self) -> list[NDArray[np.intp]]:
@@ -51,6 +49,7 @@ class Days:
         return np.array_split(later, max(1, round(len(later) / _SESSIONS_A_YEAR)))
 
     def _live(self) -> NDArray[np.intp]:
+        """Return the places of the days after the first month on which both markets are open."""
         months = self.dates.astype("datetime64[M]")
         return np.flatnonzero(self.shanghai & self.hong_kong & (months > months[0]))
 

@@ -21,6 +21,7 @@ _CAPITAL_CHANGES = {
 def tables(
     random: np.random.Generator, days: Days, lines: Listings, hkd_per_cny: Floats
 ) -> dict[str, pl.DataFrame]:
+    """Return the shares' tables `prices`, `shares` and `actions`."""
     actions = _actions(random, days, lines)
     place, line = actions["place"].to_numpy(), actions["line"].to_numpy()
     steps = np.ones((len(days), len(lines)))
@@ -90,6 +91,7 @@ def _actions(random: np.random.Generator, days: Days, lines: Listings) -> pl.Dat
 
 
 def _prices(random: np.random.Generator, days: Days, lines: Listings, closes: Floats) -> pl.DataFrame:
+    """Return the table `prices`: the closes and random traded values of the days on which each line trades."""
     trades = np.where(lines.in_hong_kong, days.hong_kong[:, None], days.shanghai[:, None])
     for start, end in suspensions(days):
         trades[start:end, SUSPENDED] = False

@@ -107,6 +107,7 @@ def _tables(cut: Cut, names: tuple[str, ...]) -> dict[str, pl.DataFrame]:
 
 
 def _cut(frame: pl.DataFrame, codes: list[str]) -> pl.DataFrame:
+    """Return the frame's rows for these securities, up to the example's last day."""
     if "security" in frame.columns:
         frame = frame.filter(pl.col("security").is_in(codes))
     return frame.filter(pl.col("date") <= LAST) if "date" in frame.columns else frame

@@ -77,8 +77,9 @@ class Listings:
         return pl.DataFrame(rows)
 
     def memberships(self, days: Days) -> pl.DataFrame:
-        """Return the table `memberships`. Each year the A50 replaces one company, and one share leaves or
-        rejoins a list.
+        """Return the table `memberships`.
+
+        Each year the A50 replaces one company, and one share leaves or rejoins a list.
         """
         mainland, hong_kong = range(self.a_shares), range(self.a_shares, len(self))
         lists = {
@@ -119,6 +120,7 @@ class Listings:
         return self._table(days, rows, "attribute", "value")
 
     def _table(self, days: Days, rows: list[tuple[int, str, int, str]], key: str, value: str) -> pl.DataFrame:
+        """Return a table from rows of (day's place, name, line, text). `key` and `value` head the name and text."""
         named = [(days.date(place), name, self.codes[line], text) for place, name, line, text in rows]
         return pl.DataFrame(named, ["date", key, "security", value], orient="row")
 

@@ -61,11 +61,10 @@ def generate(
 
 
 def definitions(*, first: dt.date = FIRST, last: dt.date = LAST) -> dict[str, dict[str, Any]]:
-    """Return definitions by id, for `Ledger.define`, that start in the second month of the market of those
-    dates.
+    """Return definitions by id, for `Ledger.define`, that start in the second month of the generated market.
 
-    CSIA50 needs a review window, so it starts after the first 30 April or 31 October, and is left out of a
-    market that has neither.
+    CSIA50 needs a review window, so it starts after the first 30 April or 31 October, and is left out of a market that
+    has neither.
     """
     days = Days.between(first, last)
     base_dates = dict.fromkeys(RULEBOOKS, days.date(days.base))
@@ -88,6 +87,7 @@ def definitions(*, first: dt.date = FIRST, last: dt.date = LAST) -> dict[str, di
 
 
 def _dollar_rates(random: np.random.Generator, days: int) -> dict[str, Floats]:
+    """Return what a US dollar buys of each currency on each day, as bounded random walks."""
     rates = {
         currency: start * np.exp(_FX_RANGE * np.tanh(random.normal(0, volatility, days).cumsum() / _FX_RANGE))
         for currency, (start, volatility) in _DOLLAR.items()

@@ -47,6 +47,7 @@ def definitions() -> dict[str, dict[str, Any]]:
 
 
 def notes() -> tuple[str, ...]:
+    """Return the lines that the demonstration prints about its data."""
     return (
         "The data is generated: no company, price or level here is real.",
         "AH50 takes its companies from A50, and HEDGED is AH50 with its currencies hedged.",

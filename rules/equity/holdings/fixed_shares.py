@@ -1,4 +1,4 @@
-"""Holdings that owe nothing to the shares in issue."""
+"""Holdings that do not follow the shares in issue."""
 
 from math import nan
 from typing import ClassVar
@@ -27,6 +27,7 @@ class FixedShares(Holdings):
     rights_keep_weight: bool = False
 
     def follow_shares(self, opening: Opening) -> None:
+        """With `rights_keep_weight`, cut each holding that went ex rights today back to its value before."""
         for security in filter(opening.holds, opening.acting if self.rights_keep_weight else ()):
             moved = opening.adjustment(security)
             if any(action.action == "rights" for action in moved.applied):
@@ -37,6 +38,7 @@ class FixedShares(Holdings):
                 opening.set_shares(opening.clauses.actions, reason, (security,), shares, nan)
 
     def entry(self, opening: Opening, security: str, index_shares: float | None) -> tuple[float, float]:
+        """Return the given index shares, or those worth as much as the average constituent; and a free float of 1."""
         if index_shares is not None:
             return index_shares, 1.0
         if not self.average_entrants:
@@ -49,7 +51,10 @@ class FixedShares(Holdings):
         return total(values) / len(values) / price, 1.0
 
     def hand_over(self, opening: Opening, action: Action, heir: str, price: float) -> None:
-        """Take `ratio` shares of a new class for each one held; and of an acquirer, where the provider says so."""
+        """Give the index `ratio` shares of `heir` for each share that it held of the leaver.
+
+        In a takeover this applies only if the acquirer is a constituent, and the provider's conventions say so.
+        """
         converts = action.action in CONVERSIONS
         if not converts and not (
             opening.state.basis.conventions.acquirer_gains_shares and opening.holds(heir)
@@ -83,6 +88,7 @@ class OneShare(Holdings):
 
 
 def _gain_shares(opening: Opening, reason: str, security: str, index_shares: float) -> None:
+    """Raise a constituent's index shares by `index_shares`, leaving its free float and factor alone."""
     basket, at = opening.state.basket, opening.state.basket.place[security]
     shares = basket.shares[at] + index_shares / (basket.free_float[at] * basket.factor[at])
     opening.set_shares(opening.clauses.exits, reason, (security,), shares, basket.free_float[at])

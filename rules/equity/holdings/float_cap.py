@@ -51,7 +51,7 @@ class FloatCap(Holdings):
         elif band := self.band:
             free_float = floats(nan if isnan(figure) else band(figure) for figure in free_float.tolist())
         if required and np.isnan(shares + free_float).any():
-            opening.market.share_counts(securities)  # which names what is lacking
+            opening.market.share_counts(securities)  # raises an error that names what is lacking
         return shares, free_float
 
     def entry(self, opening: Opening, security: str, index_shares: float | None) -> tuple[float, float]:
@@ -59,6 +59,7 @@ class FloatCap(Holdings):
         return float(shares[0]), float(free_float[0])
 
     def follow_shares(self, opening: Opening) -> None:
+        """Apply today's share counts and free floats, as far as the thresholds allow."""
         if securities := _with_new_share_counts(opening):
             if self.least_change is None and self.least_float_change is None:
                 self._recount(opening, opening.clauses.shares, "A new share count or free float.", securities)
@@ -68,6 +69,7 @@ class FloatCap(Holdings):
             self._drop_distributed_shares(opening, self.recount_on)
 
     def adopt(self, opening: Opening, child: str) -> None:
+        """Give a spun-off share that stays its own share count and free float."""
         self._recount(opening, opening.clauses.spin_offs, "Its own share count and free float.", (child,))
 
     def hand_over(self, opening: Opening, action: Action, heir: str, price: float) -> None:
@@ -91,7 +93,7 @@ class FloatCap(Holdings):
         return float(basket.factor[basket.place[converted]]) if self.heirs_inherit else 1.0
 
     def _recount(self, opening: Opening, clause: str, reason: str, securities: Codes) -> None:
-        """Give these constituents today's figures. One that is not known yet stays as it is."""
+        """Set these constituents' shares and free float to today's. A figure that is not known yet stays as it is."""
         opening.set_shares(clause, reason, securities, *self.counts(opening, securities, required=False))
 
     def _follow_large_changes(self, opening: Opening, securities: Codes) -> None:
@@ -112,6 +114,7 @@ class FloatCap(Holdings):
             opening.set_shares(clause, reason if points else "A new free float.", securities, nan, floated)
 
     def _drop_distributed_shares(self, opening: Opening, calendar: str) -> None:
+        """Reset to their own counts the constituents whose shares the index was given at the last session's open."""
         eve = days.before(opening.since, 1, partial(opening.market.is_open, calendar))
         actions = (a for a in opening.market.rows(ACTIONS, eve) if a.ex_date <= opening.since)
         if received := {a.other_security for a in actions if a.action in DISTRIBUTIONS}:
@@ -131,7 +134,7 @@ def _with_new_share_counts(opening: Opening) -> Codes:
 
 
 def _succeed_spun_off_share(opening: Opening, action: Action, heir: str, price: float) -> None:
-    """Add the new class of an unsettled spun-off share, with the parent's figures, to be settled in its turn."""
+    """Add the new class of an unsettled spun-off share that was converted. It is still to be settled itself."""
     before, old = opening.before, action.security
     basket, at = before.basket, before.basket.place[old]
     figures = basket.shares[at] * (action.ratio or 1.0), basket.free_float[at], basket.factor[at]

@@ -16,7 +16,7 @@ def constituents(state: IndexState) -> frozenset[str]:
 
 
 class Holdings(ABC):
-    """What the equity day asks of a holdings policy."""
+    """The base of the policies that decide how many shares of each constituent an index holds between reviews."""
 
     multiplies_shares: ClassVar[bool] = True  # whether a split or a new issue changes the shares held
 

@@ -17,7 +17,7 @@ from rules.equity.opening import Opening
 
 @frozen
 class PriceFactors(Holdings):
-    """As many shares of each constituent as its `attribute` says, followed daily; one share if it has none.
+    """Holds as many shares of each constituent as its `attribute` says, followed daily; one share if it has none.
 
     A split leaves that number alone, so the constituent's weight falls with its price.
     """
@@ -51,6 +51,7 @@ class PriceFactors(Holdings):
         opening.set_shares(clause, reason, securities, [self._given(opening, s) for s in securities], nan)
 
     def _given(self, opening: Opening, security: str) -> float:
+        """Return the security's attribute as a number, or 1 if it has none. Raises `RuleError` unless it is above 0."""
         if not (text := self.attribute and opening.market.attribute(security, self.attribute)):
             return 1.0
         with suppress(ValueError):
@@ -69,7 +70,7 @@ class SplitProofFactors(PriceFactors):
     multiplies_shares: ClassVar[bool] = True
 
     def counts(self, opening: Opening, securities: Codes) -> tuple[Floats, Floats]:
-        """Return the same, except that a constituent keeps the factor that it has come to."""
+        """Return the attributes' values as `PriceFactors` does, but for a constituent the shares that are held now."""
         shares, ones = super().counts(opening, securities)
         basket = opening.state.basket
         for place, security in enumerate(securities):

@@ -22,7 +22,7 @@ from rules.review.capping.quadratic import (
 )
 
 _BEYOND = 4.0  # a bound that no weight or sum of weights comes near
-_NOTHING = 1e-20  # a weight below this is what the solver's give leaves of 0
+_NOTHING = 1e-20  # a weight below this is the solver's rounding of 0
 _FIRST_WATCHED = 16
 
 # The limit and the group behind a row of the solver; `None` for the row that makes the weights add up to 1.
@@ -30,9 +30,10 @@ _Source: TypeAlias = tuple[Limit | Tail, int] | None
 
 
 class Closest:
-    """Finds the weights with the least sum of (weight - uncapped)^2 / uncapped, under the limits that it is given.
+    """Finds the weights that meet some limits with the least sum of (weight - uncapped)^2 / uncapped.
 
-    Most groups are far from their limits, so a group gets a row in the solver only once it has broken one.
+    Most groups are far from their limits. So a group is "watched", which gives it a row in the solver, only once a
+    solution has broken its limit; and the problem is solved again until no new group is broken.
     """
 
     def __init__(self, uncapped: Floats) -> None:
@@ -41,7 +42,7 @@ class Closest:
         self._multipliers: dict[_Source, Decimal] = {}  # of the last solution, to start the next from
 
     def distance(self, weights: Floats) -> float:
-        """Return the sum that the closest weights make least."""
+        """Return the sum of (weight - uncapped)^2 / uncapped."""
         gaps = weights - self._uncapped
         return fsum((gaps * gaps / self._uncapped).tolist())
 
@@ -70,6 +71,7 @@ class Closest:
         return found
 
     def _solved(self, limits: Sequence[Limit | Tail], bounds: "Bounds") -> Floats:
+        """Return the closest weights within `bounds` and the watched groups' limits, or raise `ConflictError`."""
         count = len(self._uncapped)
         variables = list(zip(self._uncapped.tolist(), bounds.low.tolist(), bounds.high.tolist(), strict=True))
         rows = [LinearRow(dict.fromkeys(range(count), 1), 1.0, 1.0)]
@@ -93,7 +95,7 @@ class Closest:
 
 
 class Bounds:
-    """The least and the most that each security may weigh, from the limits on groups of which it is the only member."""
+    """The `low` and `high` bound of each security's weight, from the limits on groups that have one member."""
 
     def __init__(self, count: int, limits: Sequence[Limit | Tail]) -> None:
         self._limits = [limit for limit in limits if isinstance(limit, Limit)]
@@ -120,7 +122,7 @@ class Bounds:
 
 
 def _tail_rows(tail: Tail, groups: Sequence[int], variables: list[Variable]) -> list[LinearRow]:
-    """Add variables for the level and for each group's excess over it, and return the rows that tie them together."""
+    """Return the solver's rows for a `Tail`, and append to `variables` its level and each group's excess over it."""
     level = len(variables)
     variables.append((FREE, 0.0, _BEYOND) if tail.level is None else (FREE, tail.level, tail.level))
     variables += [(FREE, 0.0, _BEYOND)] * len(groups)
@@ -133,6 +135,7 @@ def _tail_rows(tail: Tail, groups: Sequence[int], variables: list[Variable]) -> 
 
 
 def _conflict(parts: Sequence[tuple[Limit | Tail, int]]) -> ConflictError:
+    """Return the error that names these limits, each with the groups that take part in the conflict."""
     groups: dict[Limit | Tail, list[int]] = defaultdict(list)
     for limit, group in parts:
         groups[limit].append(group)

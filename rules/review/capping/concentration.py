@@ -60,10 +60,11 @@ class Concentration:
         return solver.under([*limits, *self._split(allowed, ~allowed)])
 
     def _most_large(self) -> int:
+        """Return how many companies can be above the threshold without exceeding the cap together."""
         return max(ceil(ratio(self.cap, self.above)) - 1, 0)
 
     def _split(self, large: Flags, small: Flags) -> list[Limit]:
-        """Return the limits by which the `large` share the cap, and none of the `small` is above the threshold."""
+        """Return the limits that cap the `large` companies together, and hold each `small` one to the threshold."""
         sides = Partition(("others", "large"), large[self.companies.group].astype(np.int64))
         return [
             Limit(self.label, sides, np.array([1.0, self.cap])),
@@ -95,7 +96,7 @@ class Concentration:
             if self.weight(weights) <= self.cap + TOLERANCE or not undecided.any():
                 return weights
             next_ = int(np.argmax(self.companies.totals(weights) * undecided))
-            # If this one is small, so can be any that could swap weights with it.
+            # If this one is small, so are those of its kind with no higher bounds: they could swap weights with it.
             lesser = (kinds == kinds[next_]) & (low <= low[next_]) & (high <= high[next_]) & ~large
             waiting.append((large, small | lesser))
             if large.sum() < self._most_large():
@@ -105,7 +106,10 @@ class Concentration:
         )
 
     def _relaxed(self, large: Flags, small: Flags, high: Floats) -> list[Limit | Tail]:
-        """Return limits that hold however the companies that are neither `large` nor `small` turn out."""
+        """Return the limits for one branch of the search, in which only some companies are `large` or `small` yet.
+
+        Any weights that meet the cap in that branch meet these too. `high` is the most that each company can weigh.
+        """
         rooms = [*high[large].tolist(), *sorted(high[~large & ~small].tolist(), reverse=True)]
         counts = range(int(large.sum()), min(self._most_large(), len(rooms)) + 1)
         excess = max(min(self.cap, total(np.array(rooms[:k]))) - k * self.above for k in counts)
@@ -116,7 +120,10 @@ class Concentration:
         ]
 
     def _kinds(self, limits: Sequence[Limit | Tail]) -> Integers:
-        """Return a number for each company, the same for those of one line that share all their larger groups."""
+        """Return a label for each company. Those with the same label are in the same groups under every limit.
+
+        The search may swap their weights. A company with several lines has a label of its own.
+        """
         shared = [
             np.where(limit.partition.counts > 1, np.arange(len(limit.figures)), -1)[limit.partition.group]
             for limit in limits

@@ -23,14 +23,17 @@ class ConflictError(RuleError):
 
 @frozen(eq=False)
 class Partition:
-    """Puts each security in one group. `group` has its place in `names`, and a group may be empty."""
+    """A division of securities into groups.
+
+    `names` are the groups, some of which may be empty. `group` has, for each security, its group's position in `names`.
+    """
 
     names: Sequence[str]
     group: Integers
 
     @classmethod
     def of(cls, groups: Sequence[str], names: Iterable[str] = ()) -> Self:
-        """Make one from the name of each security's group. The groups in `names` come first, and may be empty."""
+        """Return the partition for each security's group name. The groups in `names` come first, and may be empty."""
         places = {name: place for place, name in enumerate(dict.fromkeys([*names, *groups]))}
         return cls(list(places), np.array([places[name] for name in groups], np.int64))
 
@@ -40,15 +43,17 @@ class Partition:
 
     @cached_property
     def counts(self) -> Integers:
+        """The number of securities in each group."""
         return np.bincount(self.group, minlength=len(self.names))
 
     def members(self, group: int) -> list[int]:
+        """Return the positions of the securities in a group."""
         return np.flatnonzero(self.group == group).tolist()
 
 
 @frozen(eq=False)
 class Limit:
-    """The most that each group may weigh, or with `is_floor` the least. `label` names it in a message."""
+    """A cap on each group's weight, or with `is_floor` a floor. `figures` has one a group; `label` is for messages."""
 
     label: str
     partition: Partition
@@ -56,7 +61,7 @@ class Limit:
     is_floor: bool = False
 
     def broken(self, weights: Floats) -> list[int]:
-        """Return the groups that these weights put beyond their figures."""
+        """Return the groups that are over their cap, or under their floor, at these weights."""
         over = self.partition.totals(weights) - self.figures
         return np.flatnonzero((-over if self.is_floor else over) > TOLERANCE).tolist()
 
@@ -72,17 +77,18 @@ class Limit:
             raise ConflictError.of(f"under {self.label}, the weights add up to at least {percent(least)}")
 
     def described(self, groups: Sequence[int]) -> str:
-        """Name the limit, and what it asks of these groups."""
+        """Return the limit's label with these groups' figures, for a message."""
         asked = [f"{self.partition.names[group]} {percent(self.figures[group])}" for group in groups]
         return f"{self.label} ({'at least' if self.is_floor else 'at most'}: {some(asked)})"
 
 
 @frozen(eq=False)
 class Tail:
-    """A limit on the heaviest groups: at some level, `count` x level + what they weigh above it is at most `cap`.
+    """A cap on the heaviest groups together, in a form that is linear in the weights.
 
-    With any level allowed, that caps the `count` heaviest together. With a fixed `level` and a `count` of 0, it caps
-    the sum of the excesses over that level.
+    It asks that `count` x level + the sum of the groups' excesses over the level is at most `cap`. If `level` is `None`
+    the solver chooses it, which caps the `count` heaviest together. A fixed `level` with a `count` of 0 caps the sum of
+    the excesses.
     """
 
     label: str

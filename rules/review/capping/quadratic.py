@@ -1,9 +1,9 @@
-"""The least sum of x^2 / size, with each x between bounds and sums of them between bounds.
+"""A solver that minimises the sum of x^2 / size, with bounds on each x and on some sums of them, called rows.
 
-The answer is x = clip(size x scale, low, high), where a variable's scale is the sum of the multipliers of its rows.
-Newton's method finds the multipliers. It runs in long decimals, which are the same on every machine and leave no doubt
-about rows that repeat or only just agree. A row may be missed at an enormous price, so there is always an answer, and
-the rows that it misses are those that conflict.
+The answer is x = clip(size x scale, low, high), where a variable's scale is the sum of the Lagrange multipliers of its
+rows. Newton's method finds the multipliers. It runs in 150-digit decimals, which are the same on every machine, and are
+exact enough for rows that repeat or only just agree. A row is allowed to be missed at an enormous cost, so there is
+always an answer. The rows that it misses are those that conflict.
 """
 
 from bisect import bisect_left, bisect_right
@@ -25,7 +25,7 @@ TOLERANCE = 1e-12  # for a sum: limits such as three thirds agree only to the la
 _DIGITS = Context(prec=150, rounding=ROUND_HALF_EVEN)
 _GIVE = Decimal("1e-48")  # a row is missed by its multiplier x this
 _SOLVED = Decimal("1e-60")
-_STRAIN = Decimal("1e-18") / _GIVE  # a multiplier that only a conflict explains
+_STRAIN = Decimal("1e-18") / _GIVE  # a multiplier this large means that rows conflict
 _LIGHT = Decimal(1000)  # more than any sizes add up to, unless one is `FREE`
 _MOST_STEPS = 100_000
 _ZERO, _ONE = Decimal(0), Decimal(1)
@@ -46,7 +46,11 @@ class LinearRow:
 
 @frozen
 class Solution:
-    """The variables' values. If the rows conflict, the other lists say which rows and which bounds take part."""
+    """The variables' `values`, and the rows' `multipliers`.
+
+    If the rows conflict, `missed_rows` are those that take part. `held_up` and `held_down` are then the variables whose
+    lower and upper bounds do.
+    """
 
     values: list[float]
     missed_rows: list[int]
@@ -58,7 +62,7 @@ class Solution:
 def solve(variables: Sequence[Variable], rows: Sequence[LinearRow], start: Sequence[Decimal]) -> Solution:
     """Return the values with the least sum of x^2 / size that meet the bounds and the rows.
 
-    `start` has a multiplier for each row. Any will do, and those of a like problem save steps.
+    `start` has a first guess of each row's multiplier. Any will do, but those of a similar problem save steps.
     """
     terms: list[list[tuple[int, int]]] = [[] for _ in variables]
     for number, row in enumerate(rows):
@@ -92,7 +96,10 @@ def solve(variables: Sequence[Variable], rows: Sequence[LinearRow], start: Seque
 
 
 class _Cell:
-    """Variables that are in the same rows. Their sum rises with their scale, in straight lines between `kinks`."""
+    """The variables that are in the same rows, and so have the same scale.
+
+    Their sum is a piecewise linear function of that scale, with a slope and an intercept between each two `kinks`.
+    """
 
     def __init__(self, column: Column, variables: Sequence[_Exact]) -> None:
         turns = [(low / size, size, -low) for size, low, _ in variables]
@@ -106,13 +113,14 @@ class _Cell:
 
 
 def _scale(column: Column, multipliers: Sequence[Decimal]) -> Decimal:
+    """Return the sum of multiplier x coefficient over a variable's rows."""
     return sum((multipliers[row] * coefficient for row, coefficient in column), _ZERO)
 
 
 def _multipliers(
     cells: Sequence[_Cell], targets: Sequence[Decimal], start: Sequence[Decimal]
 ) -> list[Decimal]:
-    """Return the multipliers at which each row's sum is its target, but for the row's give."""
+    """Return the multipliers at which each row's sum is its target, less `_GIVE` x its multiplier."""
     multipliers = list(start)
     for steps in count():
         gaps = [target - _GIVE * y for target, y in zip(targets, multipliers, strict=True)]
@@ -137,10 +145,10 @@ def _multipliers(
 
 
 def _eliminated(matrix: Sequence[Mapping[int, Decimal]], gaps: Sequence[Decimal]) -> list[Decimal]:
-    """Solve a sparse, symmetric, positive definite system by Gaussian elimination, emptiest rows first.
+    """Solve a sparse, symmetric, positive definite system by Gaussian elimination, sparsest rows first.
 
-    A row that is inside its range has so heavy a diagonal that it changes the others next to nothing. That change is
-    left out, which saves most of the work, and the next step makes up for it.
+    A row that is not at a bound has so large a diagonal that eliminating it barely changes the other rows. That change
+    is skipped, which saves most of the work; the next Newton step corrects for it.
     """
     idle = [
         entries[row] > _LIGHT and all(abs(x) < _LIGHT for other, x in entries.items() if other != row)
@@ -167,7 +175,7 @@ def _eliminated(matrix: Sequence[Mapping[int, Decimal]], gaps: Sequence[Decimal]
 def _step(
     cells: Sequence[_Cell], scales: Sequence[Decimal], direction: Sequence[Decimal], gaps: Sequence[Decimal]
 ) -> Decimal:
-    """Return how much of Newton's step to take: all of it, unless the kinks on the way bring the best point nearer."""
+    """Return the fraction of Newton's step to take, by an exact line search across the kinks. It is at most 1."""
     gain = sum((gap * change for gap, change in zip(gaps, direction, strict=True)), _ZERO)
     curvature, bends = _GIVE * sum(change * change for change in direction), []
     for cell, scale in zip(cells, scales, strict=True):

@@ -16,8 +16,8 @@ _HALVINGS = 60  # of an interval from 0 to 1: past the last bit of a float
 def spread(sizes: Floats, whole: float, ceilings: Floats, floor: float = 0.0) -> Floats:
     """Share out `whole` in proportion to size, with each share between the floor and its ceiling.
 
-    This is where capping and spreading the excess, over and over, ends. Shares grow with one common scale,
-    and the scales at which any of them meets a bound tell which are at one.
+    The result is that of capping and spreading the excess repeatedly, but is found directly. Each share is
+    clip(scale x size), and a bisection over the scales at which a share meets a bound finds which shares are at one.
     """
     leaves_floor, meets_ceiling = floor / sizes, ceilings / sizes
     scales = np.unique(np.concatenate([leaves_floor, meets_ceiling])).tolist()
@@ -35,7 +35,13 @@ def spread(sizes: Floats, whole: float, ceilings: Floats, floor: float = 0.0) ->
 
 @frozen(eq=False)
 class Spreading:
-    """The caps on some securities, which come largest first. `groups` has each group's members and its cap."""
+    """Caps that can be met by spreading each excess in proportion. Securities come largest first.
+
+    Attributes:
+        ceilings: The most that each may weigh.
+        top_count: How many of the heaviest share the cap `top`.
+        groups: The positions of each group's members, with the group's cap.
+    """
 
     ceilings: Floats
     top_count: int
@@ -53,9 +59,9 @@ class Spreading:
         return self._evened_out(sizes) if _exceeds(self._top(weights), self.top) else weights
 
     def check(self, names: str) -> None:
-        """Raise `ConflictError` if the caps cannot be met. `names` counts what is capped, as in "4 companies".
+        """Raise `ConflictError` if the caps cannot be met. `names` is for the message, as in "4 companies".
 
-        The most even weights that the other caps allow have the lightest top, so they are the test of its cap.
+        The cap on the top is tested on the most even weights that the other caps allow, which have the lightest top.
         """
         even, first, last = self._within_groups(np.ones(len(self.ceilings))), *self.ceilings[[0, -1]]
         if ratio(room := total(self.ceilings)) < 1:
@@ -73,24 +79,28 @@ class Spreading:
         raise ConflictError.of(fault)
 
     def _top(self, weights: Floats) -> float:
+        """Return the sum of the `top_count` largest weights."""
         return total(-np.sort(-weights)[: self.top_count])
 
     def _top_and_rest(self, sizes: Floats) -> Floats:
-        """Share the top's cap among the top and the remainder among the rest, with none of the rest above the top."""
+        """Return weights at which the largest share `top` and the others the rest, and none of those outweighs them."""
         count, cap = self.top_count, self.top
         top = spread(sizes[:count], cap, self.ceilings[:count], floor=(1 - cap) / (len(sizes) - count))
         rest = spread(sizes[count:], 1 - cap, np.minimum(self.ceilings[count:], top.min()))
         return np.concatenate([top, rest])
 
     def _within_groups(self, sizes: Floats) -> Floats:
-        """Spread the weight with each security held to what it would weigh if its group were at its cap."""
+        """Return the weights under the single and the group caps.
+
+        A security's ceiling is first lowered to what it would weigh if its group were at its cap.
+        """
         ceilings = self.ceilings.copy()
         for members, cap in self.groups:
             ceilings[members] = spread(sizes[members], cap, ceilings[members])
         return spread(sizes, 1.0, ceilings)
 
     def _evened_out(self, sizes: Floats) -> Floats:
-        """Blend the sizes with equal ones just enough for the top to fit, where group caps bind too."""
+        """Return weights where group caps and `top` both bind: sizes are blended with equal ones until the top fits."""
 
         def blended(evenness: float) -> Floats:
             return self._within_groups((1 - evenness) * sizes + evenness / len(sizes))

@@ -1,4 +1,4 @@
-"""Working out terms for the securities of one review."""
+"""Evaluating parsed expressions for the securities of one review."""
 
 from math import isnan, nan
 
@@ -18,10 +18,10 @@ from rules.review.measures.subjects import Subjects
 
 
 class Evaluation:
-    """A review's values. Each term is worked out once for a security, so it has one value in the whole review.
+    """Evaluates terms for one review, and caches them, so that a term has one value for a security throughout.
 
-    Values have a column a security and two rows: the figure, and what it would be but for gaps in the closes.
-    NaN is missing. Text is held as a code for each different word.
+    Values are arrays with a column for each security and two rows: the figure, and the figure without the sessions on
+    which a close is missing. NaN is a missing value. Text is held as a number that stands for it.
     """
 
     def __init__(self, longlist: Longlist, whole_months: bool) -> None:
@@ -35,7 +35,7 @@ class Evaluation:
         return longlist.remember(("fields", whole_months), lambda: cls(longlist, whole_months))
 
     def values(self, term: Term, securities: Codes, clause: str) -> Floats:
-        """Return the term's values, and have `review` show those of each part that has a label."""
+        """Return the term's values, and record those of each labelled part for `review` to show."""
         if term.name in STATISTICS:
             # The peers come first, so that a committee's addition cannot move their scores.
             peers = self._longlist.peers
@@ -52,7 +52,10 @@ class Evaluation:
         return values
 
     def _extend(self, term: Term, securities: Codes, among: Codes | None, clause: str) -> None:
-        """Work out the term for those of the securities that lack it: on their own, or else `among` these."""
+        """Evaluate the term for those of the securities that are not cached yet, and cache them.
+
+        A statistic is evaluated over all of `among`, but only the new securities' values are kept.
+        """
         places, known = self._known.get(term, ({}, np.empty((2, 0))))
         if new := tuple(code for code in securities if code not in places):
             of = Subjects(self._longlist, among or new, clause, self._whole_months)
@@ -66,6 +69,7 @@ class Evaluation:
             self._known[term] = places, np.concatenate([known, values], axis=1)
 
     def _calculate(self, term: Term, of: Subjects) -> Floats:
+        """Return the term's values for the subjects, in any shape that broadcasts to two rows."""
         name, settings = term.name, term.settings
         if name in MEASURES:
             return MEASURES[name].calculate(of, *settings)
@@ -80,6 +84,7 @@ class Evaluation:
         return (FUNCTIONS[name].calculate if name in FUNCTIONS else OPERATORS[name])(*operands)
 
     def _read(self, term: Term, of: Subjects) -> float | list[float]:
+        """Return the values of a term with no operands: a constant, an attribute, a column or a membership."""
         first = term.settings[0]
         match term.name:
             case "number":
@@ -100,4 +105,5 @@ class Evaluation:
         return [self._code(texts[code]) if code in texts else nan for code in of.securities]
 
     def _code(self, text: str) -> float:
+        """Return the number that stands for a text. Case and outer spaces do not count."""
         return self._codes.setdefault(folded(text), float(len(self._codes)))

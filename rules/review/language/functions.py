@@ -19,6 +19,7 @@ _DECIMALS = Context(prec=25, Emax=400, Emin=-400, traps=[])
 
 
 def _condition(holds: Flags, *operands: Floats) -> Floats:
+    """Return 1 where `holds` is true and 0 where it is false; but NaN where any operand is missing."""
     return np.where(reduce(np.logical_or, map(np.isnan, operands)), nan, holds)
 
 
@@ -28,7 +29,7 @@ def _near(a: Floats, b: Floats) -> Flags:
 
 
 def equal(a: Floats, b: Floats) -> Floats:
-    """Return whether `a` is `b`, but for binary rounding."""
+    """Return whether `a` equals `b`, allowing for binary rounding."""
     return _condition(_near(a, b), a, b)
 
 
@@ -61,19 +62,23 @@ def _if(condition: Floats, then: Floats, otherwise: Floats) -> Floats:
 
 
 def _one_of(text: Floats, *choices: Floats) -> Floats:
-    """Return whether the text, given as its code, is one of the choices. Missing text is none of them."""
+    """Return whether the text equals any of the choices; 0 if it is missing. Each text is given as its number."""
     return 1.0 * reduce(np.logical_or, (text == choice for choice in choices), np.zeros(text.shape, bool))
 
 
 def _lookup(text: Floats, otherwise: Floats, *pairs: Floats) -> Floats:
+    """Return the value whose key equals the text, or `otherwise`. `pairs` are key, value, key, value and so on."""
     return np.select([text == key for key in pairs[::2]], list(pairs[1::2]), otherwise)
 
 
 def _fill(*operands: Floats) -> Floats:
+    """Return the first operand that is not missing."""
     return reduce(lambda a, b: np.where(np.isnan(a), b, a), operands)
 
 
 def _in_decimals(function: Callable[..., Decimal]) -> Callable[..., Floats]:
+    """Return an array version of a function of decimals. It gives NaN where an operand is missing or infinite."""
+
     def apply(*operands: Floats) -> Floats:
         cells = list(zip(*(operand.ravel().tolist() for operand in operands), strict=True))
         results = {
@@ -88,7 +93,7 @@ def _in_decimals(function: Callable[..., Decimal]) -> Callable[..., Floats]:
 
 @frozen
 class Function:
-    """A function of the language, with from `least` to `most` arguments. `usage` shows them in messages."""
+    """A function of the language, which takes from `least` to `most` arguments. Messages quote its `usage`."""
 
     calculate: Callable[..., Floats]
     usage: str

@@ -1,4 +1,4 @@
-"""The arguments that must be written out, such as a measure's months and an attribute's default."""
+"""Reading the arguments that must be constants, such as a measure's months and an attribute's default."""
 
 import ast
 
@@ -11,6 +11,7 @@ def is_quoted(node: ast.expr) -> bool:
 
 
 def _constant(node: ast.expr) -> float | None:
+    """Return the node's value if it is a number, `true` or `false`, and otherwise `None`."""
     match node:
         case ast.Constant(int() | float() as value) if value < 1e300:
             return float(value)
@@ -34,7 +35,10 @@ def setting_of(function: str, setting: Setting, node: ast.expr) -> float:
 
 
 def default_of(node: ast.expr, text: bool) -> str:
-    """Return an attribute's default as `attributes` would hold it."""
+    """Return an attribute's default as text, like a value of `attributes`.
+
+    Raises `ValueError` unless it is a number; or, if `text` is wanted, a number or quoted text.
+    """
     if (
         text
         and isinstance(node, ast.Constant | ast.Name)

@@ -30,12 +30,12 @@ USAGE = (
     }
 )
 
-# The measures that need no arguments, and the columns that other steps of a review record.
+# Names that a field cannot have: measures that need no arguments, and columns that other steps of a review record.
 TAKEN = frozenset(
     {name for name, kind in MEASURES.items() if all(setting.optional for setting in kind.settings)}
     | {"rank", "factor", "uncapped_weight", "banded_free_float"}
 )
-_SHORTEST_CHECKED = 8  # `prices` and `share` may well be attributes
+_SHORTEST_CHECKED = 8  # a name near a shorter measure, such as `prices` or `share`, may well be an attribute
 
 
 def check_field(name: str) -> None:

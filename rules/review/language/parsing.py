@@ -1,4 +1,4 @@
-"""From an expression to terms. Only the kinds of syntax that are named here are accepted."""
+"""Parsing an expression into terms. Any syntax that is not handled here is refused."""
 
 import ast
 from collections.abc import Mapping, Sequence
@@ -49,7 +49,7 @@ class _Parser:
         self._depth = self._size = 0
 
     def term(self, node: ast.expr, *, text: bool = False) -> Term:
-        """Return the node as a number. With `text`, an attribute, a column or quoted text stays text."""
+        """Return the node's term, which must be numeric unless `text` is true. Raises `ValueError` if not valid."""
         self._depth, self._size = self._depth + 1, self._size + 1
         if self._depth > DEEPEST:
             raise ValueError(f"it is nested more than {DEEPEST} deep")
@@ -88,9 +88,11 @@ class _Parser:
         raise ValueError(f"it can have only numbers, names, operators and calls, not {literals.shown(node)}")
 
     def _applied(self, name: str, *operands: ast.expr) -> Term:
+        """Return the term that applies an operator or function to numeric operands."""
         return Term(name, tuple(map(self.term, operands)))
 
     def _name(self, name: str, text: bool) -> Term:
+        """Return the term for a bare name: a named field, a truth value, a measure, or else an attribute or column."""
         if name in self.open:
             circle = " -> ".join([*self.open[self.open.index(name) :], name])
             raise ValueError(f"it goes round in a circle, {circle}; an attribute is attribute({name!r})")
@@ -108,6 +110,7 @@ class _Parser:
         return self._read("grouping" if text else "attribute", name)
 
     def _read(self, kind: str, name: str, *default: str) -> Term:
+        """Return a term that reads an attribute or a column. `kind` is the term's name, as `Term` lists them."""
         taken = name in self._fields or name in names.TAKEN
         near = likely(name, (other for other in self._fields if other not in self.open))
         return Term(kind, (), (name, *default), f"attribute({name!r})" if taken else name, near)
@@ -139,6 +142,7 @@ class _Parser:
         raise ValueError(f"there is no function {name!r}; {did_you_mean(name, sorted(names.USAGE))}")
 
     def _measure(self, name: str, arguments: Sequence[ast.expr]) -> Term:
+        """Return a measure's term. An optional last argument of 0 is dropped, so that both spellings are one term."""
         wanted = MEASURES[name].settings
         if not sum(not setting.optional for setting in wanted) <= len(arguments) <= len(wanted):
             other = "" if arguments else f"; an attribute of that name is attribute({name!r})"
@@ -164,6 +168,7 @@ class _Parser:
         values: Sequence[ast.expr],
         rest: Sequence[ast.expr],
     ) -> Term:
+        """Return the term of `lookup(key, {keys: values}, *rest)`, where `rest` holds any default."""
         choices = [self._text(choice or key) for choice in keys]
         if any(choice.name != "text" for choice in choices) or len(set(choices)) < len(choices):
             raise ValueError("the keys of a lookup must be different texts, in quotes")
@@ -172,6 +177,7 @@ class _Parser:
         return Term("lookup", (self._text(key), otherwise, *pairs))
 
     def _comparison(self, sign: ast.cmpop, left: ast.expr, right: ast.expr) -> Term:
+        """Return the term of one comparison. It compares text if either side is quoted or is a column."""
         is_list = isinstance(sign, ast.In | ast.NotIn)
         choices = right.elts if is_list and isinstance(right, ast.Tuple | ast.List) else [right]
         textual = any(literals.is_quoted(node) or self._is_column(node) for node in (left, *choices))
@@ -190,6 +196,7 @@ class _Parser:
         return Term("not", (test,)) if isinstance(sign, ast.NotIn | ast.NotEq) else test
 
     def _text(self, node: ast.expr) -> Term:
+        """Return the node's term, which must be text."""
         term = self.term(node, text=True)
         if term.name not in ("text", "word", "grouping"):
             raise ValueError(f"{literals.shown(node)} is a number, where text is needed")

@@ -23,9 +23,9 @@ _NO_NUMBER = ("n/a", "na", "n.a.", "#n/a", "nan", "none", "null", "-", "--")
 
 
 def texts(term: Term, of: Subjects) -> dict[str, str]:
-    """Return the value of each security that has one, or else the term's default.
+    """Return the text of the term's attribute or column for each security that has one, or else its default.
 
-    With no default, an attribute that no candidate has is taken for a mistake, and raises `MissingDataError`.
+    Raises `MissingDataError` if there is no default and no candidate has a value, since the name is probably wrong.
     """
     name, *default = map(str, term.settings)
     market, day = of.market, of.day
@@ -48,7 +48,7 @@ def texts(term: Term, of: Subjects) -> dict[str, str]:
 
 
 def presence(term: Term, of: Subjects) -> list[float]:
-    """Return whether each security has the attribute, as a number or as any text but words like n/a."""
+    """Return whether each security has a value of the attribute. Words like n/a are no value."""
     values = texts(term, of)
     return [code in values and folded(values[code]) not in _NO_NUMBER for code in of.securities]
 
@@ -86,7 +86,7 @@ def _number(text: str, decimal: str, thousands: str) -> float | None:
 
 
 def _advice(name: str, field: str | None, of: Subjects) -> str:
-    """Say what to do about an attribute that no candidate has. `field` is a named field that is spelt like it."""
+    """Return advice on an attribute that no candidate has. `field` is a named field with a similar name, if any."""
     rows = of.market.rows(ATTRIBUTES, dt.date.min)
     if later := next((row.date for row in rows if row.attribute == name and row.date > of.day), None):
         return f"`attributes` has it from {later}, which the review cannot see. Import earlier values."

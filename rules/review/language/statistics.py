@@ -17,6 +17,7 @@ Statistic: TypeAlias = Callable[..., Floats | float]
 
 
 def _sum(values: Floats) -> float:
+    """Return the correctly rounded sum, or NaN if it overflows."""
     try:
         return fsum(values.tolist())
     except (OverflowError, ValueError):
@@ -46,6 +47,7 @@ def _zscore(values: Floats) -> Floats:
 
 
 def _winsorise(values: Floats, share: float) -> Floats:
+    """Return the values, clipped to the quantiles at `share` and 1 - `share`."""
     return np.minimum(np.maximum(values, _quantile(values, share)), _quantile(values, 1 - share))
 
 
@@ -57,17 +59,18 @@ def _below_and_above(values: Floats) -> tuple[Integers, Integers]:
 
 
 def _rank(values: Floats) -> Floats:
+    """Return each value's rank, from 1 for the largest. Tied values share the best of their ranks."""
     return _below_and_above(values)[1].astype(np.float64) + 1
 
 
 def _percentile(values: Floats) -> Floats:
-    """Return the share of the other values that are below each, with half of those equal to it."""
+    """Return the fraction of the other values that are below each one. Those tied with it count half."""
     (below, above), others = _below_and_above(values), len(values) - 1
     return (others + below - above) / (2 * others) if others else np.full(1, 0.5)
 
 
 def _coverage(values: Floats) -> Floats | float:
-    """Return the share of the total that the larger values hold; NaN for all if any is negative."""
+    """Return, for each value, the fraction of the total that the larger values hold; NaN if any is negative."""
     if values.min() < 0:
         return nan
     largest_first = np.add.accumulate(np.concatenate([[0.0], np.sort(values)[::-1]]))
@@ -95,7 +98,10 @@ STATISTICS = SCORES | SUMMARIES
 
 
 def within_groups(name: str, values: Floats, groupings: Sequence[Floats], *settings: float) -> Floats:
-    """Apply a statistic to the securities that agree in every grouping. One with a missing group gets NaN."""
+    """Apply a statistic within each group of securities that agree in all `groupings`, and return a figure each.
+
+    A security whose group is missing gets NaN.
+    """
     found, known = np.full(len(values), nan), ~np.isnan(values)
     groups: dict[tuple[float, ...], list[int]] = {}
     keys = np.array(groupings).reshape(len(groupings), len(values)).T

@@ -51,7 +51,7 @@ def tree(text: str) -> ast.expr:
 
 
 def _as_python(code: str) -> str:
-    """Rewrite a stretch outside quotes, and refuse what Python would misread."""
+    """Rewrite a part of an expression outside quotes as Python. Raises `ValueError` for a common mistake."""
     code = _PERCENTAGE.sub(lambda number: f"{number[1]}e-2", normalize("NFKC", code).lower())
     for pattern, advice in _MISTAKES.items():
         if re.search(pattern, code):

@@ -11,11 +11,16 @@ from rules.review.measures.catalogue import MEASURES
 
 @frozen(cache_hash=True)
 class Term:
-    """An operator, function or measure, by `name`, with its operands and the `settings` written as constants.
+    """A node of a parsed expression.
 
-    Other names are `number`, `text` and `member`; and those that read a value: `attribute` as a number, `word` for an
-    attribute as text, `grouping` for an attribute or column as text, and `present` for whether an attribute is known.
-    `review` shows a term that has a `label`.
+    Attributes:
+        name: An operator, function, statistic or measure; `number` or `text` for a constant; or `member` for a list.
+            Or one that reads a value: `attribute` as a number, `word` for an attribute as text, `grouping` for an
+            attribute or column as text, and `present` for whether an attribute is known.
+        operands: The terms that it is applied to.
+        settings: Its constant arguments, such as a measure's months or an attribute's name and default.
+        label: The name of its column in `review`, if it is shown.
+        near: A named field whose name this attribute may be a misspelling of.
     """
 
     name: str

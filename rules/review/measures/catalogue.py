@@ -11,7 +11,7 @@ from rules.review.measures.subjects import Subjects
 
 @frozen
 class Setting:
-    """An argument that must be written as a number from `low` to `high`."""
+    """A constant argument of a measure, such as its months: a number from `low` to `high`."""
 
     name: str
     low: float
@@ -22,10 +22,15 @@ class Setting:
 
 @frozen
 class MeasureKind:
-    """`work` takes the `Subjects` and then the settings, and returns a figure for each security, NaN if missing.
+    """The description of one measure, such as `volatility`: how it is calculated, and what it needs.
 
-    A measure that `counts` has whole numbers. One that is `daily` reads the closes of each session of its months.
-    One of `returns` is missing for a security with no close before them.
+    Attributes:
+        calculate: Called with the `Subjects` and the settings' values. It returns a figure for each security, NaN if
+            missing. A measure of liquidity returns two rows: with the sessions that lack a close, and without.
+        settings: The arguments that an expression gives it.
+        is_whole: Whether its figures are whole numbers, which `review` shows without decimals.
+        reads_every_session: Whether it reads each session of its window. Screens then warn of days with no prices.
+        needs_earlier_close: Whether it is missing for a security with no close before its window.
     """
 
     calculate: Callable[..., Floats]
@@ -36,6 +41,7 @@ class MeasureKind:
 
 
 def _constituent(of: Subjects) -> Floats:
+    """Return 1 for each security that was a constituent before the review, and 0 for the others."""
     return floats(code in of.longlist.current for code in of.securities)
 
 

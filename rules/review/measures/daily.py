@@ -1,6 +1,6 @@
 """Averages of daily prices, traded values and share counts over a window, for a whole universe at once.
 
-Figures pass through a day at a time: a year of 5,000 securities is too large to copy for each step of arithmetic.
+Most are added up a day at a time, since a year of 5,000 securities is too large to copy at each step of arithmetic.
 """
 
 import datetime as dt
@@ -26,9 +26,10 @@ T = TypeVar("T")
 
 
 class DailyFigures:
-    """The figures of `securities`, by default those still standing. Amounts are in the index's currency.
+    """The daily figures of `securities` in a window, with amounts in the index's currency.
 
-    Sessions are those of `calendar`, or else of each security's own exchange. Warnings name `clause`.
+    By default the securities are the candidates with no verdict yet. Sessions are those of `calendar`, or else of each
+    security's own exchange. A gap is a session with no close and no suspension. Warnings cite `clause`.
     """
 
     def __init__(
@@ -60,14 +61,17 @@ class DailyFigures:
             self._longlist.opening.warn(self._clause, f"{fault}: {some([str(day) for day in days])}.")
 
     def non_trading_days(self) -> Floats:
-        """Count the sessions with a suspension, no close, or a traded value of 0: with the gaps, and without."""
+        """Count the sessions with a suspension, no close, or a traded value of 0. A second row omits the gaps."""
         attendance = self.attendance
         nothing = np.array([row == 0 for row in attendance.quotes("traded_value")])
         idle = attendance.sessions & ~attendance.unless_suspended(self._closed & ~nothing)
         return np.array([idle.sum(axis=0), (idle & ~attendance.gaps).sum(axis=0)], float)
 
     def traded_value_per_session(self) -> Floats:
-        """Return the sum of traded value / sessions: with the gaps, and without."""
+        """Return the sum of traded value / the number of sessions. A second row omits the gaps.
+
+        That row is infinite for a security whose every session is a gap, since it might have traded any amount.
+        """
         is_session = self.attendance.sessions
         total = self._totals(is_session, self._converted(self._traded(is_session)))[0]
         sessions, gaps = is_session.sum(axis=0), self.attendance.gaps.sum(axis=0)
@@ -91,11 +95,11 @@ class DailyFigures:
         return self._averages(sizes)[self._places(securities)]
 
     def traded_values(self) -> Floats:
-        """Return each day's traded value: 0 with no close, and NaN if blank, suspended or on no session."""
+        """Return the traded values, a row a day: 0 with no close; NaN if blank, suspended or not a session."""
         return self._matrix(self._converted(self._traded(self._closed)))
 
     def turnovers(self) -> Floats:
-        """Return `traded_values` as a share of each day's free float capitalisation; NaN where that is 0."""
+        """Return `traded_values` as fractions of each day's free float capitalisation; NaN where that is 0."""
         self._require(self.securities, "share count", "free float")
         return self._matrix(
             (row, traded / np.where(free_float * shares > 0, closes * shares * free_float, np.nan))
@@ -105,6 +109,7 @@ class DailyFigures:
         )
 
     def _matrix(self, rows: Iterable[tuple[int, Floats]]) -> Floats:
+        """Stack daily rows into a matrix, with 0 where there is no close and NaN where a security cannot trade."""
         values = np.zeros(self._closed.shape)
         for row, figures in rows:
             np.copyto(values[row], figures, where=self._closed[row])
@@ -126,13 +131,13 @@ class DailyFigures:
         return total, count
 
     def _traded(self, wanted: Flags) -> Iterator[tuple[int, Floats]]:
-        """Return the row and traded values of each day with a flag. A blank is unknown, and stays NaN."""
+        """Return the row number and traded values of each day on which `wanted` flags a security. Blanks are NaN."""
         _ = self._blanks
         rows = np.flatnonzero(wanted.any(axis=1)).tolist()
         return ((row, self._market.quoted("traded_value", self.securities, self._days[row])) for row in rows)
 
     def _sizes(self) -> Iterator[tuple[int, Floats, Floats, Floats]]:
-        """Yield the row, closes, shares and free float of each day with a close."""
+        """Yield the row number, closes, shares and free float of each day on which any security has a close."""
         counts = np.empty((2, len(self.securities)))
         for row, closed in enumerate(self._closed):
             if row in self._counts:
@@ -146,16 +151,21 @@ class DailyFigures:
                 )
 
     def _converted(self, rows: Iterable[tuple[int, Floats]]) -> Iterable[tuple[int, Floats]]:
+        """Return daily rows of amounts in the index's currency, each at its day's rates."""
         rates, columns = self._rates
         return ((row, figures * rates[row, columns]) for row, figures in rows) if columns.any() else rows
 
     @cached_property
     def _valued(self) -> Flags:
+        """Where a traded value is given."""
         return self.attendance.where("traded_value")
 
     @cached_property
     def _blanks(self) -> list[str]:
-        """Those with a close but no traded value on some day. They get a warning; with none at all, an error."""
+        """The securities with a close but no traded value on some day.
+
+        The first use warns of them, or raises `MissingDataError` if one has no traded value at all.
+        """
         blank = self.attendance.unless_suspended(self._closed > self._valued).any(axis=0)
         if lacking := _flagged(self.securities, blank & ~self._valued.any(axis=0)):
             raise MissingDataError(
@@ -168,9 +178,9 @@ class DailyFigures:
 
     @cached_property
     def _rates(self) -> tuple[Floats, Integers]:
-        """A table of rates with a row a day, and each security's column in it. Column 0 is the index's currency.
+        """The exchange rates, with a row a day and a column a currency; and each security's column.
 
-        A rate is needed only on a day with a close or a traded value in that currency.
+        Column 0 is the index's currency. A rate is read only for a day with a close or a traded value in that currency.
         """
         quote, changing = self._longlist.opening.state.basis.currency, self._market.redenominated()
         # A security whose currency changes has a column to itself.
@@ -189,8 +199,9 @@ class DailyFigures:
 
     @cached_property
     def _counts(self) -> dict[int, tuple[list[int], Floats]]:
-        """By a day's row, the columns whose counts change then, with their shares and free float. The first
-        day has all.
+        """The changes of share counts, by row: the columns that change, and their new shares and free float.
+
+        The first row has every security.
         """
         market, first = self._market, self._window.first
         news: dict[dt.date, set[str]] = {first: set(self.securities)}
@@ -208,7 +219,10 @@ class DailyFigures:
         }
 
     def _require(self, securities: Codes, *wanted: str) -> None:
-        """Raise `MissingDataError` unless they have a share count, and a free float if wanted, for each close."""
+        """Raise `MissingDataError` if one of the securities lacks a figure on a day with a close.
+
+        `wanted` names the figures to check, for the message: the share count, and then perhaps the free float.
+        """
         for which, what in enumerate(wanted):
             if not any(np.isnan(counts[which]).any() for _, counts in self._counts.values()):
                 continue
@@ -227,4 +241,5 @@ class DailyFigures:
 
 
 def _flagged(items: Sequence[T], flags: ArrayLike) -> list[T]:
+    """Return the items whose flag is true."""
     return list(compress(items, np.asarray(flags).tolist()))

@@ -1,4 +1,4 @@
-"""Ordinary dividends by ex-date, for one share of the reference date."""
+"""Measures of ordinary dividends. They count by ex-date, and are restated per share of the reference date."""
 
 import datetime as dt
 from collections.abc import Iterator
@@ -49,7 +49,7 @@ def dividend_growth_years(of: Subjects, years: int) -> Floats:
 
 
 def _run(passes: Floats) -> Floats:
-    """Return the number of ones at the top of each column."""
+    """Return, for each column, how many ones it starts with."""
     count: Floats = np.minimum.accumulate(passes, axis=0).sum(axis=0)
     return count
 
@@ -74,8 +74,8 @@ def _payments(
 ) -> Iterator[tuple[int, dt.date, float]]:
     """Yield the column, ex-date and amount of each dividend, divided by the splits and bonus issues since then.
 
-    With `as_declared`, a security that declares them all in one currency keeps it, so that no exchange rate looks
-    like a rise or a cut.
+    Amounts are in the security's currency. With `as_declared`, those of a security that declared them all in one
+    currency are not converted, so that a move in exchange rates does not look like a rise or a cut.
     """
     market, day = of.market, of.day
     actions: dict[str, list[Action]] = {code: [] for code in of.securities}

@@ -60,7 +60,7 @@ def liquid_months(of: Subjects, months: int, least: float) -> Floats:
 
 
 def traded_months(of: Subjects, months: int) -> Floats:
-    """Return how many of the last calendar months `liquid_months` could test."""
+    """Return how many of the last calendar months have enough open sessions for `liquid_months` to test."""
     daily = of.daily(Window.calendar_months(months, of.day))
     return _with_and_without_gaps(
         daily,
@@ -72,15 +72,18 @@ def traded_months(of: Subjects, months: int) -> Floats:
 def _with_and_without_gaps(
     daily: DailyFigures, values: Floats, summary: Callable[[Floats], Floats]
 ) -> Floats:
+    """Return two rows: the `summary` of the daily values, and the same with the gaps left out."""
     figures, gaps = summary(values), daily.attendance.gaps
     return np.array([figures, summary(np.where(gaps, np.nan, values)) if gaps.any() else figures])
 
 
 def _months(daily: DailyFigures, values: Floats) -> Iterator[Floats]:
+    """Split a matrix of daily rows into one for each calendar month."""
     months = np.array([day.year * 12 + day.month for day in daily.attendance.days], int)
     return iter(np.split(values, np.flatnonzero(np.diff(months)) + 1))
 
 
 def _is_long_enough(month: Floats) -> Floats:
+    """Return 1 for each security that has a figure on enough days of the month, and 0 for the others."""
     enough: Floats = 1.0 * ((~np.isnan(month)).sum(axis=0) >= _FEWEST_SESSIONS)
     return enough

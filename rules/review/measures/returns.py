@@ -66,10 +66,10 @@ def total_return(of: Subjects, months: int, skip: int = 0) -> Floats:
 
 
 class AdjustedCloses:
-    """A window's closes, with a row a day and a column a security.
+    """A window's closes, with a row a day and a column a security, and what is needed to turn them into returns.
 
-    `start` is each security's last close before the window. `previous` is the close before each close, brought
-    across the ex-dates between the two. All are NaN where there is none.
+    `start` is each security's last close before the window. `previous` has the close before each of `closes`, adjusted
+    for the corporate actions between the two. With `dividends`, that includes ordinary dividends. NaN is no close.
     """
 
     def __init__(self, of: Subjects, window: Window, *, dividends: bool) -> None:
@@ -98,7 +98,7 @@ class AdjustedCloses:
         return np.where(np.isnan(self.closes).all(axis=0), np.nan, change)
 
     def _changes(self, window: Window, dividends: bool) -> Iterator[tuple[dt.date, int, list[Action]]]:
-        """Yield each ex-date in order, with its column and actions. A change of currency has no actions."""
+        """Yield the date, column and actions of each ex-date, in order. A change of currency comes with no actions."""
         market, columns = self._of.market, {code: i for i, code in enumerate(self._of.securities)}
         changes: dict[tuple[dt.date, bool, str], list[Action]] = {
             (row.date, False, row.security): [] for row in market.rows(CURRENCIES, window.first)
@@ -111,6 +111,7 @@ class AdjustedCloses:
                 yield day, columns[security], actions
 
     def _across(self, close: float, day: dt.date, column: int, actions: list[Action]) -> float:
+        """Return an earlier close adjusted for one day's actions; or, with no actions, for a new currency."""
         if not actions:
             currency = partial(self._of.market.currency, self._of.securities[column])
             return close * self._of.market.rate(currency(day - DAY), currency(day), day - DAY)
@@ -133,5 +134,5 @@ class AdjustedCloses:
 
 
 def _denoised(values: Floats) -> Floats:
-    """Return 0 for a figure that only binary rounding keeps from it, so that a flat price is flat across a split."""
+    """Return the values, with 0 for those that are only binary rounding, as a flat price gives across a split."""
     return np.where(np.abs(values) < _NOISE, 0.0, values)

@@ -14,9 +14,9 @@ from rules.review.windows import Window
 
 
 class Attendance:
-    """Flags with a row for each calendar day of the window, and a column a security.
+    """Tables of flags for a window, with a row for each calendar day and a column for each security.
 
-    Sessions are those of `calendar`, or else of each security's own exchange.
+    `closed` is true where the security has a close. Sessions are those of `calendar`, or else of its own exchange.
     """
 
     def __init__(self, market: MarketView, securities: Codes, window: Window, calendar: str | None) -> None:
@@ -29,7 +29,7 @@ class Attendance:
         return (self._market.quoted(column, self._securities, day) for day in self.days)
 
     def where(self, column: str) -> Flags:
-        """Return where a column of `prices` is given."""
+        """Return the flags of where a column of `prices` has a value."""
         given = np.empty((len(self.days), len(self._securities)), bool)
         for row, quotes in zip(given, self.quotes(column), strict=True):
             np.equal(quotes, quotes, out=row)  # only NaN differs from itself
@@ -37,7 +37,7 @@ class Attendance:
 
     @cached_property
     def sessions(self) -> Flags:
-        """Where its market is open, from the security's `listed_on`."""
+        """The days on which each security's market is open, from its `listed_on`."""
         calendars = [self._calendar or listing.exchange for listing in self.listings]
         sessions = np.zeros(self.closed.shape, bool)
         for name in sorted(set(calendars)):

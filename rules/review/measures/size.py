@@ -44,7 +44,10 @@ def listing_days(of: Subjects) -> Floats:
 
 
 def listing_months(of: Subjects) -> Floats:
-    """Return the complete months from `listed_on` to the reference date, or NaN. A month's last day completes one."""
+    """Return the complete months from `listed_on` to the reference date, or NaN.
+
+    A month is complete on its last day, so 31 January to 28 February is one.
+    """
     day = of.day
     reached = 31 if day == month_end(day) else day.day
     return floats(
@@ -58,6 +61,7 @@ def _listed_on(of: Subjects) -> list[dt.date | None]:
 
 
 def _capitalisation(of: Subjects, counted: Floats) -> Floats:
+    """Return close x `counted` shares in the index's currency. Raises `MissingDataError` if a count is NaN."""
     if np.isnan(counted).any():
         of.market.share_counts(of.securities, of.day)  # raises an error that names what is lacking
     rates = _rates(of)

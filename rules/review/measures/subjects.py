@@ -1,4 +1,4 @@
-"""What a measure is asked for: some securities of a review, as of its reference date."""
+"""The argument of every measure: the securities to measure, and the review that they belong to."""
 
 import datetime as dt
 
@@ -13,7 +13,7 @@ from rules.review.windows import Window
 
 
 def reference_date(longlist: Longlist) -> dt.date:
-    """Return the day up to which fields are measured, and have the review record it."""
+    """Return the day up to which fields are measured, and add it to the dates that the review records."""
     return longlist.dates.setdefault("reference date", longlist.timing.reference_date)
 
 
@@ -41,7 +41,7 @@ class Subjects:
         return Window(last(months, self.day).first, last(skip, self.day).first - DAY if skip else self.day)
 
     def daily(self, window: Window) -> DailyFigures:
-        """Return the securities' daily figures in the window, which all measures of a review share."""
+        """Return the securities' daily figures in the window. They are cached for the review's other measures."""
         return self.longlist.remember(
             (window, self.securities),
             lambda: DailyFigures(self.longlist, self.clause, window, securities=self.securities),

@@ -11,7 +11,10 @@ from rules.review.sizing.valuer import ShareValuer
 
 
 def line_parts(valuer: ShareValuer, companies: Sequence[str]) -> Floats:
-    """Return each selected line's part of its company, by capitalisation. An only line needs no share count."""
+    """Return each selected line's fraction of the capitalisation of its company's selected lines.
+
+    `companies` names each line's company. An only line gets 1, and needs no share count.
+    """
     selected, partition = valuer.longlist.selected, Partition.of(companies)
     shared = np.flatnonzero(partition.counts[partition.group] > 1)
     sizes = np.ones(len(selected))

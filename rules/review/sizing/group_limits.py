@@ -61,7 +61,11 @@ class GroupLimit:
     def limits(
         self, longlist: Longlist, clause: str, valued: Flags, reference: Mapping[str, float]
     ) -> Iterator[Limit]:
-        """Yield its limits on the selected securities, of which those not `valued` can have no weight."""
+        """Yield its caps and floors on the groups of the selected securities.
+
+        `valued` flags those whose size is above 0; a group with none of them counts as empty. `reference` has the
+        reference's weights by security. Warnings cite `clause`.
+        """
         selected, others = longlist.selected, tuple(reference) if self.is_relative else ()
         spelt = {folded(name): name for name in (*self.floors, *self.caps)}
         own, theirs = (self._groups(longlist, securities, spelt) for securities in (selected, others))
@@ -91,7 +95,10 @@ class GroupLimit:
                 yield limit("multiple", targets * self.multiple)
 
     def _groups(self, longlist: Longlist, securities: Codes, spelt: dict[str, str]) -> list[str]:
-        """Return each security's group in its first spelling, which `spelt` keeps, and have `review` show it."""
+        """Return each security's group, and record it for `review` to show.
+
+        Names that differ only in case get the spelling that was seen first. `spelt` holds those, and is added to.
+        """
         values = group_names(longlist, self.by, securities)
         if self.by != "security":
             longlist.note(self.by, {code: values[code] for code in longlist.entered if code in values})

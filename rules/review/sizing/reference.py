@@ -24,7 +24,7 @@ class Reference:
     name: str = field(default=ELIGIBLE, converter=list_name)
 
     def weights(self, valuer: ShareValuer) -> dict[str, float]:
-        """Return its weights on the price date, in order of code, and have `review` show them."""
+        """Return its weights by security at the price date's closes, and record them for `review` to show."""
         return valuer.longlist.remember((Reference, self.name), lambda: self._weights(valuer))
 
     def _weights(self, valuer: ShareValuer) -> dict[str, float]:
@@ -47,6 +47,7 @@ class Reference:
         return weights
 
     def _members(self, longlist: Longlist) -> Codes:
+        """Return the eligible securities, or the members of the list. Raises `MissingDataError` for an unknown list."""
         if self.name != ELIGIBLE:
             if not longlist.market.has_list(self.name):
                 raise MissingDataError(
@@ -57,7 +58,7 @@ class Reference:
         return longlist.peers
 
     def _quoted(self, valuer: ShareValuer, members: Codes) -> Codes:
-        """Return those that can be valued, and warn of any other that is still listed."""
+        """Return the members that can be valued, and warn of those that are listed but have no close."""
         longlist, quoted = valuer.longlist, valuer.quoted(members)
         unpriced = [code for code in sorted({*members} - {*quoted}) if not longlist.market.is_delisted(code)]
         fault = f"Left out of the reference, for want of any close by {longlist.timing.price_date}"

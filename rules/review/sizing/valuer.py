@@ -9,20 +9,20 @@ from rules.review.longlist import Longlist
 
 
 class ShareValuer:
-    """Values securities for one review. With `ex_dividend`, ordinary dividends since the price date come off."""
+    """Values securities at a review's price date. With `ex_dividend`, ordinary dividends since then are deducted."""
 
     def __init__(self, longlist: Longlist, clause: str, ex_dividend: bool) -> None:
         self.longlist, self.clause, self._ex_dividend = longlist, clause, ex_dividend
         self._values: dict[str, float] = {}
 
     def values(self, securities: Codes) -> Floats:
-        """Return what one of today's shares of each was worth on the price date, in the index's currency."""
+        """Return each price on the price date, adjusted for corporate actions since, in the index's currency."""
         if new := tuple(security for security in securities if security not in self._values):
             self._values.update(zip(new, self._worked_out(new).tolist(), strict=True))
         return floats(map(self._values.__getitem__, securities))
 
     def capitalisations(self, securities: Codes) -> Floats:
-        """Return values x shares x free float, counted as the index counts them if it follows share counts."""
+        """Return `values` x shares x free float. Under `FloatCap` holdings the free float is the one that they use."""
         opening = self.longlist.opening
         policy = opening.holdings if isinstance(opening.holdings, FloatCap) else FloatCap()
         shares, free_float = policy.counts(opening, securities)
@@ -39,7 +39,7 @@ class ShareValuer:
         )
 
     def _worked_out(self, securities: Codes) -> Floats:
-        """Return the values, and warn of any that rests on an earlier close. A committee's price outranks the close."""
+        """Calculate `values`, and warn of any that rests on an earlier close. A committee's price outranks a close."""
         opening, market, day = self.longlist.opening, self.longlist.market, self.longlist.timing.price_date
         prices = (
             opening.prices(securities)

@@ -83,8 +83,8 @@ class Composition(EquityRulebook[CompositionParameters]):
     def _first_basket(self, opening: Opening) -> list[Component]:
         """Return the basket to start with: the one in force on the base date, or else the next session's.
 
-        A provider's closing weights are recorded from the next open. With `closing_weights` they are
-        preferred to older ones, so that an index can start on the day that they show.
+        A provider's closing weights are dated the next session. With `closing_weights` they are preferred to older
+        weights, so that an index can start on the day whose close they describe.
         """
         market = opening.market
         given = market.composition()
@@ -121,18 +121,20 @@ def _has_weights(rows: Sequence[Component]) -> bool:
 
 
 def _belong_to_other_closes(opening: Opening, rows: Sequence[Component]) -> bool:
-    """Tell whether a first basket's weights are those of a close before the base date.
+    """Return whether a first basket's weights describe a close before the base date.
 
-    Weights belong to the close before their date. If they are dated the base date and there are no earlier
-    closes, they are taken to be meant for its own.
+    Weights describe the close before their date. If they are dated the base date and there are no earlier closes, they
+    are taken to describe the base date's own.
     """
     earlier = opening.market.latest("close", tuple(row.security for row in rows), opening.since)[1]
     return rows[0].date < opening.day or bool(earlier.any())
 
 
 def _given_shares(opening: Opening, securities: Codes, rows: Sequence[Component]) -> Floats:
-    """Return a basket's index shares: as given, adjusted for actions since its date, or from weights at the
-    last close.
+    """Return a basket's index shares.
+
+    Given shares are adjusted for corporate actions since the basket's date. Weights are turned into shares at the
+    opening prices. Raises `MissingDataError` if a weight or a price is missing.
     """
     if all(row.shares is not None for row in rows):
         return floats((row.shares or 0.0) * opening.market.k(row.security, row.date) for row in rows)

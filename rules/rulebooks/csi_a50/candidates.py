@@ -43,6 +43,7 @@ def _window_end(p: CsiParameters, longlist: Longlist) -> dt.date:
 
 
 def _window(p: CsiParameters, longlist: Longlist) -> Window:
+    """Return the window over which the review averages its figures."""
     return Window.months_to(p.window_months, longlist.market.observed(_window_end(p, longlist)))
 
 
@@ -119,7 +120,10 @@ def _choose_in_industry(
     faults: Mapping[str, str],
     p: CsiParameters,
 ) -> None:
-    """3.3 (2): keep an industry's leader if it has no fault; or instead, by 5.1, a constituent close behind it."""
+    """3.3 (2): refuse all of an industry's `ranking` but its leader; or, by 5.1, a constituent close behind it.
+
+    `faults` has the reason why a security cannot be the candidate, for each that cannot.
+    """
     longlist.note("industry_rank", ranks(ranking))
     leader, *others = ranking
     if others and (second := others[0]) in longlist.current:

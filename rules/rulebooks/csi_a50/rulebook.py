@@ -37,8 +37,9 @@ class CsiA50(EquityRulebook[CsiParameters]):
         return market.is_open(SHANGHAI, day)
 
     def holdings_policy(self) -> Holdings:
-        """Hold shares with section 4's banded free float. By 5.2, free float and small changes of shares wait
-        for a review.
+        """Hold shares x section 4's banded free float.
+
+        By 5.2, changes of free float and small changes of shares wait for a review.
         """
         p = self.parameters
         return FloatCap(band=FloatBands(p.free_float_bands), least_change=p.share_change)

@@ -16,6 +16,8 @@ from rules.rulebooks.csi_a50.parameters import CsiParameters
 
 @frozen
 class Selection:
+    """The outcome of `select`. The new constituents are those `kept` and those `admitted`."""
+
     ideal: Sequence[str]  # what 3.3 (3) would select, were there no limit
     kept: Sequence[str]
     admitted: Sequence[str]

@@ -1,4 +1,4 @@
-"""What a definition of `custom` is allowed to say, and probably does not mean."""
+"""Warnings about a `custom` definition that is valid, but probably not what its author meant."""
 
 from collections.abc import Iterator, Sequence
 
@@ -41,7 +41,7 @@ def unknown_texts(p: WeighingParameters, market: Market) -> Iterator[str]:
 
 
 def idle_parameters(p: WeighingParameters) -> Iterator[str]:
-    """Yield a warning for each parameter that is given, and changes nothing for want of another."""
+    """Yield a warning for each parameter that is given, but has no effect unless another is given too."""
     unranked, caps = not p.ranks(), p.caps()
     sized = any(target.needs_sizes for target in (p.target(), *p.group_targets.values()))
     limited = min(caps.single, caps.top, caps.concentration_cap) < 1 or caps.floor or caps.multiple
@@ -80,7 +80,7 @@ def unfilled_counts(p: WeighingParameters, reviews: Sequence[Reviewed]) -> Itera
 
 
 def _numbers_ranked(review: Reviewed, per: str | None) -> dict[str, int]:
-    """Return the last rank in each group of `per`; with no grouping, under the empty name."""
+    """Return how many were ranked in each group of `per`. With no grouping, the one group is named ""."""
     found: dict[str, int] = {}
     for candidate in review.candidates:
         if isinstance(rank := candidate.figures.get("rank"), int):
@@ -90,9 +90,9 @@ def _numbers_ranked(review: Reviewed, per: str | None) -> dict[str, int]:
 
 
 def _terms(p: WeighingParameters) -> list[tuple[str, Term]]:
-    """Return each expression with its parameter, smallest first.
+    """Return each expression's parameter and parsed term, smallest term first.
 
-    A named field is part of every expression that uses it, so the first that has a word is where it is written.
+    A named field is part of every expression that uses it. In this order a warning blames the field itself.
     """
     terms = [(path, p.measured(text).term) for path, text in expressions_in(p)]
     terms.append(("rank_by", p.measured(p.rank_by, p.rank_months).term))

@@ -47,7 +47,7 @@ class MeasureScreen:
 
 @frozen(kw_only=True)
 class FieldScreen:
-    """One of `screens`. A bound that begins with `constituents_` takes the other's place for constituents."""
+    """One of `screens`: a field and its bounds. For constituents, `constituents_top` replaces `top`, and so on."""
 
     field: Expression
     at_least: float | None = None
@@ -80,6 +80,7 @@ class FieldScreen:
         return Threshold(measured, **usual, for_constituents=for_constituents, missing=self.missing)
 
     def _bounds(self, prefix: str) -> dict[str, Any]:
+        """Return the bounds that are given under `prefix`, by their names without it."""
         bounds = {name: getattr(self, prefix + name) for name in ("at_least", "at_most", "top", "bottom")}
         return {name: bound for name, bound in bounds.items() if bound is not None}
 
@@ -119,7 +120,10 @@ class ScreeningParameters(TimingParameters):
         return Field(expression, months, whole_months=self.reference_months_before > 0, fields=self.fields)
 
     def eligibility(self, also: Sequence[Field]) -> tuple[Block, ...]:
-        """Return the steps up to the selection. The named fields and those in `also` are measured with the last."""
+        """Return the steps before the selection: the universe, and then each stage of screens.
+
+        The last stage also measures the named fields and those in `also`, so that `review` shows them.
+        """
         stages = {
             1: [
                 Threshold(
@@ -136,11 +140,13 @@ class ScreeningParameters(TimingParameters):
         return self._require_lists, self.universe(), priced, *buyable, *tests
 
     def between_reviews(self) -> list[Callable[[Opening], None]]:
+        """Return the rule that removes those who leave the lists between reviews, if there is one."""
         return (
             [partial(self.universe().remove_leavers, staying=self.stay_reasons)] if self.follow_lists else []
         )
 
     def _require_lists(self, longlist: Longlist) -> None:
+        """Raise `MissingDataError` if `memberships` does not have one of the lists."""
         for name in self.lists:
             if name != EVERY_SECURITY and not longlist.market.has_list(name):
                 raise MissingDataError(

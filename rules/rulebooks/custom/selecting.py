@@ -54,7 +54,7 @@ class SelectingParameters(ScreeningParameters):
         self._rank_field()  # raises for a bad expression
         targeted = self.target().is_set or bool(self.group_targets)
         idle = {
-            # Recorded definitions may have one of these three names and no target.
+            # Definitions already recorded may have one of these names and no target, so they are not refused.
             "rank_by": self.rank_by.lower() not in ("float_cap", "market_cap", "traded_value")
             and not self.quotas,
             "rank_order": self.rank_order == "ascending" and not self.quotas,

@@ -33,7 +33,7 @@ class TimingParameters(ReviewParameters):
                 check_data_day(name, NamedDay(words or ""), tuple(recurrence.months), recurrence.effective)
 
     def faults(self) -> dict[str, bool]:
-        """Return each way in which the parameters can disagree, and whether they do."""
+        """Return a message for each way in which the parameters can conflict, with whether they do."""
         by_friday, by_sessions = bool(self.price_days_before_friday), bool(self.price_sessions_before)
         return {
             "give `price_days_before_friday` or `price_sessions_before`, and leave the other at 0": by_friday
@@ -73,5 +73,5 @@ class TimingParameters(ReviewParameters):
 
 
 def _named(words: str | None) -> NamedDay | None:
-    """Return the day that the words name. Empty words let an amendment take a day away."""
+    """Return the day that the words name, or `None` if they are empty, which is how an amendment unsets a day."""
     return NamedDay(words) if words else None

@@ -56,7 +56,7 @@ def line_on(market: MarketView, line: str, day: dt.date, p: AH50Parameters) -> s
 
 
 def had_a_close(market: MarketView, line: str, by: dt.date, p: AH50Parameters) -> bool:
-    """Whether the line, or one whose place it has taken, had a close by that day."""
+    """Return whether the line, or one that was converted into it, had a close by that day."""
     earlier = (action.security for action in conversions_into(market, line, dt.date.min, p))
     return bool(market.latest("close", (line, *earlier), by)[1].any())
 
@@ -140,6 +140,7 @@ def ineligible_board(market: MarketView, security: str, p: AH50Parameters) -> st
 
 
 def _board_name(text: str) -> str:
+    """Return a board's name in one spelling, so that "Main Board", "main" and "主板" are equal."""
     name = "".join(filter(str.isalnum, text.lower())).removesuffix("board").removesuffix("market")
     return {"主板": "main", "科创板": "star", "创业板": "chinext"}.get(name, name)
 
@@ -147,8 +148,7 @@ def _board_name(text: str) -> str:
 def unmatched_share_change(
     market: MarketView, a: str, h: str, on: dt.date, p: AH50Parameters
 ) -> Action | None:
-    """Return a recent change in one line's number of shares that the other line had not matched by `on`, or
-    `None`.
+    """Return a recent change in one line's share count that the other had not matched by `on`, or `None`.
 
     That is a split, a bonus issue, or a conversion that is not one for one. It distorts the A/H price ratio.
     """

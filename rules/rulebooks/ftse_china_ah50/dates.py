@@ -20,8 +20,9 @@ def is_calculation_day(market: MarketView, day: dt.date) -> bool:
 
 
 def review_cutoff(market: MarketView, friday: dt.date, connect_days: int) -> dt.date:
-    """5.1.1: return the last day with all exchanges open that leaves `connect_days` of Stock Connect up to
-    the Friday.
+    """5.1.1: return a review's cut-off.
+
+    It is the last day with all exchanges open that is followed by `connect_days` days of Stock Connect, up to `friday`.
     """
 
     def connect_is_open(day: dt.date) -> bool:
@@ -44,13 +45,15 @@ def warn_of_unknown_connect_days(opening: Opening, friday: dt.date) -> None:
 
 
 def replacement_cutoff(market: MarketView, implemented: dt.date, weekdays: int) -> dt.date:
-    """6.4.2 and 6.6: return the day `weekdays` before the change is implemented, moved back until all
-    exchanges are open.
+    """6.4.2 and 6.6: return the cut-off of a change between reviews.
+
+    It is `weekdays` before the day on which the change is `implemented`, moved back until all exchanges are open.
     """
     return all_open_by(market, days.before(implemented, weekdays, days.is_weekday))
 
 
 def all_open_by(market: MarketView, day: dt.date) -> dt.date:
+    """Return the last day, on or before `day`, on which all three exchanges are open."""
     return days.on_or_before(day, partial(_all_open, market))
 
 

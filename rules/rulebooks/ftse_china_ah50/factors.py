@@ -33,6 +33,7 @@ def set_afresh(opening: Opening, clause: str, cutoff: dt.date) -> None:
 
 
 def _capitalisations(market: MarketView, securities: Codes, cutoff: dt.date) -> Floats:
+    """Return today's shares x free float at the cut-off's prices, adjusted for actions since, in US dollars."""
     shares, free_float = market.share_counts(securities)
     return (
         shares
@@ -85,22 +86,19 @@ def _follow(opening: Opening, a: str, h: str, p: AH50Parameters) -> None:
 
 
 def _at_last_close(opening: Opening, line: str, p: AH50Parameters) -> tuple[str, float]:
-    """Return the line that had this one's place at the last close, and how many shares each of its shares has
-    become.
-    """
+    """Return the line that had this one's place at the last close, and the ratio at which it was converted."""
     ratios = (action.ratio or 1.0 for action in conversions_into(opening.market, line, opening.since, p))
     return line_on(opening.market, line, opening.since, p), prod(ratios, start=1.0)
 
 
 def _investable(market: MarketView, security: str, on: dt.date) -> float:
+    """Return the security's shares x free float on a day."""
     shares, free_float = market.share_counts((security,), on)
     return float(shares[0] * free_float[0])
 
 
 def _h_constituents(opening: Opening) -> Codes:
-    """Return the H shares in the index, except spun-off ones, which keep their parent's factor until they are
-    settled.
-    """
+    """Return the H shares in the index, but for unsettled spun-off ones, which keep their parent's factor."""
     return tuple(
         s
         for s in opening.state.basket.securities

@@ -39,8 +39,7 @@ def review(opening: Opening, cutoff: dt.date, p: AH50Parameters) -> None:
 
 
 def between_reviews(opening: Opening, p: AH50Parameters) -> bool:
-    """6.4 and 6.5: follow the parent index's replacements, and switch out of H shares that can no longer be
-    held.
+    """6.4 and 6.5: follow the parent index's changes, and switch out of H shares that can no longer be held.
 
     Return whether a company left the parent's list, which may be days after it left the market.
     """
@@ -72,6 +71,7 @@ def between_reviews(opening: Opening, p: AH50Parameters) -> bool:
 
 
 def replacement_cutoff(opening: Opening, p: AH50Parameters) -> dt.date:
+    """Return the cut-off of a change between reviews that takes effect at this open."""
     return dates.known(
         opening.market, dates.replacement_cutoff(opening.market, opening.since, p.replacement_cutoff_days)
     )
@@ -178,6 +178,7 @@ def _members(opening: Opening, p: AH50Parameters) -> list[str]:
 
 
 def _candidates(opening: Opening, a: str, choice: Choice, p: AH50Parameters) -> list[e.Candidate]:
+    """Return the review's record of company `a`: a candidate for its A share, and one for any H share."""
     lines = {"A": a, "H": companies.h_share(opening.market, a, p)}
     return [
         e.Candidate(

@@ -41,9 +41,7 @@ class FtseChinaAH50(EquityRulebook[AH50Parameters]):
         return CompanyHoldings()
 
     def _choose_members(self, opening: Opening) -> None:
-        """Sections 5 to 7: settle spin-offs, change the members, apply the committee's decisions, then set
-        the factors.
-        """
+        """Sections 5 to 7: settle spin-offs, change the members, hear the committee, and then set the factors."""
         p = self.parameters
         first_traded = self._settle_spin_offs(opening)
         cutoff = self._review_cutoff(opening)
@@ -63,15 +61,16 @@ class FtseChinaAH50(EquityRulebook[AH50Parameters]):
         self._warn_of_one_sided_actions(opening)
 
     def _has_other_lines(self, opening: Opening) -> bool:
-        """Whether a line has come or gone today, other than by a conversion."""
+        """Return whether a line has entered or left today, other than by a conversion."""
         before, now = opening.before.basket.securities, opening.state.basket.securities
         return now != before and list(now) != sorted(
             companies.current(opening.market, s, self.parameters) for s in before
         )
 
     def indicators(self, state: IndexState, market: MarketView, prices: Floats) -> Mapping[str, float]:
-        """Section 9: return the discount indicator. A spun-off company counts as soon as its A share has the
-        figures.
+        """Section 9: return the discount indicator.
+
+        A spun-off company counts as soon as its A share has a share count, a free float and a price.
         """
         held = tuple(
             s
@@ -86,8 +85,9 @@ class FtseChinaAH50(EquityRulebook[AH50Parameters]):
         return {"discount": factors.discount(market, held, ours, a_shares, theirs)} if held else {}
 
     def _review_cutoff(self, opening: Opening) -> dt.date | None:
-        """5.1.1: return the cut-off of the review that takes effect today, or `None`. The base date is its
-        own cut-off.
+        """5.1.1: return the cut-off of the review that takes effect today, or `None` if none does.
+
+        The base date is its own cut-off.
         """
         if opening.is_base:
             return opening.day
@@ -128,7 +128,7 @@ class FtseChinaAH50(EquityRulebook[AH50Parameters]):
             elif any(opening.holds(line) and line not in opening.state.spun_off for line in lines):
                 opening.remove("4.2", "The index holds another line of its company.", child)
             else:
-                opening.market.share_counts((child,))
+                opening.market.share_counts((child,))  # raises if they are not known
                 spin_offs.retain(opening, child, f"The spun-off company is in {p.parent_list}.")
                 if company == child:
                     opening.set_factors("6.5.4", "An A share's factor is 1.", (child,), 1.0)
@@ -139,9 +139,7 @@ class FtseChinaAH50(EquityRulebook[AH50Parameters]):
         return max(first_days, default=None)
 
     def _warn_of_one_sided_actions(self, opening: Opening) -> None:
-        """7.2.1: warn where the H share is held, and today only one of the company's lines changes its number
-        of shares.
-        """
+        """7.2.1: warn where the H share is held, and only one of the company's lines changes its share count today."""
         market, p = opening.market, self.parameters
         for action in opening.actions:
             line = companies.current(market, action.security, p)

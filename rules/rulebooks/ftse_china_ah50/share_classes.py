@@ -62,9 +62,7 @@ def choose(opening: Opening, a: str, held: str | None, cutoff: dt.date, p: AH50P
 
 
 def price_ratio(market: MarketView, a: str, h: str, cutoff: dt.date) -> dict[str, float]:
-    """5.2.2: return the A/H price ratio (AHPR) and the closes behind it. It compares the cut-off's closes in
-    US dollars.
-    """
+    """5.2.2: return the A/H price ratio (AHPR) of the cut-off's closes in US dollars, and those closes."""
     closes = market.closes((a, h), cutoff)
     a_usd, h_usd = (closes * market.rates((a, h), "USD", cutoff)).tolist()
     ahpr = round_half_up(a_usd / h_usd, RATIO_DECIMALS)  # so that an exact 1.03 is not above 1.03

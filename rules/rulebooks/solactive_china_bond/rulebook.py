@@ -38,4 +38,5 @@ class SolactiveChinaBond(BondRulebook):
     own_currency = "CNY"
 
     def clause(self, number: str) -> str:
+        """Return the citation of a general bond rule, under the number that it has in the guideline."""
         return super().clause(_CLAUSES.get(number, number))

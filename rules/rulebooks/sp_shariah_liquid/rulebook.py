@@ -45,8 +45,9 @@ class SpShariahLiquid(EquityRulebook[ShariahParameters]):
         return market.is_open(HONG_KONG, day)
 
     def holdings_policy(self) -> Holdings:
-        """Hold float-adjusted shares. By "Spin-offs", distributed shares leave after their first close, even
-        a constituent's.
+        """Hold float-adjusted shares.
+
+        By "Spin-offs", distributed shares leave after their first close, even if they are shares of a constituent.
         """
         return FloatCap(recount_on=HONG_KONG)
 
