@@ -102,6 +102,12 @@ class Market:
                 return row.currency
         return self.security(code).currency
 
+    def currencies(self, codes: Iterable[str]) -> set[str]:
+        """Return every currency in which any of these securities is ever quoted. Unknown codes are passed over."""
+        listed = [self.securities[code] for code in codes if code in self.securities]
+        later = (row for listing in listed for row in self.redenominated.get(listing.security, ()))
+        return {row.currency for row in listed}.union(row.currency for row in later)
+
     def security(self, code: str) -> Security:
         if (found := self.securities.get(code)) is None:
             raise MissingDataError(f"{code} is not in `securities`. Import its currency and exchange.")

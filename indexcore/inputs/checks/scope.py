@@ -63,8 +63,11 @@ class CheckedIndex:
         """Its securities, and the keys of the lists and currency pairs that go with them."""
         keys = {list_key(value) for value in self.definition.parameters.values() if isinstance(value, str)}
         if run := self.history.run:
-            listed = (self.market.securities.get(code) for code in self.securities)
-            currencies = {run.basis.currency, *run.basis.other_currencies, *(s.currency for s in listed if s)}
+            currencies = {
+                run.basis.currency,
+                *run.basis.other_currencies,
+                *self.market.currencies(self.securities),
+            }
             pairs = combinations(
                 CROSSED_THROUGH.union(currencies, map(MINOR_UNITS.get, currencies, currencies)), 2
             )

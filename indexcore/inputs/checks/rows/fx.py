@@ -30,7 +30,7 @@ def suspicions(window: SearchWindow, priced_days: Sequence[dt.date]) -> Iterator
     """Yield the wrong, unchanged and missing rates of every pair. `priced_days` are the days that have any price."""
     market = window.market
     currencies = CROSSED_THROUGH.union(
-        (row.currency for row in market.securities.values()), (row.currency for row in market.bonds)
+        market.currencies(market.securities), (row.currency for row in market.bonds)
     )
     recent, whole = _recent(window), cache(lambda: _by_pair(market.facts.between(FX, EARLIEST, window.last)))
     for (base, quote, fix), rows in recent.items():
