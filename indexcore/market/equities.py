@@ -13,8 +13,8 @@ from indexcore.errors import MissingDataError
 from indexcore.market.fx import ChainChoice, rounded_along
 from indexcore.market.market import Market
 from indexcore.market.prices import NEVER, Codes
-from indexcore.model.actions import FREE_SHARES, OFFERS, PRICE_ACTIONS, Offer
-from indexcore.model.adjustment import Adjustment, adjust
+from indexcore.model.actions import COUNT_CHANGES, PRICE_ACTIONS, Offer
+from indexcore.model.adjustment import Adjustment, adjust, free_multiplier
 from indexcore.model.arrays import Floats, round_all_half_up, round_half_up
 from indexcore.model.basis import Conventions
 from indexcore.model.facts import Action
@@ -22,7 +22,6 @@ from indexcore.model.schema import ACTIONS, SHARES, Schema
 
 DAY = dt.timedelta(days=1)
 _NEWS: tuple[Schema[Any], ...] = (SHARES, ACTIONS)
-_COUNT_CHANGES = (*FREE_SHARES, *OFFERS)
 
 
 class Equities:
@@ -121,7 +120,7 @@ class Equities:
         """What the ex-dates in (`after`, `day`] multiply a holding by."""
         k = 1.0
         if counted := [
-            a for a in self._market.actions.between(security, after, day) if a.action in _COUNT_CHANGES
+            a for a in self._market.actions.between(security, after, day) if a.action in COUNT_CHANGES
         ]:
             for ex_date, actions in groupby(counted, lambda action: action.ex_date):
                 if (security, ex_date) not in self._k:
@@ -165,7 +164,7 @@ class Equities:
             for row in facts.between(SHARES, first, last):
                 known.pop(row.security, None)
             for action in facts.between(ACTIONS, first, last):
-                if action.action in _COUNT_CHANGES:
+                if action.action in COUNT_CHANGES:
                     known.pop(action.security, None)
         self._known_on = day
         known.update(self._market.counts_given(day))  # these need no look back
@@ -179,8 +178,7 @@ class Equities:
         """
         if any(self._depends_on_the_close(action) for action in actions):
             return self._on_ex_date(actions).k
-        free = [action for action in actions if action.action in FREE_SHARES]
-        return adjust(inf, free, lambda _: 0.0, Conventions()).k
+        return free_multiplier(actions)
 
     def _depends_on_the_close(self, action: Action) -> bool:
         """Whether the action would apply after a very low close and not after a very high one, or the reverse."""

@@ -158,6 +158,7 @@ class Prices:
         return any(
             self.window(name, securities, max(first, month.days[0]), month.days[-1])[0]
             for month in self.months(first, dt.date.max)
+            if month.days
         )
 
     def last_day(self) -> dt.date | None:

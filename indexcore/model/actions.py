@@ -121,6 +121,7 @@ CASH_ACTIONS, FREE_SHARES, OFFERS, DISTRIBUTIONS = (
     tuple(name for name, treatment in PRICE_ACTIONS.items() if treatment.gives == what)
     for what in ("cash", "shares", "offer", "other")
 )
+COUNT_CHANGES = (*FREE_SHARES, *OFFERS)  # those that can change the number of shares
 REMOVALS, TAKEOVERS, CONVERSIONS = (
     tuple(name for name, treatment in EXITS.items() if treatment.heir == heir)
     for heir in (None, "acquirer", "successor")

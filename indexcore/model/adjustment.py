@@ -1,12 +1,12 @@
 """What a security's corporate actions do to its price and its share count."""
 
-from collections.abc import Callable, Sequence
-from math import fsum
+from collections.abc import Callable, Iterable, Sequence
+from math import fsum, inf
 
 from attrs import evolve, frozen
 
 from indexcore.errors import RuleError
-from indexcore.model.actions import PRICE_ACTIONS, Offer
+from indexcore.model.actions import FREE_SHARES, PRICE_ACTIONS, Offer
 from indexcore.model.arrays import round_half_up
 from indexcore.model.basis import Conventions
 from indexcore.model.facts import Action
@@ -92,3 +92,9 @@ def adjust(
         tuple(applied),
         tuple(ignored),
     )
+
+
+def free_multiplier(actions: Iterable[Action]) -> float:
+    """Return what the splits and bonus issues among one ex-date's actions multiply a holding by."""
+    free = [action for action in actions if action.action in FREE_SHARES]
+    return adjust(inf, free, lambda _: 0.0, Conventions()).k

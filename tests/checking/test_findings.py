@@ -224,6 +224,23 @@ def test_lines_on_different_share_bases():
     assert found(dual([30, 10]).action(DAYS[1], A, "bonus", ratio=2)) == []
 
 
+def test_two_bonus_issues_of_one_day_add_up():
+    """One new share and one more for each old one make three, as on the H line; not four."""
+    situation = dual([30, 10])
+    for name in ("from profits", "from reserves"):
+        situation.action(DAYS[1], A, "bonus", ratio=1, id=name)
+    assert found(situation) == []
+
+
+def test_a_rate_that_stands_still_in_a_shares_later_currency():
+    situation = history(H, moving(12))
+    for day in DAYS[:12]:
+        situation.fx(day, "SEK/HKD", 0.8)
+    assert found(situation) == []
+    situation.add("currencies", date=DAYS[20], security=H, currency="SEK")
+    assert found(situation) == [("warning", "stale_fx", DAYS[11], "SEK/HKD")]
+
+
 def test_a_parent_list_that_is_not_50():
     codes = [f"{600001 + n}.SH" for n in range(51)]
     situation = (

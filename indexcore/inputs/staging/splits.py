@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Iterable, Sequence
 from itertools import chain
-from math import inf, log
+from math import log
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,8 +13,7 @@ from indexcore.inputs.reading import bars, numbers
 from indexcore.inputs.reading.batch import Batch
 from indexcore.market.facts import Facts
 from indexcore.model.actions import FREE_SHARES
-from indexcore.model.adjustment import adjust
-from indexcore.model.basis import Conventions
+from indexcore.model.adjustment import free_multiplier
 from indexcore.model.facts import Action
 from indexcore.model.schema import ACTIONS, PRICES
 from indexcore.wording import some
@@ -70,7 +69,7 @@ def _splits(rows: Iterable[dict[str, Any]]) -> Splits:
             actions.setdefault((code, day), {})[kind, row.get("id")] = Action(day, code, kind, ratio=ratio)
     found: Splits = {}
     for (code, day), each in actions.items():
-        found.setdefault(code, {})[day] = adjust(inf, list(each.values()), lambda _: 0.0, Conventions()).k
+        found.setdefault(code, {})[day] = free_multiplier(each.values())
     return found
 
 

@@ -3,14 +3,12 @@
 import datetime as dt
 from collections.abc import Iterator
 from itertools import groupby
-from math import inf
 
 import numpy as np
 
 from indexcore.model.actions import FREE_SHARES
-from indexcore.model.adjustment import adjust
+from indexcore.model.adjustment import free_multiplier
 from indexcore.model.arrays import Floats
-from indexcore.model.basis import Conventions
 from indexcore.model.facts import Action
 from indexcore.model.schema import ACTIONS
 from rules.equity.days import DAY
@@ -94,8 +92,8 @@ def _payments(
         multiplier = 1.0
         for ex_date, group in groupby(reversed(own), lambda action: action.ex_date):
             that_day = list(group)
-            if free := [action for action in that_day if action.action in FREE_SHARES]:
-                multiplier *= adjust(inf, free, lambda _: 0.0, Conventions()).k
+            if any(action.action in FREE_SHARES for action in that_day):
+                multiplier *= free_multiplier(that_day)
             for action in that_day:
                 if action.action == "dividend":
                     amount = (action.amount or 0.0) if declared else market.cash(action, day)

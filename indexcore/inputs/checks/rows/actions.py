@@ -10,6 +10,7 @@ from indexcore.inputs.checks.findings import CheckFinding
 from indexcore.inputs.checks.rows.window import CATCH_UP, SearchWindow
 from indexcore.inputs.checks.suspicions import DAY, PriceReach, ReviewReach, Suspicion
 from indexcore.model.actions import FREE_SHARES
+from indexcore.model.adjustment import free_multiplier
 from indexcore.model.facts import Action
 
 SAME_ACTION_WITHIN = dt.timedelta(days=20)  # less than from one monthly dividend to the next
@@ -76,11 +77,11 @@ def _spells_apart(a: str, changes: Sequence[Action]) -> Iterator[tuple[Action, d
         if opening and day - opening.ex_date > CATCH_UP:
             yield opening, None
             ratio, opening = 1.0, None
-        for action in group:
-            k = (action.ratio or 1.0) + (action.action == "bonus")
-            ratio *= k if action.security == a else 1 / k
+        actions = list(group)
+        ratio *= free_multiplier(action for action in actions if action.security == a)
+        ratio /= free_multiplier(action for action in actions if action.security != a)
         if not isclose(ratio, 1, rel_tol=_SAME_BASIS):
-            opening = opening or action
+            opening = opening or actions[-1]
         elif opening:
             yield opening, day
             ratio, opening = 1.0, None

@@ -14,7 +14,7 @@ from indexcore.inputs.checks.findings import CheckFinding
 from indexcore.inputs.checks.rows.window import SearchWindow
 from indexcore.inputs.checks.suspicions import DAY, LASTING, CountReach, Suspicion
 from indexcore.market.timelines import Timelines
-from indexcore.model.actions import FREE_SHARES, OFFERS
+from indexcore.model.actions import COUNT_CHANGES
 from indexcore.model.facts import Amount, ShareCount
 from indexcore.model.schema import ACTIONS, AMOUNTS, SHARES
 from indexcore.model.thresholds import LEAST_SHARE_CHANGE
@@ -24,7 +24,6 @@ GROSS_AMOUNT_CHANGE = 8.0  # a bond's reopenings can treble its amount
 _UNDONE_WITHIN = 0.01
 _LEAST_ACTION = 0.02  # a smaller change of the count cannot be told from an ordinary one
 _MENDED_WITHIN = 1.2
-_COUNT_ACTIONS = frozenset((*FREE_SHARES, *OFFERS))
 _Row = ShareCount | Amount
 _Table = Timelines[ShareCount] | Timelines[Amount]
 _WORDS = {"shares": "share count", "free_float": "free float", "amount": "amount"}
@@ -94,7 +93,7 @@ def _worth_a_look(window: SearchWindow, rows: Sequence[_Row], table: _Table, col
             latest[code] = figure
     if latest and column == "shares":
         actions = window.market.facts.between(ACTIONS, window.first - LASTING, window.last)
-        chosen.update(a.security for a in actions if a.action in _COUNT_ACTIONS and a.security in latest)
+        chosen.update(a.security for a in actions if a.action in COUNT_CHANGES and a.security in latest)
     return chosen
 
 
@@ -115,7 +114,7 @@ def _changes(
     if len(figures) < 2:
         return []
     actions = window.market.actions.between(code, figures[0][0], figures[-1][0]) if column == "shares" else ()
-    ex_dates = [action.ex_date for action in actions if action.action in _COUNT_ACTIONS]
+    ex_dates = [action.ex_date for action in actions if action.action in COUNT_CHANGES]
     changes = []
     for (before, old), (day, new) in pairwise(figures):
         if ex_dates and any(before < ex_date <= day for ex_date in ex_dates):
