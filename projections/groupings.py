@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from indexcore.engine.index_view import IndexView
 from indexcore.errors import NotFoundError, did_you_mean
-from indexcore.inputs.reading import vocabulary
+from indexcore.inputs.reading.spellings import vocabulary
 from indexcore.model.schema import ATTRIBUTES, BONDS, SECURITIES
 
 SECURITY = "security"

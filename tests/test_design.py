@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from pathlib import Path
 
-from indexcore.inputs.reading import vocabulary
+from indexcore.inputs.reading.spellings import vocabulary
 
 ROOT = Path(__file__).parents[1]
 TREES = {

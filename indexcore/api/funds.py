@@ -10,7 +10,7 @@ from indexcore.desk import navs
 from indexcore.desk.provider_files import File
 from indexcore.errors import UsageError
 from indexcore.history import definitions
-from indexcore.inputs.reading.sources import NamedBytes
+from indexcore.inputs.reading.files.sources import NamedBytes
 from indexcore.model.navs import NavHistory
 from indexcore.store.reader import Reader
 

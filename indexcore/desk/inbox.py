@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from indexcore.errors import InputError, NotFoundError, UsageError
-from indexcore.inputs.reading import sources
+from indexcore.inputs.reading.files import sources
+from indexcore.inputs.reading.files.sources import NamedBytes
 from indexcore.inputs.reading.problems import FileFindings, Findings, UnreadableError
-from indexcore.inputs.reading.sources import NamedBytes
 from indexcore.model.inputs import SourceFile
 from indexcore.model.publications import InboxRead
 from indexcore.store import file_index, streams

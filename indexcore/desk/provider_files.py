@@ -12,26 +12,21 @@ from attrs import evolve, frozen
 from indexcore.desk import provider_headers
 from indexcore.desk.provider_headers import DISTRIBUTION, LEVEL, NAV, SHARES, WEIGHT
 from indexcore.errors import UsageError, did_you_mean
-from indexcore.inputs.reading import (
-    conditions,
-    formats,
-    headers,
-    holdings,
-    layout_files,
-    matching,
-    sources,
-    words,
-)
-from indexcore.inputs.reading.batch import Batch
-from indexcore.inputs.reading.drafting import Drafter
-from indexcore.inputs.reading.grid import Body, Grid, Request
-from indexcore.inputs.reading.headers import Heading
-from indexcore.inputs.reading.layouts import PLAIN, Layout
+from indexcore.inputs.reading.files import formats, sources
+from indexcore.inputs.reading.files.sources import NamedBytes
+from indexcore.inputs.reading.grids import headers
+from indexcore.inputs.reading.grids.grid import Body, Grid, Request
+from indexcore.inputs.reading.grids.headers import Heading
+from indexcore.inputs.reading.layouts import conditions, layout_files, matching
+from indexcore.inputs.reading.layouts.layout import PLAIN, Layout
 from indexcore.inputs.reading.options import Options
-from indexcore.inputs.reading.parsing import Parser
-from indexcore.inputs.reading.plans import Names, TablePlan, columns_wanted
+from indexcore.inputs.reading.parsing.batch import Batch
+from indexcore.inputs.reading.parsing.parser import Parser
+from indexcore.inputs.reading.planning import holdings
+from indexcore.inputs.reading.planning.drafting import Drafter
+from indexcore.inputs.reading.planning.plans import Names, TablePlan, columns_wanted
 from indexcore.inputs.reading.problems import FileFindings, Findings, NoTableError, UnreadableError, shown
-from indexcore.inputs.reading.sources import NamedBytes
+from indexcore.inputs.reading.spellings import words
 from indexcore.model.arrays import Flags
 from indexcore.model.schema import COMPOSITIONS, Schema
 from indexcore.wording import some

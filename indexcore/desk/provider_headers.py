@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from functools import cache
 
-from indexcore.inputs.reading import headers, words
-from indexcore.inputs.reading.headers import Header, Heading
+from indexcore.inputs.reading.grids import headers
+from indexcore.inputs.reading.grids.headers import Header, Heading
 from indexcore.inputs.reading.problems import NoTableError, UnreadableError, shown
+from indexcore.inputs.reading.spellings import words
 
 LEVEL, WEIGHT, SHARES, NAV, DISTRIBUTION = "level", "weight", "shares", "nav", "distribution"
 NEEDED = {

@@ -91,8 +91,8 @@ class IndexView:
         """The ledger's code for a security that a user has named, by any spelling or alias."""
         if security in self.labels:
             return security
-        from indexcore.inputs.reading.codes import canonical
         from indexcore.inputs.reading.problems import UnreadableError
+        from indexcore.inputs.reading.spellings.codes import canonical
         from indexcore.inputs.staging.register import Register, UnknownCodeError
 
         try:

@@ -4,8 +4,8 @@ import datetime as dt
 from collections.abc import Iterator
 
 from indexcore.errors import NotFoundError, UsageError
-from indexcore.inputs.reading import codes
 from indexcore.inputs.reading.problems import UnreadableError
+from indexcore.inputs.reading.spellings import codes
 from indexcore.inputs.staging.register import Register
 from indexcore.live import lines, tape
 from indexcore.market.facts import Facts

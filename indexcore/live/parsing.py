@@ -10,8 +10,8 @@ import numpy as np
 from attrs import frozen
 
 from indexcore.errors import Problem
-from indexcore.inputs.reading import codes, words
 from indexcore.inputs.reading.problems import UnreadableError, shown
+from indexcore.inputs.reading.spellings import codes, words
 from indexcore.inputs.staging.register import Register
 from indexcore.live.lines import Row
 from indexcore.live.report import PROBLEMS_KEPT, TickReport

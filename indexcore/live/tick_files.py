@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from itertools import islice
 from typing import Any
 
-from indexcore.inputs.reading.grid import Body, Grid, Request
-from indexcore.inputs.reading.plans import Names
+from indexcore.inputs.reading.grids.grid import Body, Grid, Request
+from indexcore.inputs.reading.planning.plans import Names
 from indexcore.inputs.reading.problems import KEPT, FileFindings, Findings, UnreadableError
 from indexcore.inputs.staging.register import Register
 from indexcore.inputs.staging.report import Counts

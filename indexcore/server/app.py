@@ -12,7 +12,7 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp
 
 from indexcore.api.ledger import Ledger
-from indexcore.inputs.reading import vocabulary
+from indexcore.inputs.reading.spellings import vocabulary
 from indexcore.server import desk, funds, openapi, reading, refusals, streaming, writing
 from indexcore.server.access import Access
 from indexcore.server.feeds import Feeds

@@ -8,7 +8,7 @@ from typing import Any
 
 from indexcore.api.funds import READING
 from indexcore.api.ledger import Ledger
-from indexcore.inputs.reading.sources import NamedBytes
+from indexcore.inputs.reading.files.sources import NamedBytes
 from indexcore.model.table import Table
 from indexcore.server.parameters import AS_OF, PERIOD, option
 from indexcore.server.routing import Routes

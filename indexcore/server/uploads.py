@@ -9,8 +9,8 @@ from starlette.datastructures import UploadFile
 
 from indexcore.api.arguments import as_pairs
 from indexcore.errors import UsageError
+from indexcore.inputs.reading.files.sources import NamedBytes
 from indexcore.inputs.reading.options import Options
-from indexcore.inputs.reading.sources import NamedBytes
 from indexcore.server.parameters import UrlParameter, option
 
 _PAIRED = tuple(field.name for field in fields(Options) if get_origin(field.type) is Mapping)

@@ -11,7 +11,7 @@ from pytest import approx
 from situations import Situation
 
 from indexcore import InputError, NotFoundError, UsageError
-from indexcore.inputs.reading.sources import NamedBytes
+from indexcore.inputs.reading.files.sources import NamedBytes
 
 DAYS = ["2025-03-03", "2025-03-04", "2025-03-05", "2025-03-06"]
 OURS, THEIRS = [0.1, -0.1, 0.2], [0.09, -0.1, 0.1]  # the returns of A and of B

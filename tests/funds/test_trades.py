@@ -12,7 +12,7 @@ from situations import Situation
 
 from indexcore import IndexcoreError, InputError, MissingDataError, NotFoundError, UsageError
 from indexcore.desk.trading import lots
-from indexcore.inputs.reading.sources import NamedBytes
+from indexcore.inputs.reading.files.sources import NamedBytes
 
 MON, TUE, WED, FRI = "2025-03-03", "2025-03-04", "2025-03-05", "2025-03-07"
 

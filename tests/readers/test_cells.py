@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from imported import DAY, file, ledger_with, read, refusal
 
 from indexcore import InputError
-from indexcore.inputs.reading import codes, numbers
-from indexcore.inputs.reading.dates import DateStyle
-from indexcore.inputs.reading.numbers import Notation
 from indexcore.inputs.reading.problems import UnreadableError
+from indexcore.inputs.reading.spellings import codes, numbers
+from indexcore.inputs.reading.spellings.dates import DateStyle
+from indexcore.inputs.reading.spellings.numbers import Notation
 
 
 @pytest.mark.parametrize(

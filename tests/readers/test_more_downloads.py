@@ -2,7 +2,8 @@
 
 import pytest
 
-from indexcore.inputs.reading import dates, delimited
+from indexcore.inputs.reading.files import delimited
+from indexcore.inputs.reading.spellings import dates
 
 GERMAN = """\ufeffFondsposition per,"05.Mai2025"
 \xa0

@@ -9,8 +9,8 @@ import pytest
 from attrs import fields
 
 from indexcore import Ledger
-from indexcore.inputs.reading import layout_files
-from indexcore.inputs.reading.layouts import Layout
+from indexcore.inputs.reading.layouts import layout_files
+from indexcore.inputs.reading.layouts.layout import Layout
 from indexcore.inputs.staging import NamedBytes
 
 QUOTES = "Day,Name,Kind,Px\n{0},PINE,share,850\n{0},YEW,Share,1200\n{0},ESM5,future,9\n"

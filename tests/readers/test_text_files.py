@@ -8,7 +8,8 @@ from imported import DAY, file, ledger_with, problems, read, refusal, rows, warn
 
 from indexcore import InputError
 from indexcore.errors import UsageError
-from indexcore.inputs.reading import delimited, limits
+from indexcore.inputs.reading import limits
+from indexcore.inputs.reading.files import delimited
 from indexcore.inputs.reading.text import decode
 
 CLEAN = "date,security,close\n2025-03-27,0700.HK,1512.5\n2025-03-27,600036.SH,43.25\n"

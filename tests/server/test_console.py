@@ -4,7 +4,7 @@ from ah50_market import ALONE, CUTOFF, DUAL_A, DUAL_H, EFFECTIVE
 from playwright.sync_api import expect
 from served import BEARER, CHINESE, MARKUP, MONDAY_CLOSES, TOKEN, WRONG_DAY, tick
 
-from indexcore.inputs.reading import vocabulary
+from indexcore.inputs.reading.spellings import vocabulary
 from indexcore.server.app import CONSOLE
 
 VIEWS = {

@@ -10,7 +10,7 @@ from indexcore.model.table import Table
 
 if TYPE_CHECKING:
     from indexcore.desk.reconciling import Reconciliation
-    from indexcore.inputs.reading.sources import NamedBytes
+    from indexcore.inputs.reading.files.sources import NamedBytes
 
 
 class FundMethods(QueryMethods):

@@ -6,27 +6,20 @@ from itertools import chain
 import numpy as np
 from attrs import evolve, frozen
 
-from indexcore.inputs.reading import (
-    bars,
-    conditions,
-    headers,
-    holdings,
-    matching,
-    open_days,
-    unread,
-    wide,
-    wide_attributes,
-)
-from indexcore.inputs.reading.batch import Batch
-from indexcore.inputs.reading.blocks import Blocks
-from indexcore.inputs.reading.grid import Body, Grid, Request
-from indexcore.inputs.reading.headers import Header, Heading
-from indexcore.inputs.reading.layouts import Layout, Stop
-from indexcore.inputs.reading.parsing import Parser
-from indexcore.inputs.reading.planner import Planner
-from indexcore.inputs.reading.plans import Names, TablePlan, columns_wanted
+from indexcore.inputs.reading.grids import headers
+from indexcore.inputs.reading.grids.blocks import Blocks
+from indexcore.inputs.reading.grids.grid import Body, Grid, Request
+from indexcore.inputs.reading.grids.headers import Header, Heading
+from indexcore.inputs.reading.layouts import conditions, matching
+from indexcore.inputs.reading.layouts.layout import Layout, Stop
+from indexcore.inputs.reading.parsing import bars, open_days
+from indexcore.inputs.reading.parsing.batch import Batch
+from indexcore.inputs.reading.parsing.parser import Parser
+from indexcore.inputs.reading.planning import holdings, unread, wide, wide_attributes
+from indexcore.inputs.reading.planning.planner import Planner
+from indexcore.inputs.reading.planning.plans import Names, TablePlan, columns_wanted
+from indexcore.inputs.reading.planning.usage import Usage
 from indexcore.inputs.reading.problems import FileFindings, UnreadableError, shown
-from indexcore.inputs.reading.usage import Usage
 from indexcore.model.arrays import Flags
 from indexcore.model.schema import FX, PAIR_TABLES, PRICES, SERIES
 

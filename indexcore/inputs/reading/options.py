@@ -7,9 +7,9 @@ from typing import Any, TypeAlias
 from attrs import field, fields_dict, frozen
 
 from indexcore.errors import UsageError, did_you_mean
-from indexcore.inputs.reading import units, words
-from indexcore.inputs.reading.dates import DATE_ORDERS, DateStyle
 from indexcore.inputs.reading.problems import UnreadableError
+from indexcore.inputs.reading.spellings import units, words
+from indexcore.inputs.reading.spellings.dates import DATE_ORDERS, DateStyle
 from indexcore.model.schema import SCHEMAS, Schema
 
 Values: TypeAlias = str | Sequence[str]

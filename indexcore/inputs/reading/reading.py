@@ -8,17 +8,19 @@ from pathlib import Path, PurePath
 
 from attrs import evolve
 
-from indexcore.inputs.reading import formats, layout_files, limits, objects, sources
-from indexcore.inputs.reading.batch import Batch
+from indexcore.inputs.reading import limits
 from indexcore.inputs.reading.extracting import Extractor
-from indexcore.inputs.reading.grid import Grid
-from indexcore.inputs.reading.layouts import Layout
+from indexcore.inputs.reading.files import formats, objects, sources
+from indexcore.inputs.reading.files.sources import File, InMemory, NamedBytes, Source
+from indexcore.inputs.reading.grids.grid import Grid
+from indexcore.inputs.reading.layouts import layout_files
+from indexcore.inputs.reading.layouts.layout import Layout
+from indexcore.inputs.reading.layouts.shelf import Shelf
 from indexcore.inputs.reading.options import Options
-from indexcore.inputs.reading.plans import Names
+from indexcore.inputs.reading.parsing.batch import Batch
+from indexcore.inputs.reading.planning.plans import Names
+from indexcore.inputs.reading.planning.usage import Usage
 from indexcore.inputs.reading.problems import FileFindings, Findings, NoTableError, UnreadableError
-from indexcore.inputs.reading.shelf import Shelf
-from indexcore.inputs.reading.sources import File, InMemory, NamedBytes, Source
-from indexcore.inputs.reading.usage import Usage
 from indexcore.model.inputs import SourceFile
 from indexcore.model.progress import Progress
 

@@ -27,7 +27,7 @@ _BARE_VALUE = re.compile(r"""([^=#]++= *+)(?:([^"'“”‘’\[\]{}#=\\]++)|([^
 
 
 def data_file(name: str) -> dict[str, Any]:
-    """Return one of the TOML files that lie beside this module."""
+    """Return one of the built-in TOML files, by its path below this folder."""
     return tomllib.loads((Path(__file__).parent / name).read_text("utf-8"))
 
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from indexcore.errors import MissingDataError
-from indexcore.inputs.reading import numbers
-from indexcore.inputs.reading.batch import Batch
+from indexcore.inputs.reading.parsing.batch import Batch
 from indexcore.inputs.reading.problems import shown
+from indexcore.inputs.reading.spellings import numbers
 from indexcore.inputs.staging.facts import Placed, Row
 from indexcore.market.calendars import Calendars
 from indexcore.market.facts import Facts

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from indexcore.inputs.reading import codes
 from indexcore.inputs.reading.problems import Findings
+from indexcore.inputs.reading.spellings import codes
 from indexcore.inputs.staging.facts import Row
 from indexcore.inputs.staging.prices import Day, ImportedPrices
 from indexcore.inputs.staging.register import Register

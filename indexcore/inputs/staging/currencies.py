@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from attrs import evolve
 
-from indexcore.inputs.reading.batch import Batch
-from indexcore.inputs.reading.cells import Cells
+from indexcore.inputs.reading.grids.cells import Cells
+from indexcore.inputs.reading.parsing.batch import Batch
 from indexcore.inputs.reading.problems import Findings, UnreadableError
 from indexcore.inputs.staging.facts import Row
 from indexcore.inputs.staging.register import Register

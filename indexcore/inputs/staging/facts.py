@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 
 from attrs import define, evolve
 
-from indexcore.inputs.reading.batch import Batch
+from indexcore.inputs.reading.parsing.batch import Batch
 from indexcore.inputs.reading.problems import shown
 from indexcore.inputs.staging import validation
 from indexcore.inputs.staging.register import Register

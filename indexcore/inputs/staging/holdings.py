@@ -9,10 +9,10 @@ import numpy as np
 from attrs import evolve, frozen
 
 from indexcore.errors import Problem
-from indexcore.inputs.reading import codes, exchanges, numbers, words
-from indexcore.inputs.reading.batch import Batch
-from indexcore.inputs.reading.cells import Cells
+from indexcore.inputs.reading.grids.cells import Cells
+from indexcore.inputs.reading.parsing.batch import Batch
 from indexcore.inputs.reading.problems import UnreadableError, shown
+from indexcore.inputs.reading.spellings import codes, exchanges, numbers, words
 from indexcore.inputs.staging.register import Register
 from indexcore.model.schema import SECURITIES
 from indexcore.wording import counted, some

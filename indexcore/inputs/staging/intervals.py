@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from indexcore.inputs.reading.batch import Batch
+from indexcore.inputs.reading.parsing.batch import Batch
 from indexcore.inputs.staging.facts import Placed
 from indexcore.market.facts import Facts
 from indexcore.model.schema import MEMBERSHIPS

@@ -10,9 +10,9 @@ import numpy as np
 from attrs import evolve
 
 from indexcore.errors import NotFoundError, UsageError
-from indexcore.inputs.reading import codes
 from indexcore.inputs.reading.options import schema_named
 from indexcore.inputs.reading.problems import UnreadableError
+from indexcore.inputs.reading.spellings import codes
 from indexcore.inputs.staging.baskets import MEMBER
 from indexcore.inputs.staging.register import Register
 from indexcore.market.facts import Facts

@@ -11,8 +11,8 @@ import numpy as np
 from attrs import frozen
 
 from indexcore.errors import Problem
-from indexcore.inputs.reading.batch import Batch
-from indexcore.inputs.reading.cells import Places
+from indexcore.inputs.reading.grids.cells import Places
+from indexcore.inputs.reading.parsing.batch import Batch
 from indexcore.inputs.reading.problems import Findings
 from indexcore.inputs.staging.facts import two_values
 from indexcore.inputs.staging.report import Counts

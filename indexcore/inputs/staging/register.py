@@ -9,10 +9,10 @@ from functools import cached_property
 from itertools import filterfalse
 from typing import Any
 
-from indexcore.inputs.reading import codes, exchanges
-from indexcore.inputs.reading.batch import Batch
-from indexcore.inputs.reading.plans import Unstated
+from indexcore.inputs.reading.parsing.batch import Batch
+from indexcore.inputs.reading.planning.plans import Unstated
 from indexcore.inputs.reading.problems import UnreadableError, shown
+from indexcore.inputs.reading.spellings import codes, exchanges
 from indexcore.market.facts import Facts
 from indexcore.model.schema import ALIASES, BONDS, CURRENCIES, SECURITIES, WHOLE
 

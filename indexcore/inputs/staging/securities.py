@@ -8,11 +8,11 @@ import numpy as np
 from attrs import evolve
 
 from indexcore.errors import Problem
-from indexcore.inputs.reading import codes, exchanges
-from indexcore.inputs.reading.batch import Batch
-from indexcore.inputs.reading.cells import Cells
-from indexcore.inputs.reading.plans import Unstated
+from indexcore.inputs.reading.grids.cells import Cells
+from indexcore.inputs.reading.parsing.batch import Batch
+from indexcore.inputs.reading.planning.plans import Unstated
 from indexcore.inputs.reading.problems import UnreadableError, shown
+from indexcore.inputs.reading.spellings import codes, exchanges
 from indexcore.inputs.staging.register import Register, UnknownCodeError
 from indexcore.model.schema import ALIASES, COMPOSITIONS
 from indexcore.wording import counted, some

@@ -9,8 +9,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from attrs import asdict
 
-from indexcore.inputs.reading import bars, numbers
-from indexcore.inputs.reading.batch import Batch
+from indexcore.inputs.reading.parsing import bars
+from indexcore.inputs.reading.parsing.batch import Batch
+from indexcore.inputs.reading.spellings import numbers
 from indexcore.market.facts import Facts
 from indexcore.model.actions import FREE_SHARES
 from indexcore.model.adjustment import free_multiplier

@@ -5,15 +5,15 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from indexcore.inputs.reading import layout_files
-from indexcore.inputs.reading.batch import Batch
-from indexcore.inputs.reading.grid import Grid
+from indexcore.inputs.reading.files.sources import Source
+from indexcore.inputs.reading.grids.grid import Grid
+from indexcore.inputs.reading.layouts import layout_files
+from indexcore.inputs.reading.layouts.shelf import PathLike, Shelf
 from indexcore.inputs.reading.options import Options
-from indexcore.inputs.reading.plans import Names
+from indexcore.inputs.reading.parsing.batch import Batch
+from indexcore.inputs.reading.planning.plans import Names
 from indexcore.inputs.reading.problems import FileFindings, Findings
 from indexcore.inputs.reading.reading import Reading
-from indexcore.inputs.reading.shelf import PathLike, Shelf
-from indexcore.inputs.reading.sources import Source
 from indexcore.inputs.staging import (
     baskets,
     cautions,

@@ -7,9 +7,9 @@ from statistics import median
 
 import numpy as np
 
-from indexcore.inputs.reading import dates
-from indexcore.inputs.reading.batch import Batch
+from indexcore.inputs.reading.parsing.batch import Batch
 from indexcore.inputs.reading.problems import UnreadableError
+from indexcore.inputs.reading.spellings import dates
 from indexcore.inputs.staging.register import Register
 from indexcore.market.prices import Prices
 from indexcore.wording import counted

@@ -4,8 +4,8 @@ import datetime as dt
 from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias
 
-from indexcore.inputs.reading.batch import Batch
-from indexcore.inputs.reading.plans import WANTS_UNADJUSTED
+from indexcore.inputs.reading.parsing.batch import Batch
+from indexcore.inputs.reading.planning.plans import WANTS_UNADJUSTED
 from indexcore.inputs.staging.register import Register
 from indexcore.model import facts
 from indexcore.model.actions import BOND_ACTIONS, KINDS, TERMS

@@ -3,13 +3,13 @@
 from difflib import get_close_matches
 from typing import Any
 
-from indexcore.inputs.reading import vocabulary, words
-from indexcore.inputs.reading.batch import Batch
-from indexcore.inputs.reading.cells import Cells
-from indexcore.inputs.reading.dates import DateStyle
-from indexcore.inputs.reading.numbers import Notation, decimal_mark
+from indexcore.inputs.reading.grids.cells import Cells
 from indexcore.inputs.reading.options import Options
+from indexcore.inputs.reading.parsing.batch import Batch
 from indexcore.inputs.reading.problems import UnreadableError, shown
+from indexcore.inputs.reading.spellings import vocabulary, words
+from indexcore.inputs.reading.spellings.dates import DateStyle
+from indexcore.inputs.reading.spellings.numbers import Notation, decimal_mark
 from indexcore.inputs.staging.validation import LARGEST
 from indexcore.model.facts import SCHEDULE_DECISIONS
 from indexcore.model.schema import ATTRIBUTES, DECISIONS

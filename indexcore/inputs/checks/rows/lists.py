@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 from indexcore.inputs.checks.findings import CheckFinding
 from indexcore.inputs.checks.rows.window import SearchWindow
 from indexcore.inputs.checks.suspicions import DAY, ListReach, Suspicion, list_key
-from indexcore.inputs.reading import vocabulary
+from indexcore.inputs.reading.spellings import vocabulary
 from indexcore.model.schema import MEMBERSHIPS
 from indexcore.wording import counted
 

@@ -1,0 +1,1 @@
+"""Opens files, folders and archives, and reads each format into grids."""

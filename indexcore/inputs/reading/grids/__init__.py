@@ -1,0 +1,1 @@
+"""Tables of raw cells, whatever the file's format, and the search for their headers."""

@@ -1,0 +1,1 @@
+"""Decides which table a grid holds, and where each of its columns is."""

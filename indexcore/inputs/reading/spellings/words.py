@@ -1,0 +1,323 @@
+"""Text in cells, and the canonical form of the words that rules compare."""
+
+import datetime as dt
+import re
+import unicodedata
+from collections.abc import Callable
+from difflib import get_close_matches
+from functools import cache, lru_cache, partial
+from typing import Any
+
+import numpy as np
+
+from indexcore.errors import did_you_mean
+from indexcore.inputs.reading import limits
+from indexcore.inputs.reading.problems import AmbiguousError, UnreadableError, shown
+from indexcore.inputs.reading.spellings import exchanges, vocabulary
+from indexcore.inputs.reading.toml_files import data_file
+from indexcore.market.sessions import AMBIGUOUS
+from indexcore.model import actions, facts
+
+UNDECIDED = "\ufdd0"  # no character of Unicode; it stands for bytes whose code page is not known
+_NOTHING = frozenset(
+    ("nan", "nat", "<na>", "n/a", "n.a.", "na", "null", "none", "-", "--", "---", "–", "—", "\\n")
+)
+# Bloomberg's words for a day with no figure. Its other errors, such as a request that failed, are refused.
+_NO_FIGURE = ("#N/A N/A", "#N/A Field Not Applicable")
+# These differ from a currency's code only by their case.
+_HUNDREDTHS = {"GBp": "GBX", "ZAc": "ZAC", "ZAr": "ZAC", "ILs": "ILA"}
+_IN_HUNDREDTHS = {"gbx": "gbp|pence"}
+_LEGAL_FORM = re.compile(r"[ ,]+(?:inc|ltd|limited|llc|ag|asa|a/s|plc)\.?$", re.I)
+_PAIR = re.compile(r"([A-Z]{3})[-/_. ]?([A-Z]{3})(?:=X| CURNCY|\.FXCM|(?<=CNY)C)?|([A-Z]{3})=X")
+_UNITS_OF_BASE = re.compile(r"[(\[]?(?:per )?(?<![\d.])(10+)(?![\d.])[)\]]?")
+_ERROR = re.compile(r"#(N/A.*|[A-Z/0]+[!?]|#+)")
+_INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+# Guarded text: the apostrophe that our own CSV puts before a formula, or a spreadsheet user's way of keeping
+# leading zeros.
+_GUARDED = re.compile(r"""'([-=+@].*|\d+)|="(.*)"|=(\d+)""", re.S)
+# Common currencies, so that the full ISO list is seldom loaded; then codes that it lacks or has dropped.
+_CURRENCIES = frozenset(
+    [
+        "USD",
+        "HKD",
+        "CNY",
+        "EUR",
+        "GBP",
+        "JPY",
+        "AED",
+        "CNH",
+        "GBX",
+        "ZAC",
+        "ILA",
+        "ATS",
+        "BEF",
+        "BGN",
+        "CYP",
+        "DEM",
+        "EEK",
+        "ESP",
+        "FIM",
+        "FRF",
+        "GRD",
+        "HRK",
+        "IEP",
+        "ITL",
+        "LTL",
+        "LVL",
+        "MTL",
+        "NLG",
+        "PTE",
+        "ROL",
+        "SIT",
+        "SKK",
+        "TRL",
+    ]
+)
+_KINDS = {"action": tuple(actions.KINDS), "decision": facts.DECISIONS}
+_OF_RULEBOOKS = ("list", "attribute", "status", "fix", "reason")
+
+
+@lru_cache(maxsize=4096)
+def folded(text: str) -> str:
+    """Return only a text's letters and digits, in lower case: the form in which names are compared."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text).casefold()))
+
+
+@cache
+def _own_words() -> dict[str, Any]:
+    return data_file("spellings/words.toml")
+
+
+@cache
+def _spellings(kind: str) -> dict[str, str]:
+    """Map each folded spelling of one kind of word to its canonical word."""
+    words = dict.fromkeys(_KINDS.get(kind, ()), ()) | _own_words().get(kind, {})
+    if kind == "exchange":
+        words = {mic: each.names for mic, each in exchanges.by_mic().items()}
+    if kind in _OF_RULEBOOKS:
+        words |= vocabulary.installed().spellings.get(kind, {})
+    return {
+        folded(s): word
+        for word, others in words.items()
+        for s in (others if kind == "power" else (word, *others))
+    }
+
+
+def known(kind: str) -> list[str]:
+    return list(dict.fromkeys(_spellings(kind).values()))
+
+
+def text_of(cell: Any) -> str | None:
+    """Return any cell as trimmed text, or `None` if it is blank. Refuse a spreadsheet's error such as `#REF!`."""
+    if not isinstance(cell, str):
+        return _written(cell)
+    if len(cell) > limits.CELL_CHARACTERS:
+        raise UnreadableError(f"longer than the limit of {limits.CELL_CHARACTERS:,} characters")
+    if not (cell.isascii() and cell.isprintable()):
+        if UNDECIDED in cell:
+            raise AmbiguousError(
+                "the text is not UTF-8, and its encoding is unclear; save it as UTF-8, or give --encoding"
+            )
+        cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell).replace("\xa0", " "))
+        cell = cell.encode(errors="replace").decode()  # half of a surrogate pair could not be stored
+    text = cell.strip()
+    if text.startswith(("'", "=")) and (guarded := _GUARDED.fullmatch(text)):
+        text = guarded[guarded.lastindex or 0].strip()
+    if text.startswith("#") and _ERROR.fullmatch(text):
+        if text in _NO_FIGURE:
+            return None
+        raise UnreadableError(f"the spreadsheet has {text[:40]} here, and no value")
+    return str(text) or None
+
+
+def _written(cell: Any) -> str | None:
+    """Return a cell that is not a string as text, or `None` if it stands for a missing value."""
+    if isinstance(cell, np.datetime64):
+        cell = cell.astype("datetime64[s]").item()
+    if isinstance(cell, list | tuple | dict | set | bytes | np.ndarray):
+        raise UnreadableError(f"a cell holds one value, not a {type(cell).__name__}")
+    if isinstance(cell, bool | np.bool_):
+        return "true" if cell else "false"
+    if isinstance(cell, dt.datetime) and cell == cell:
+        return cell.isoformat().removesuffix("T00:00:00")
+    if isinstance(cell, int) and cell.bit_length() > 1000:
+        raise UnreadableError("the number is too large")
+    text = str(cell)
+    if isinstance(cell, float | np.floating):
+        text = text.removesuffix(".0")
+    return None if text in ("None", "nan", "NaN", "NaT", "<NA>") else text
+
+
+def value_of(cell: Any) -> str | None:
+    """Return the text of a date or number cell, with full-width characters narrowed. `n/a` and the like give `None`."""
+    text = text_of(cell)
+    if text is None or text.lower() in _NOTHING:
+        return None
+    return text if text.isascii() else unicodedata.normalize("NFKC", text).strip()
+
+
+def is_blank(cell: Any) -> bool:
+    """Tell whether a cell is empty or a word such as `n/a`. An unreadable cell is not blank, nor is the ticker `NA`."""
+    try:
+        text = text_of(cell)
+    except UnreadableError:
+        return False
+    return text is None or (text.lower() in _NOTHING and text not in ("NA", "NAN", "NAT"))
+
+
+def name_of(cell: Any) -> str | None:
+    """Return a cell as an identifier, on one short line, or `None` if it is blank. `NA` is a ticker and a country."""
+    if is_blank(cell):
+        return None
+    text = " ".join(unicodedata.normalize("NFKC", text_of(cell) or "").split())
+    if len(text) > limits.CODE_CHARACTERS:
+        raise UnreadableError(
+            f"{shown(text)} is longer than the limit of {limits.CODE_CHARACTERS} characters"
+        )
+    if not text.isprintable():
+        raise UnreadableError(f"{shown(text)} has a control character in it")
+    return text
+
+
+def is_one_of(kind: str, text: str) -> bool:
+    return folded(text) in _spellings(kind)
+
+
+def one_of(kind: str, text: str) -> str:
+    """Return the canonical word of a kind for this spelling, or raise `UnreadableError` with a suggestion."""
+    if (word := _spellings(kind).get(folded(text))) is None or text.startswith("-"):
+        # Suggest an action only for a near miss: otherwise the closest spelling may do something quite
+        # different.
+        far = kind == "action" and not get_close_matches(text.lower(), known(kind), 1, 0.85)
+        hint = f"write one of {', '.join(known(kind))}" if far else did_you_mean(text, known(kind))
+        raise UnreadableError(f"{shown(text)} is not known here; {hint}")
+    return word
+
+
+def _any_of(kind: str, case: Callable[[str], str], text: str) -> str:
+    """Return the canonical word of a kind for this spelling. An unknown word is kept, converted by `case`."""
+    return _spellings(kind).get(folded(text)) or case(text)
+
+
+def _shaped(kind: str, pattern: str, what: str, text: str) -> str:
+    """Return the canonical word, or the text in capitals. Refuse it as not being `what` unless it matches `pattern`."""
+    word = _any_of(kind, str.upper, text)
+    if not re.fullmatch(pattern, word):
+        raise UnreadableError(f"{shown(text)} is not {what}")
+    return word
+
+
+def exchange(text: str) -> str:
+    """Return the MIC of an exchange, given that or one of its common names."""
+    names = _spellings("exchange")
+    named = names.get(folded(text)) or names.get(folded(_LEGAL_FORM.sub("", text)))
+    what = "an exchange's four-letter MIC, such as XSHG"
+    return named or _shaped("exchange", "[A-Z0-9]{4}", what, _unambiguous(text))
+
+
+def _unambiguous(text: str) -> str:
+    if hint := AMBIGUOUS.get(text.upper()):
+        raise UnreadableError(f"{shown(text)} is more than one exchange; {hint}")
+    return text
+
+
+_country = partial(_shaped, "country", "[A-Z]{2}", "a country's two-letter code, such as CN")
+
+
+def is_currency(code: str) -> bool:
+    if code in _CURRENCIES or not re.fullmatch("[A-Z]{3}", code):
+        return code in _CURRENCIES
+    import iso4217
+
+    return code in iso4217.raw_table
+
+
+def currency(text: str) -> str:
+    code = _HUNDREDTHS.get(text) or _any_of("currency", str.upper, text)
+    if not is_currency(code):
+        hint = "write CNY (onshore) or CNH (offshore)" if code == "RMB" else "write one such as HKD"
+        raise UnreadableError(f"{shown(text)} is not a currency code; {hint}")
+    return code
+
+
+def month(name: str) -> int:
+    """Return the number of the one month whose name starts so, or raise `ValueError`."""
+    (number,) = {number for known, number in _spellings("month").items() if known.startswith(folded(name))}
+    return int(number)
+
+
+def pair(text: str) -> dict[str, str] | None:
+    """Parse a currency pair into `base` and `quote`, or return `None`.
+
+    It may be written `USD/CNH`, `USDCNH`, `美元/人民币`, or as Yahoo's `USDCNH=X` and `CNH=X`.
+    """
+    sides = (_spellings("currency").get(folded(side), side) for side in re.split("[/兑]", text.strip()))
+    match = _PAIR.fullmatch("/".join(sides).upper())
+    base, quote = (match[1] or "USD", match[2] or match[3]) if match else ("", "")
+    return {"base": base, "quote": quote} if is_currency(base) and is_currency(quote) else None
+
+
+def units_of_base(text: str) -> tuple[str, int]:
+    """Return a pair or a currency without the number that its rate is for, and that number: 100 in `100JPY/CNY`."""
+    match = _UNITS_OF_BASE.search(text)
+    # In `CNY/100JPY` the rate is in CNY, so the pair is the other way round.
+    if not match or re.match(r".*[A-Za-z]{3}\W*10+ ?[A-Za-z]{3}|[A-Za-z]{3}\W?[A-Za-z]{3} ?10", text):
+        return text, 1
+    return (text[: match.start()].strip() + text[match.end() :].strip()), int(match[1])
+
+
+def power(unit: str) -> int | None:
+    """Return the power of ten of a unit such as `%`, `万股` or `HKD million`, or `None` if it is not known."""
+    if unit.strip() == "%":
+        return -2
+    powers = _spellings("power")
+    named = folded(unit_currency(unit) or "")
+    rest = re.sub(
+        f"^in|{named}|{_IN_HUNDREDTHS.get(named, named)}|税前|含税|rmb|人民币|港元|港币|美元|元|股|shares$",
+        "",
+        folded(unit),
+    )
+    found = powers.get(folded(unit)) or (powers.get(rest) if rest else "0")
+    return None if found is None else int(found)
+
+
+def unit_currency(unit: str) -> str | None:
+    for word in re.findall(r"[A-Z]{2}\$|[A-Z]{3}|GBp|ZAc|pence|人民币|港元|港币|美元", unit):
+        if is_currency(code := _HUNDREDTHS.get(word) or _any_of("currency", str.upper, word)):
+            return code
+    return None
+
+
+def truth(text: str) -> bool:
+    return one_of("truth", text.removesuffix(".0")) == "true"
+
+
+def _frequency(text: str) -> int:
+    text = re.sub(r"[.,]0+$", "", text)
+    if re.search(r"\d\D", text):
+        raise UnreadableError(f"{shown(text)} is not a whole number of coupons a year")
+    return int(one_of("frequency", text))
+
+
+def _calendar(text: str) -> str:
+    return _spellings("exchange").get(folded(text)) or _any_of("calendar", str.upper, _unambiguous(text))
+
+
+CANONICAL: dict[str, Callable[[str], Any]] = {
+    **{
+        kind: partial(one_of, kind)
+        for kind in ("action", "change", "decision", "share_class", "bond_type", "day_count")
+    },
+    **{kind: partial(_any_of, kind, str.lower) for kind in ("attribute", "fix", "sector")},
+    **dict.fromkeys(("currency", "base", "quote"), currency),
+    **dict.fromkeys(("country", "issuer_country"), _country),
+    **dict.fromkeys(("index", "company"), str),
+    "id": lambda text: re.sub(r"^(\d+)\.0$", r"\1", text),
+    "list": partial(_any_of, "list", str.upper),
+    "series": str.upper,
+    "exchange": exchange,
+    "calendar": _calendar,
+    "open": truth,
+    "frequency": _frequency,
+}
+reason = partial(_any_of, "reason", str)
