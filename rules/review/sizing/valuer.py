@@ -1,5 +1,11 @@
 """What shares are worth on a review's price date."""
 
+import datetime as dt
+from collections.abc import Mapping
+from functools import partial
+from itertools import compress
+
+from indexcore.errors import MissingDataError
 from indexcore.model.arrays import Floats, floats
 from rules.equity.base_opening import Codes
 from rules.equity.days import DAY
@@ -41,11 +47,8 @@ class ShareValuer:
     def _worked_out(self, securities: Codes) -> Floats:
         """Calculate `values`, and warn of any that rests on an earlier close. A committee's price outranks a close."""
         opening, market, day = self.longlist.opening, self.longlist.market, self.longlist.timing.price_date
-        prices = (
-            opening.prices(securities)
-            if opening.is_base
-            else market.fixing_prices(securities, day, ex_dividend=self._ex_dividend)
-        )
+        late = {} if opening.is_base else self._first_closes(securities)
+        prices = opening.prices(securities) if opening.is_base else self._fixing_prices(securities, late)
         decided = {
             d.security: float(d.value)
             for d in market.decisions(day - DAY)
@@ -56,8 +59,34 @@ class ShareValuer:
         carried = [
             code
             for code in securities
-            if code not in decided and trading(market, code, day) is Trading.NO_CLOSE
+            if code not in decided and code not in late and trading(market, code, day) is Trading.NO_CLOSE
             if market.is_open(market.security(code).exchange, day)
         ]
         self.longlist.warn(self.clause, carried, f"Weighted at an earlier close, for want of one on {day}")
+        self.longlist.warn(self.clause, list(late), f"Weighted at its first close, for want of any by {day}")
         return prices * market.rates(securities, opening.state.basis.currency, day)
+
+    def _fixing_prices(self, securities: Codes, late: Mapping[str, dt.date]) -> Floats:
+        """Return the price date's closes, adjusted for actions since. Those in `late` are taken on their own days."""
+        fixed = partial(self.longlist.market.fixing_prices, ex_dividend=self._ex_dividend)
+        usual = tuple(code for code in securities if code not in late)
+        prices = dict(zip(usual, fixed(usual, self.longlist.timing.price_date).tolist(), strict=True))
+        prices |= {code: float(fixed((code,), day)[0]) for code, day in late.items()}
+        return floats(map(prices.__getitem__, securities))
+
+    def _first_closes(self, securities: Codes) -> dict[str, dt.date]:
+        """Return the day of the first close of each constituent that had none by the price date.
+
+        That is a spun-off share or a new listing that came in since. If no security had a close by then, it is the
+        history that is missing, and none is returned.
+        """
+        opening, market, day = self.longlist.opening, self.longlist.market, self.longlist.timing.price_date
+        unpriced = market.latest("close", securities, day)[1] == 0
+        found = {}
+        for code in filter(opening.holds, () if unpriced.all() else compress(securities, unpriced)):
+            try:
+                market.closes((code,), day)  # a new class has the converted close of the old
+            except MissingDataError:
+                if days := market.window("close", (code,), day, opening.priced_on)[0]:
+                    found[code] = days[0]
+        return found

@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from reviewed_markets import BASE, NewYork, selected
+from reviewed_markets import BASE, NewYork, selected, weekdays
 
-from indexcore import InputError
+from indexcore import InputError, MissingDataError
 
 
 def reviews(index, end):
@@ -146,6 +146,36 @@ def test_a_reweighting_takes_in_its_own_days_deletion_and_replacement():
         "AC",
         "leaves",
     )
+
+
+def late_reweighting(market, **parameters):
+    """The reweighting of 24 June is priced on the 17th."""
+    return market.index(
+        review_months=[], reweight_months=[6], price_sessions_before=5, weighting="equal", **parameters
+    )
+
+
+def test_a_spun_off_share_with_no_close_by_the_price_date_is_weighted_at_its_first():
+    """Equal at A's adjusted 0.5, S's first 0.5 and B's 1. S has doubled by the reweighting."""
+    market = NewYork().stocks(A=80, B=20).shares("2024-06-19", "S", 80, 1)
+    market.action("2024-06-19", "A", "spin_off", ratio=1, amount=0.5, other_security="S")
+    market.closes(weekdays("2024-06-19", "2024-06-25"), {"A": 0.5, "S": 1}).closes("2024-06-19", {"S": 0.5})
+    index = late_reweighting(market, treatment="ftse")
+    assert index.held("2024-06-24") == pytest.approx({"A": 0.25, "B": 0.25, "S": 0.5})
+    assert index.warnings() == ["Weighted at its first close, for want of any by 2024-06-17: S."]
+
+
+def test_so_is_a_new_listing_that_has_joined_and_its_first_close_is_adjusted_for_a_split():
+    market = NewYork().stocks(A=80).shares("2024-06-19", "N", 10, 1).member("2024-06-20", "ALL", "N")
+    market.closes(weekdays("2024-06-19", "2024-06-25"), {"N": 3}).closes("2024-06-19", {"N": 2})
+    market.action("2024-06-20", "N", "split", ratio=2)
+    index = late_reweighting(market, follow_additions=True)
+    assert index.held("2024-06-24") == pytest.approx({"A": 0.25, "N": 0.75})
+
+
+def test_a_price_date_before_all_prices_still_stops_a_reweighting():
+    with pytest.raises(MissingDataError, match="no close on or before 2024-05-27"):
+        NewYork().stocks(A=80, B=20).index(review_months=[], reweight_months=[6], price_sessions_before=20)
 
 
 def test_a_reweighting_scores_against_all_the_eligible_as_a_review_does():
