@@ -58,6 +58,14 @@ def idle_parameters(p: WeighingParameters) -> Iterator[str]:
     yield from (f"`{name}` does nothing without {need}." for (name, need), is_idle in idle.items() if is_idle)
 
 
+def repeated_groups(p: WeighingParameters) -> Iterator[str]:
+    """Yield a warning for each name in `group_caps` that is overridden by the same name in another case."""
+    used = {folded(name): name for name in p.group_caps}
+    for name in p.group_caps:
+        if (other := used[folded(name)]) != name:
+            yield f"`group_caps` names one group as {name!r} and as {other!r}. Only the cap of {other!r} applies."
+
+
 def thin_margins(p: WeighingParameters) -> Iterator[str]:
     """Yield a warning if `breach` leaves the weights no room to drift."""
     if tight := p.breach.without_margin(p.caps()):

@@ -44,6 +44,7 @@ class Custom(EquityRulebook[CustomParameters]):
         yield from doubts.unknown_names(self.parameters, market)
         yield from doubts.unknown_texts(self.parameters, market)
         yield from doubts.idle_parameters(self.parameters)
+        yield from doubts.repeated_groups(self.parameters)
         yield from doubts.thin_margins(self.parameters)
         yield from doubts.unfilled_counts(self.parameters, reviews)
 

@@ -231,3 +231,11 @@ def test_the_bond_template_shows_the_optional_columns(tmp_path):
     Ledger.template("custom-bond", tmp_path)
     header = (tmp_path / "bonds.csv").read_text("utf-8-sig").splitlines()[0]
     assert {"day_count", "first_coupon", "issuer", "issue_price"} <= set(header.split(","))
+
+
+def test_a_group_that_is_capped_twice_is_told():
+    index = defined(group_by="sector", group_caps={"Utilities": 0.3, "utilities": 0.5})
+    assert told(index) == [
+        "X: `group_caps` names one group as 'Utilities' and as 'utilities'. Only the cap of 'utilities' applies."
+    ]
+    assert index.held(BASE)["A"] == pytest.approx(0.5 * 40 / 60)
