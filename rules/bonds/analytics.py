@@ -17,13 +17,13 @@ def indicators(
     """Return the day's yield, duration and other figures by name.
 
     `dirty` has the bonds' dirty prices, and `fx` the value of each one's currency in the index's. Yield and coupon are
-    in percent. Averages leave out cash and bonds in default, and are omitted if no other bond is held.
+    in percent. Averages leave out cash and bonds in default, and are omitted if no other bond has any weight.
     """
     codes, index_shares = state.basket.securities, state.basket.index_shares * fx
     values = index_shares * dirty
     sums = {"market_value": total(values), "cash": state.cash}
     paying = ~pricing.in_default(codes, day)
-    if not paying.any():
+    if not values[paying].any():
         return sums
 
     def mean(figures: Floats, weights: Floats = values) -> float:

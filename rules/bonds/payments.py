@@ -137,10 +137,8 @@ def _redeem(opening: BondOpening, action: Action, index_shares: float) -> None:
         opening.warn(ACTIONS, f"The redemption of {code} states no price, so it is taken to be at par.", code)
     clean = float(opening.pricing.schedules((code,)).clean_par[0]) if action.amount is None else action.amount
     reason = f"Early redemption of {share_of(action):.2%} on {action.ex_date}, at {clean:.10g} plus accrued."
-    value = _give_up(
-        opening, reason, code, index_shares, clean + opening.pricing.accrued_of(code, action.ex_date)
-    )
-    opening.move_cash(ACTIONS, reason, value, code)
+    price = clean + opening.pricing.accrued_of(code, action.ex_date)
+    opening.move_cash(ACTIONS, reason, _give_up(opening, reason, action, index_shares, price), code)
 
 
 def _exchange(opening: BondOpening, action: Action, received: str, index_shares: float) -> None:
@@ -156,8 +154,10 @@ def _exchange(opening: BondOpening, action: Action, received: str, index_shares:
         else action.amount + opening.pricing.accrued_of(code, date)
     )
     new_price = _price_received(opening, action, received)
-    gained = _give_up(opening, reason, code, index_shares, price) / new_price
-    if opening.holds(received):
+    gained = _give_up(opening, reason, action, index_shares, price) / new_price
+    if opening.holds(received) and not opening.state.index_shares(received):
+        opening.fill_empty(ACTIONS, reason, received, gained)
+    elif opening.holds(received):
         basket, at = opening.state.basket, opening.state.basket.place[received]
         opening.set_shares(
             ACTIONS, reason, (received,), [basket.shares[at] + gained / basket.factor[at]], 1.0
@@ -195,12 +195,14 @@ def _price_received(opening: BondOpening, action: Action, code: str) -> float:
     return price
 
 
-def _give_up(opening: BondOpening, reason: str, code: str, index_shares: float, price: float) -> float:
-    """Take so many index shares of a bond out of the index at a dirty `price`, and return their value.
+def _give_up(opening: BondOpening, reason: str, action: Action, index_shares: float, price: float) -> float:
+    """Take so many index shares of the action's bond out of the index at a dirty `price`, and return their value.
 
     The level takes the gain or loss on that part only.
     """
-    previous, share = opening.state.price(code), index_shares / opening.state.index_shares(code)
+    code = action.security
+    previous, held = opening.state.price(code), opening.state.index_shares(code)
+    share = index_shares / held if held else share_of(action)  # a cap of 0 leaves a holding of nothing
     if share >= ALL:
         opening.revalue(ACTIONS, reason, code, price)
         opening.remove(ACTIONS, reason, code)

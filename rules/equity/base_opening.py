@@ -194,6 +194,13 @@ class BaseOpening(ABC):
             shown = {k: v[changed] for k, v in {"previous": old, **columns(figures, securities)}.items()}
             self.emit(e.FactorUpdated(self.day, self.clause(clause), reason, codes, new[changed], shown))
 
+    def fill_empty(self, clause: str, reason: str, security: str, index_shares: float) -> None:
+        """Give `index_shares` to a constituent of which the index holds none, as when its weight was set to 0."""
+        basket, at = self.state.basket, self.state.basket.place[security]
+        if not (floating := float(basket.shares[at] * basket.free_float[at])):
+            self.set_shares(clause, reason, (security,), index_shares, 1.0)
+        self.set_factors(clause, reason, (security,), index_shares / floating if floating else 1.0)
+
     def rebalance(
         self,
         clause: str,
@@ -234,15 +241,11 @@ class BaseOpening(ABC):
                 f"On {self.day} the index holds nothing of any value. Give it members, or `end` it."
             )
         if self.is_base:
-            divisor, reason = (
-                value / state.basis.base_value * state.basis.scale,
-                "The first divisor gives the base value.",
-            )
+            divisor = value / state.basis.base_value * state.basis.scale
+            reason = "The first divisor gives the base value."
         elif abs(value - value_before) > NOISE * value:
-            divisor, reason = (
-                state.divisor * (value / value_before),
-                "Today's changes must not move the level.",
-            )
+            divisor = state.divisor * (value / value_before)
+            reason = "Today's changes must not move the level."
         else:
             return
         divisor = round_half_up(divisor, state.basis.conventions.divisor_decimals)

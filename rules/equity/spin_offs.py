@@ -27,21 +27,8 @@ def _receive(opening: Opening, clause: str, parent: str, distribution: Distribut
     price = distribution.price * float(to_index[0] / to_index[1])
     reason = f"Distributed by {parent}, {distribution.ratio:.10g} for each of its shares."
     if opening.holds(child):
-        # The new shares are worth what the parent lost, so they are averaged in at that price.
-        held = opening.state.index_shares(child)
-        extra = opening.state.index_shares(parent) * distribution.ratio
-        average = (held * opening.state.price(child) + extra * price) / (held + extra)
-        figures = columns({"previous": opening.state.price(child)}, (child,))
-        opening.emit(
-            e.PriceAdjusted(
-                opening.day,
-                opening.clause(clause),
-                reason,
-                (child,),
-                floats([average]),
-                floats([1 + extra / held]),
-                figures,
-            )
+        _average_in(
+            opening, clause, reason, child, opening.state.index_shares(parent) * distribution.ratio, price
         )
         return
     price = round_half_up(price, opening.state.basis.conventions.price_decimals)
@@ -49,6 +36,22 @@ def _receive(opening: Opening, clause: str, parent: str, distribution: Distribut
         (child,), basket.shares[at] * distribution.ratio, basket.free_float[at], basket.factor[at], price
     )
     opening.emit(e.Added(opening.day, opening.clause(clause), reason, entrants, parent=parent))
+
+
+def _average_in(
+    opening: Opening, clause: str, reason: str, security: str, extra: float, price: float
+) -> None:
+    """Add `extra` index shares to a constituent, whose price becomes the average of its own and their `price`."""
+    held, previous = opening.state.index_shares(security), opening.state.price(security)
+    if not held + extra:
+        return
+    average = floats([(held * previous + extra * price) / (held + extra)])
+    k, figures = floats([1 + extra / held if held else 1.0]), columns({"previous": previous}, (security,))
+    opening.emit(
+        e.PriceAdjusted(opening.day, opening.clause(clause), reason, (security,), average, k, figures)
+    )
+    if not held:
+        opening.fill_empty(clause, reason, security, extra)
 
 
 def days_closed(opening: Opening, child: str) -> list[dt.date]:
