@@ -1,6 +1,8 @@
 """What a newcomer gets wrong on the way from `template` to a level, and what they are told."""
 
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -99,3 +101,26 @@ def test_ending_an_index_twice_says_that_nothing_was_recorded(definition):
     calculated(definition)
     assert "as recorded at position 4" in run("end", "MY-INDEX", "--on", "2025-05-07").stdout
     assert "Nothing was recorded" in run("end", "MY-INDEX", "--on", "2025-05-07").stdout
+
+
+def test_an_amendment_with_no_day_is_told_both_ways_to_go_on(definition):
+    calculated(definition)
+    Path("change.toml").write_text('id = "MY-INDEX"\n[parameters]\nown_fix_first = false\n')
+    told = run("define", "change.toml").stderr
+    assert "--from DATE" in told and "`indexcore show MY-INDEX`" in told
+
+
+def test_calc_on_a_mistyped_ledger_says_that_there_is_none():
+    assert "There is no ledger at typo.db" in run("calc", "--ledger", "typo.db").stderr
+
+
+def test_the_command_runs_as_a_module():
+    done = subprocess.run([sys.executable, "-m", "indexcore", "--help"], capture_output=True, text=True)
+    assert done.returncode == 0 and "Exit status" in done.stdout
+
+
+def test_defining_an_ended_index_again_warns_that_it_runs_on(definition):
+    calculated(definition)
+    run("end", "MY-INDEX", "--on", "2025-05-07")
+    assert "had ended on 2025-05-07" in run("define", definition).stderr
+    assert "had ended" not in run("define", definition).stderr

@@ -92,6 +92,8 @@ def calc(
     def work(draft: Draft) -> CalcReport:
         wanted = lineage.with_sources(draft, indices or definitions.index_ids(draft))
         if not wanted:
+            if draft.position == 0:
+                raise store.absent()
             raise NotFoundError(f"The ledger {store.location} has no index. `define` one first.")
         with draft.as_stored() as stored:
             return (preview if dry_run else record)(draft, stored, wanted)

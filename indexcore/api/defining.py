@@ -27,7 +27,7 @@ class DefineReport:
         position: The ledger's position afterwards.
         published_days: How many published days will have other levels after `calc`, those of indices built on it
             included.
-        warnings: Those about parameters that are valid, but probably not meant.
+        warnings: Those about terms that are valid, but probably not meant.
     """
 
     index: str
@@ -83,6 +83,7 @@ def _record(
         definition = append(draft)
         index = definition.id
         warnings = doubts(definition, Market(draft), doubted_from) if doubted_from else ()
+        warnings = (*_on_lost_end(draft, index), *warnings)
         first = draft.version(streams.definition(index)) == 1
         done = "unchanged" if not draft.pending else "defined" if first else change
         days = _published_days_changed(draft, index) if draft.pending else 0
@@ -90,6 +91,21 @@ def _record(
         return DefineReport(index, done, store.commit(draft, "define", summary, files), days, warnings)
 
     return store.write(work)
+
+
+def _on_lost_end(draft: Draft, index: str) -> tuple[str, ...]:
+    """Return a warning if the draft's definition takes back an end, as defining an ended index's old file does."""
+    ends = (
+        [entry.event.end_date for entry in draft.whole(streams.definition(index))[-2:]]
+        if draft.pending
+        else []
+    )
+    if len(ends) < 2 or ends[0] is None or ends[1] is not None:
+        return ()
+    return (
+        f"{index} had ended on {ends[0]}. This definition has no `end_date`, so it runs on. "
+        f"To keep the end, run `indexcore end {index} --on {ends[0]}`.",
+    )
 
 
 def _published_days_changed(draft: Draft, index: str) -> int:

@@ -137,9 +137,7 @@ class _Staging:
             found = evolve(issue.parts.publication(files), issue=issue.event.issue)
             return evolve(found, warnings=(*found.warnings, *ruling.warnings))
         entry = standing[0]
-        notes = [
-            f"{index.id} was published for {day} already, at position {entry.position}. Nothing was recorded."
-        ]
+        notes = [f"It was published for {day} already, at position {entry.position}. Nothing was recorded."]
         notes += [f"Its files were not in {self._outbox.folder}, and are written again."] * bool(remade)
         head_hash = index.reader.at(entry.event.position).head_hash.hex()
         made_from = (index.id, day, entry.event.position, head_hash)

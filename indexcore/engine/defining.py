@@ -41,6 +41,12 @@ def define(draft: Draft, fields: Mapping[str, Any], source: str, start: dt.date 
     known = definitions.find(draft, fields["id"].strip()) if isinstance(fields.get("id"), str) else None
     if known and start is None and set(fields) == {"id", "policy"}:
         definition = evolve(known, policy=checked_policy(fields["policy"], source))
+    elif known and start is None and "rulebook" not in fields:
+        refuse(
+            source,
+            f"`rulebook` is missing. To amend {known.id} from a day on, give --from DATE. To correct it from its "
+            f"base date, give the whole definition, which `indexcore show {known.id}` prints.",
+        )
     elif start is None:
         definition = read(fields, source, known)
     elif known is None:
