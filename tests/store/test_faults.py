@@ -1,6 +1,7 @@
 """Real processes, killed, starved of disk and raced against each other."""
 
 import datetime as dt
+import os
 import shutil
 import signal
 import subprocess
@@ -95,7 +96,9 @@ def market(tmp_path_factory):
 
 def run_with(fault, location, *arguments):
     command = [sys.executable, "-B", "-c", FAULTY, fault, *map(str, arguments), "--ledger", location]
-    return subprocess.run(command, capture_output=True, text=True, timeout=120)
+    # Coverage is not measured here, since it could not save its own file on the full disk.
+    settings = {name: value for name, value in os.environ.items() if not name.startswith("COVERAGE_")}
+    return subprocess.run(command, capture_output=True, text=True, timeout=120, env=settings)
 
 
 def verified(location):
