@@ -257,3 +257,11 @@ def test_a_blend_equals_a_portfolio_that_holds_units(steps, weight, months):
         expected[str(day)] = units[0] * prices["A"] + units[1] * prices["B"]
     ledger = on_series("blend", THU, parts(weight, 1 - weight, reset_months=sorted(months)), **series)
     assert levels(ledger) == approx(expected, rel=1e-11)
+
+
+def test_an_underlying_of_zero_has_no_return_and_no_volatility():
+    series = {THU: 100, FRI: 0, MON: 1, TUE: 1}
+    with pytest.raises(RuleError, match=f"series:U is 0 on {FRI}, so it has no return"):
+        on_series("leveraged", THU, U | {"exposure": 0.5}, U=series)
+    with pytest.raises(RuleError, match=f"series:U is 0 on {FRI}, so it has no volatility"):
+        on_series("risk-control", MON, U | {"target": 0.1, "windows": [1], "lag": 1}, U=series)

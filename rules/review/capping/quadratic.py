@@ -10,7 +10,6 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from decimal import ROUND_HALF_EVEN, Context, Decimal, localcontext
-from itertools import count
 from operator import itemgetter
 from typing import TypeAlias
 
@@ -122,7 +121,7 @@ def _multipliers(
 ) -> list[Decimal]:
     """Return the multipliers at which each row's sum is its target, less `_GIVE` x its multiplier."""
     multipliers = list(start)
-    for steps in count():
+    for _ in range(_MOST_STEPS):
         gaps = [target - _GIVE * y for target, y in zip(targets, multipliers, strict=True)]
         matrix: list[dict[int, Decimal]] = [{row: _GIVE} for row in range(len(targets))]
         scales = [_scale(cell.column, multipliers) for cell in cells]
@@ -135,13 +134,11 @@ def _multipliers(
                 for other, times in cell.column if slope else ():
                     matrix[row][other] = matrix[row].get(other, _ZERO) + slope * (coefficient * times)
         if all(abs(gap) < _SOLVED for gap in gaps):
-            break
-        if steps == _MOST_STEPS:
-            raise RuleError("The search for the closest weights does not settle.")
+            return multipliers
         direction = _eliminated(matrix, gaps)
         step = _step(cells, scales, direction, gaps)
         multipliers = [y + step * change for y, change in zip(multipliers, direction, strict=True)]
-    return multipliers
+    raise RuleError("The search for the closest weights does not settle.")
 
 
 def _eliminated(matrix: Sequence[Mapping[int, Decimal]], gaps: Sequence[Decimal]) -> list[Decimal]:

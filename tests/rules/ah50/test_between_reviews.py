@@ -4,6 +4,8 @@ import pytest
 from ah50_market import A50, ALONE, BASE, DUAL_A, DUAL_H, GEIS, Market
 from pytest import approx
 
+from indexcore import InputError, MissingDataError, RuleError
+
 DAY = "2025-03-17"  # a Monday: changes are made at Friday's close, with Wednesday's cut-off
 NEW_A, NEW_H = "600003.SH", "0003.HK"
 
@@ -203,3 +205,68 @@ def test_a_committee_outranks_the_review():
     )
     assert index.held("2025-03-24") == {DUAL_A: 1}
     assert index.review("2025-03-24")[ALONE]["rule"] == "ftse-china-ah50 2.3.1"
+
+
+def test_6_4_4_an_announced_takeover_is_no_announced_delisting():
+    m = market().action("2025-03-20", DUAL_H, "merger", amount=8, announced_on="2025-03-12")
+    assert m.run().held(DAY).keys() == {ALONE, DUAL_H}
+
+
+def test_6_5_4_a_spun_off_a_share_that_stays_has_a_factor_of_one():
+    m = market().security(NEW_A, company="600003").shares(DAY, NEW_A, 100, 0.5).member(DAY, A50, NEW_A)
+    m.action(DAY, ALONE, "spin_off", ratio=0.5, amount=4, other_security=NEW_A).onwards(
+        DAY, {ALONE: 8, NEW_A: 4}
+    )
+    index = m.decision("2025-03-11", "factor", ALONE, 2).run()
+    assert [index.held(day, "factor")[NEW_A] for day in ("2025-03-18", "2025-03-19")] == [2, 1]
+
+
+def test_4_2_a_distributed_line_leaves_if_the_index_holds_another_of_its_company():
+    m = market().action(DAY, ALONE, "stock_distribution", ratio=0.1, amount=10, other_security=DUAL_A)
+    index = m.onwards(DAY, {ALONE: 9}).run()
+    assert index.held("2025-03-18") == approx({ALONE: 0.45, DUAL_A: 0.05, DUAL_H: 0.5})
+    assert index.held("2025-03-19").keys() == {ALONE, DUAL_H}
+    assert [row["rule"] for row in index.events("removed")] == ["ftse-china-ah50 4.2"]
+
+
+def test_appendix_b_an_a_share_on_another_board_is_held_with_a_warning():
+    index = market().attribute(BASE, ALONE, board="Third").run()
+    assert index.held(BASE)[ALONE] == 0.5
+    assert index.warnings() == [
+        f"{ALONE} is on the board 'Third', which is not eligible; the parent index has it."
+    ]
+
+
+def test_a_delisted_line_has_no_price_ratio():
+    index = market().action(DAY, DUAL_H, "delisting").run()
+    rows = index.ledger.query("ratios", "X", security=DUAL_A, start="2025-03-14", end=DAY)
+    assert [(row["ratio"], row["held"]) for row in rows] == [(1.25, "H"), (None, "A")]
+
+
+def with_line(code):
+    """Dual has one more line, which trades and is in FTSE-GEIS."""
+    return market().security(code, company=DUAL_A[:6]).onwards(BASE, {code: 8}).member(BASE, GEIS, code)
+
+
+@pytest.mark.parametrize(
+    ("situation", "message"),
+    [
+        (lambda: with_line(NEW_A), f"several A shares in `securities`: {DUAL_A}, {NEW_A}"),
+        (lambda: with_line(NEW_H), f"several H shares in {GEIS}: {DUAL_H}, {NEW_H}"),
+        (lambda: market().shares(BASE, DUAL_H, 50, 0), f"{DUAL_H} has no free float on {BASE}"),
+        (lambda: market().shares(DAY, DUAL_H, 50, 0), f"{DUAL_H} has no free float around {DAY}"),
+    ],
+)
+def test_lines_that_give_no_one_class_or_factor_stop_the_index(situation, message):
+    with pytest.raises(RuleError, match=message):
+        situation().run()
+
+
+def test_a_parent_with_no_members_stops_the_index():
+    with pytest.raises(MissingDataError, match=f"The list OTHER has no members on {BASE}"):
+        market().run(parent_list="other")
+
+
+def test_a_buffer_whose_ends_are_crossed_is_refused():
+    with pytest.raises(InputError, match="`switch_to_a` cannot be above `switch_to_h`"):
+        market().run(switch_to_a=1.05)

@@ -272,3 +272,13 @@ def test_the_sp_index_in_toml_is_the_built_in_one_on_the_shared_case(shared):
     ledger = Ledger(":memory:")
     ledger.import_files(shared / "cases" / "shariah-events" / "data")
     assert_the_manuals_toml_is_the_built_in_rulebook(ledger, "2024-01-02", 9)
+
+
+def test_decisions_that_cannot_change_a_review_are_warned_of():
+    market = NewYork().stocks(A=3, B=2, C=1).action("2024-06-10", "C", "delisting")
+    index = market.decision("2024-06-24", "remove", "B").decision("2024-06-24", "add", "C").index(count=1)
+    assert index.held("2024-06-24") == {"A": 1}
+    assert index.warnings() == [
+        "The decision `remove` of B has no effect: it is no constituent, and the review does not select it.",
+        "The decision `add` of C has no effect: it is no longer listed, since its delisting of 2024-06-10.",
+    ]

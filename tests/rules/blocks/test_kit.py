@@ -4,6 +4,7 @@ import pytest
 from reviewed_markets import BASE, NewYork
 from situations import INDEX
 
+import rules
 from indexcore import Basis, plugins
 from rules import (
     Buffer,
@@ -107,3 +108,8 @@ def test_maintain_records_a_review_and_notes_under_any_policy(calculated):
     assert [row["detail"] for row in index.events("noted")] == ["C waits."]
     assert index.held("2024-06-04") == pytest.approx({"A": 1 / 3, "B": 2 / 3})
     assert index.level("2024-06-04") == pytest.approx(1000)
+
+
+def test_rules_lists_its_public_names_and_has_no_others():
+    assert {"Review", "Caps"} <= set(dir(rules))
+    assert not hasattr(rules, "Selector")

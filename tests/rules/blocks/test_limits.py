@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from indexcore.errors import RuleError
-from rules.review.capping import concentration
+from rules.review.capping import concentration, quadratic
 from rules.review.capping.limits import Limit, Partition
 from rules.review.caps import Caps
 
@@ -177,3 +177,14 @@ def test_a_cap_can_trigger_the_next():
 def test_a_conflict_is_named(limits, caps, words):
     with pytest.raises(RuleError, match=words):
         weigh([1, 2, 3, 4], *limits, **caps)
+
+
+def test_sizes_that_are_all_zero_are_refused():
+    with pytest.raises(RuleError, match="No constituent has any value"):
+        weigh([0, 0])
+
+
+def test_a_search_that_does_not_settle_gives_no_weights(monkeypatch):
+    monkeypatch.setattr(quadratic, "_MOST_STEPS", 1)
+    with pytest.raises(RuleError, match="does not settle"):
+        weigh([60, 30, 8, 2], floor=0.095)

@@ -382,3 +382,39 @@ def test_weights_that_make_no_sense_are_refused(parameters, words):
     fields = {"id": "X", "rulebook": "custom", "base_date": BASE, "base_value": 1, "currency": "USD"}
     with pytest.raises(InputError, match=words):
         Ledger(":memory:").define(fields | {"parameters": {"lists": ["ALL"]} | parameters})
+
+
+def test_an_unsettled_spun_off_share_is_no_part_of_a_breach():
+    """A falls to 25 beside S's 25. B's 50 is half of the index, but two thirds of its constituents."""
+    market = NewYork().stocks(A=50, B=50).security("S")
+    market.action(TUESDAY, "A", "spin_off", ratio=1, amount=0.5, other_security="S")
+    market.closes(weekdays(TUESDAY, "2024-06-25"), {"A": 0.5})
+    index = market.index(cap=0.6, breach={"cap": 0.7}, review_months=[])
+    assert index.events("reviewed", "2024-06-05") == []
+    index = market.closes("2024-06-05", {"B": 1.25}).index(cap=0.6, breach={"cap": 0.7}, review_months=[])
+    assert "B weighs 71.4286%, more than 70%." in [row["detail"] for row in index.events(day="2024-06-06")]
+
+
+def test_under_split_proof_factors_a_spun_off_share_that_stays_takes_its_own():
+    market = (
+        NewYork("2024-06-05").stock("A", 1, paf="3").closes([TUESDAY, "2024-06-05"], {"A": 0.5, "S": 0.25})
+    )
+    market.action(TUESDAY, "A", "spin_off", ratio=2, amount=0.25, other_security="S").attribute(
+        TUESDAY, "S", paf="4"
+    )
+    index = market.index(weighting="price", price_factor="paf", splits_adjust_factor=True, treatment="ftse")
+    assert [index.held(day, "index_shares")["S"] for day in (TUESDAY, "2024-06-05")] == [6, 4]
+
+
+def test_a_limit_on_groups_needs_every_group():
+    market = NewYork(BASE).stock("A", 1, sector="Banks").stock("B", 1)
+    with pytest.raises(MissingDataError, match=f"There is no `sector` on {BASE} for B"):
+        market.index(group_limits=[{"by": "sector", "cap": 0.6}])
+
+
+def test_a_reference_must_be_a_list_with_some_value():
+    market = NewYork(BASE).stock("A", 1).stock("B", 1, free_float=0).member(BASE, "EMPTY", "B")
+    with pytest.raises(MissingDataError, match="`memberships` has no list OTHER"):
+        market.index(weighting="reference", reference="other")
+    with pytest.raises(RuleError, match="EMPTY, holds nothing of any value"):
+        market.index(weighting="reference", reference="empty")

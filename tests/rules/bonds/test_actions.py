@@ -124,3 +124,17 @@ def test_the_bond_received_comes_without_that_days_coupon():
 def test_an_exchange_for_a_bond_that_cannot_be_valued_stops_the_calculation(terms, error, message):
     with pytest.raises(error, match=f"for C, which {message}"):
         market(MONDAY).bond("C", **terms).action(MONDAY, "A", "exchange", other_security="C").run()
+
+
+def test_an_exchange_at_a_price_of_nothing_brings_no_new_bond():
+    market = two_zeros(MONDAY).bond("N", None, **ZERO).quotes([BASE, MONDAY], N=100)
+    index = market.action(MONDAY, "A", "exchange", other_security="N", amount=0).run()
+    assert index.held(MONDAY) == {"B": 1}
+    assert level(index, MONDAY) == approx(500)
+
+
+def test_an_index_that_has_lost_all_its_value_cannot_recover_any():
+    market = Bonds().bond("A", **ZERO).quotes([BASE, "2025-02-05"], A=100)
+    market.action("2025-02-01", "A", "default", amount=0).action("2025-02-02", "A", "redemption", amount=40)
+    with pytest.raises(RuleError, match=f"On {MONDAY} the index has lost all its value"):
+        market.run()

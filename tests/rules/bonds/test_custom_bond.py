@@ -299,3 +299,18 @@ def test_a_zero_that_accrues_repays_its_issue_price_to_a_price_index():
 def test_a_bond_index_has_one_variant():
     with pytest.raises(InputError, match="define a second index"):
         coupon_bonds().index(variants=["price", "total"])
+
+
+def test_a_currencys_own_minimum_takes_the_place_of_the_general_one():
+    market = Euros().zero("A", 100).zero("B", 99)
+    index = market.index(minimum_amount=500, minimum_amounts={"eur": 100})
+    assert index.held(BASE) == {"A": 1}
+    assert index.review(BASE)["B"]["reason"] == "Its amount is below 100 EUR."
+
+
+def test_without_gap_stops_calc_a_gap_is_carried_with_one_warning():
+    """The last bid is of Friday 31 January, so 5 February is the last day of a holiday of five."""
+    market = Euros().zero("A", days=[BASE, "2025-02-12"])
+    index = market.index(longest_holiday=5, gap_stops_calc=False)
+    assert [str(row["date"]) for row in index.events("warning")] == ["2025-02-06"]
+    assert level(index, "2025-02-11") == approx(1000)

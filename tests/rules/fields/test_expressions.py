@@ -7,6 +7,7 @@ from field_markets import Candidates
 from reviewed_markets import BASE, LONG_AGO
 
 from indexcore import MissingDataError, RuleError
+from rules import Field
 
 N = None
 CASES = {
@@ -196,3 +197,21 @@ def test_an_attribute_that_starts_after_the_reference_date_is_explained():
     market = Candidates().stock("A", {"2024-05-31": 1}).attribute(BASE, "A", esg="2")
     with pytest.raises(MissingDataError, match="has it from 2024-06-03, which the review cannot see"):
         market.figure("esg", reference_months_before=1)
+
+
+def test_a_plus_sign_and_truth_values_as_defaults():
+    market = Candidates().having(x=[-2, 3], flag=[None, 0])
+    assert market.figures("+x", "attribute('flag', true)", "attribute('other', false)") == [
+        [-2, 3],
+        [1, 0],
+        [0, 0],
+    ]
+
+
+def test_a_last_argument_of_zero_is_the_same_as_none():
+    assert Field("momentum(12, 0)").label == "momentum_12m"
+    assert Field("float_cap(0)").label == "float_cap"
+
+
+def test_a_sum_that_overflows_is_missing():
+    assert Candidates().having(x=[1e308, 1e308]).figure("sum(x)") == [None, None]

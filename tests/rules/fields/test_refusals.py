@@ -110,3 +110,22 @@ def test_any_text_is_a_field_or_is_refused_in_words(text):
         assert Field(text).label
     except ValueError as error:
         assert len(str(error)) > 10
+
+
+def test_months_go_only_with_a_measure():
+    assert "months go only with a measure's name" in refusal(count=1, rank_by="price * 2", rank_months=3)
+
+
+def test_syntax_that_is_too_deep_to_quote_is_refused_all_the_same():
+    assert "operators and calls, not that" in refusal(fields={"f": f"x[{'-' * 900}1]"})
+
+
+@pytest.mark.parametrize(
+    ("screen", "words"),
+    [
+        ({"measure": "market_cap", "at_least": 2, "at_most": 1}, "`at_least` cannot be above `at_most`"),
+        ({"measure": "non_trading_days", "months": 3, "top": 0.5}, "would keep those that trade least"),
+    ],
+)
+def test_a_measure_screen_that_cannot_be_meant_is_refused(screen, words):
+    assert words in refusal(measure_screens=[screen])

@@ -1,5 +1,6 @@
 """The days of reviews and reweightings in `custom`, and its variants. The base date is Monday 3 June 2024."""
 
+import datetime as dt
 from unittest.mock import ANY
 
 import pandas as pd
@@ -8,7 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from reviewed_markets import BASE, NewYork, selected, weekdays
 
-from indexcore import InputError, MissingDataError
+from indexcore import InputError, MissingDataError, RuleError
+from rules.equity import days
 
 
 def reviews(index, end):
@@ -228,3 +230,39 @@ def test_a_composition_chooses_its_variants_too():
         ("total", 1000),
         ("total", 2000),
     ]
+
+
+def test_a_reweighting_of_nothing_stops_the_index():
+    market = NewYork().stocks(A=1).action("2024-06-24", "A", "delisting")
+    with pytest.raises(RuleError, match="On 2024-06-24 the index holds nothing of any value"):
+        market.index(review_months=[], reweight_months=[6])
+
+
+def own_calendar(first, last, **parameters):
+    """An index on a calendar of weekdays that is known for 2024 alone."""
+    market = NewYork(last, first).shares("2024-01-01", "A", 1, 1).member("2024-01-01", "ALL", "A")
+    for day in weekdays("2024-01-01", "2024-12-31"):
+        market.add("calendars", date=day, calendar="OWN", open=True)
+    market.closes(market.days, {"A": 1})
+    return market.calc(
+        "custom", first, currency="USD", calendar="OWN", parameters={"lists": ["ALL"]} | parameters
+    )
+
+
+def test_a_review_of_the_year_before_the_first_needs_no_calendar():
+    index = own_calendar(
+        "2024-01-02", "2024-01-05", review_months=[12], effective_day="session after the last session"
+    )
+    assert [str(row["date"]) for row in index.events("reviewed")] == ["2024-01-02"]
+
+
+def test_a_review_that_counts_back_from_next_year_needs_its_calendar():
+    with pytest.raises(MissingDataError, match=r"OWN.*2025"):
+        own_calendar(
+            "2024-12-02", "2024-12-05", review_months=[1], effective_day="2 sessions before the first session"
+        )
+
+
+def test_a_calendar_that_is_never_open_stops_a_search_for_a_session():
+    with pytest.raises(RuleError, match="no open day within a year of 2024-06-03"):
+        days.on_or_before(dt.date(2024, 6, 3), lambda _: False)

@@ -6,7 +6,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from reviewed_markets import NewYork
 
-from indexcore import Basis, IndexState
+from indexcore import Basis, IndexState, RuleError
 from indexcore.store import codec
 
 DAYS = ["2024-06-24", "2024-06-25", "2024-06-26", "2024-06-27"]
@@ -216,3 +216,17 @@ def test_an_index_that_spreads_nothing_stores_the_fields_that_it_always_did():
     fields = msgpack.unpackb(codec.encode(IndexState(Basis(1000, "USD")))[1])
     assert list(fields)[-2:] == ["reviewed", "reserves"]
     assert list(fields["basis"])[-2:] == ["hours", "priced_by"]
+
+
+def test_a_target_with_nothing_left_stops_the_index():
+    market = changing().action(DAYS[1], "A", "delisting").action(DAYS[1], "C", "delisting")
+    with pytest.raises(RuleError, match=f"On {DAYS[1]} the rebalance has nothing of any value left"):
+        market.index(**EQUAL)
+
+
+def test_a_spun_off_share_leaves_the_index_and_the_target_with_one_event():
+    """S is worth half of A, and leaves after its first close. The target is then 1:0:2, and the index ends there."""
+    market = changing().action(DAYS[1], "A", "spin_off", ratio=1, amount=0.5, other_security="S")
+    index = since(market, DAYS[1], A=0.5, S=0.5).index(**EQUAL, treatment="csi")
+    assert [row["security"] for row in index.events("removed", DAYS[2])] == ["S"]
+    assert index.held(DAYS[3]) == pytest.approx({"A": 1 / 3, "C": 2 / 3})
