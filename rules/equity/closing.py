@@ -26,6 +26,7 @@ def closed(
     carried: tuple[str, ...],
     indicators: Mapping[str, float],
 ) -> e.Closed:
+    """Return the day's `Closed` event: the levels at these prices and today's rates, for shares or for bonds."""
     basis = state.basis
     rates = market.rates_into(basis.currency, state.basket.currencies_held)
     conversions = {currency: market.rate(basis.currency, currency) for currency in basis.other_currencies}
@@ -49,7 +50,7 @@ def closed(
 def equity_prices(
     state: IndexState, market: MarketView, rule: str, committee_rule: str
 ) -> tuple[Floats, tuple[str, ...], list[e.Event]]:
-    """Return the constituents' closes, which of them are carried, and what there is to say about them."""
+    """Return the constituents' closes, the codes of those whose price is carried, and any remarks or warnings."""
     securities, decimals = state.basket.securities, state.basis.conventions.price_decimals
     prices = market.quoted("close", securities)
     decided, notes = _decided_prices(state, market, committee_rule)
@@ -69,7 +70,7 @@ def equity_prices(
 def _decided_prices(
     state: IndexState, market: MarketView, rule: str
 ) -> tuple[dict[str, tuple[dt.date, float]], list[e.Event]]:
-    """Return the committee's prices since the last close that stand, with their dates; and a remark on every one.
+    """Return the committee's prices that apply today, each with its date; and a remark on every price decided.
 
     A decided price is the close of its own date, so it never outranks a later close.
     """
@@ -91,7 +92,10 @@ def _decided_prices(
 
 
 def _last_prices(state: IndexState, market: MarketView, securities: tuple[str, ...]) -> Floats:
-    """Return the prices to carry: the open less today's dividend, or a close of a day that was not calculated."""
+    """Return the prices to carry for constituents with no close today.
+
+    That is the opening price less today's dividend; or a newer close, from a day that the index did not calculate.
+    """
     basket = state.basket
     prices = (
         state.prices.copy() if securities is basket.securities else state.prices[basket.places(securities)]
@@ -111,7 +115,10 @@ def _last_prices(state: IndexState, market: MarketView, securities: tuple[str, .
 
 
 def _averaged(state: IndexState, market: MarketView, since: dt.date) -> list[str]:
-    """Return the constituents that another distributed today. They open at an average, which is not carried."""
+    """Return the constituents whose shares another constituent distributed today.
+
+    Their opening price is an average with the distributed shares' price, so their own last close is carried instead.
+    """
     return [
         action.other_security
         for action in market.rows(ACTIONS, since)
@@ -125,7 +132,10 @@ def _averaged(state: IndexState, market: MarketView, since: dt.date) -> list[str
 def _missing_markets(
     state: IndexState, market: MarketView, rule: str, carried: tuple[str, ...]
 ) -> list[e.Event]:
-    """Stop if an open exchange has no constituent's close, since a file is missing. With `--carry`, record that."""
+    """Raise `MissingDataError` if an exchange is open, but none of its constituents has a close.
+
+    A file is then probably missing. With `--carry`, return events that record the gap instead.
+    """
     silent = set(market.exchanges(carried))
     if len(carried) < len(state.basket.securities):
         for code in filterfalse(set(carried).__contains__, state.basket.securities):

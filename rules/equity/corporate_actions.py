@@ -1,4 +1,4 @@
-"""Exits and ex-prices of the constituents, once for every equity rulebook."""
+"""Applying the constituents' corporate actions at an open: exits, ex-prices and changes of currency."""
 
 from indexcore.errors import MissingDataError
 from indexcore.model import events as e
@@ -49,6 +49,7 @@ def _deal_price(opening: Opening, action: Action) -> float:
 
 
 def revalue(opening: Opening, clause: str, reason: str, security: str, price: float) -> None:
+    """Mark a constituent to `price`, rounded as the provider rounds. The level takes the gain or loss."""
     price, previous = (
         round_half_up(price, opening.state.basis.conventions.price_decimals),
         opening.state.price(security),
@@ -61,6 +62,7 @@ def revalue(opening: Opening, clause: str, reason: str, security: str, price: fl
 
 
 def describe(action: Action) -> str:
+    """Return the action and its terms in words, such as "rights 0.2 a share at 5 HKD"."""
     terms = [action.action.replace("_", " ")]
     if action.ratio is not None:
         terms.append(f"{action.ratio:.10g} a share")
@@ -83,7 +85,7 @@ def remove_leavers(opening: Opening) -> None:
 
 
 def adjust_prices(opening: Opening) -> None:
-    """Move the constituents to their ex-prices, and multiply their shares by k."""
+    """Move the constituents to their ex-prices, and multiply their shares by k, the new shares for each old one."""
     clause, multiply_shares = opening.clauses.actions, opening.holdings.multiplies_shares
     for security in filter(opening.holds, opening.acting):
         adjustment = opening.adjustment(security)

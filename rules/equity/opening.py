@@ -1,4 +1,4 @@
-"""The open of an equity index, with the day's corporate actions and what its rulebook lays down."""
+"""The open of an equity index, which adds the day's corporate actions and the rulebook's policies to `BaseOpening`."""
 
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING

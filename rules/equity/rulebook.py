@@ -20,7 +20,7 @@ P = TypeVar("P", bound=EquityParameters)
 
 
 class Reviewer(Protocol):
-    """What the day asks of a scheduled review."""
+    """The methods of a `Review` that the equity day calls."""
 
     @property
     def holdings(self) -> Holdings:
@@ -31,10 +31,10 @@ class Reviewer(Protocol):
         """Whether its changes take more than one day."""
 
     def days_to_spread(self, opening: Opening) -> int:
-        """Return the days over which the review or reweighting of this open is spread; 0 if none is due."""
+        """Return the number of days over which today's review or reweighting is spread; 0 if none is due."""
 
     def maintain(self, opening: Opening) -> bool:
-        """Hold the review if one is due, and else make the changes between reviews. Returns whether it was due."""
+        """Hold the review if one is due, and otherwise make the changes between reviews. Return whether it was due."""
 
     def fill_places(self, opening: Opening) -> None:
         """Replace the constituents that left today, between reviews."""
@@ -86,6 +86,7 @@ class EquityRulebook(Rulebook[P]):
         return ChainChoice(self.parameters.own_fix_first, self.parameters.stale_fx_days)
 
     def open(self, state: IndexState, market: MarketView) -> Sequence[e.Event]:
+        """Return the events of today's open: corporate actions, changes of members, dividends, and last the divisor."""
         opening, revalued = self._at_ex_prices(state, market)
         review = self._parts[1]
         starting = review.days_to_spread(opening) if review and (review.spreads or state.target) else 0
@@ -112,7 +113,10 @@ class EquityRulebook(Rulebook[P]):
         return self.holdings_policy(), self.scheduled_review()
 
     def _at_ex_prices(self, state: IndexState, market: MarketView) -> tuple[Opening, IndexState]:
-        """Return the open after exits, ex-dates and share changes; and the state whose level it must keep."""
+        """Start the open, and apply exits, ex-dates and share changes.
+
+        Return it with the state just after removal prices were applied. The divisor keeps the level of that state.
+        """
         holdings = self._parts[0]
         opening = Opening(state, market, self.clause, self.clauses, holdings, self.parameters)
         if opening.acting or opening.decisions:
@@ -127,7 +131,10 @@ class EquityRulebook(Rulebook[P]):
         return opening, revalued
 
     def _spread(self, opening: Opening, days_left: int) -> None:
-        """Make today's changes of members in the target, and move the index part of the way to it."""
+        """Make one day of a rebalance that is spread over several.
+
+        Today's changes of members are made in the target, and the index then moves part of the way to it.
+        """
         aim, _ = self._at_ex_prices(opening.before.aimed, opening.market)
         self._settle_due_spin_offs(opening)
         first = len(aim.events)
