@@ -4,8 +4,10 @@ import json
 
 import pytest
 from desks import DAYS, closes
+from situations import Situation
 
 from indexcore import HeldError
+from indexcore.engine.rulebook import rulebook_class
 
 
 def assert_held(desk, n, kind):
@@ -90,3 +92,28 @@ def test_a_change_of_policy_makes_nothing_stale(desk):
     assert desk.ledger.define({"id": "X", "policy": {"correction_threshold_bp": 5}}).published_days == 0
     assert desk.publish(1).repeated
     assert desk.ledger.calc().indices[0].days == 0
+
+
+def test_a_day_of_older_rules_is_held_until_it_is_calculated_again(desk, monkeypatch):
+    rulebook = rulebook_class("composition")
+    monkeypatch.setattr(rulebook, "version", rulebook.version + 1)
+    assert_held(desk, 0, "stale")
+    desk.ledger.calc()
+    done = desk.command("publish", "X", desk.out, "--record", "--format", "json")
+    report = json.loads(done.stdout)
+    assert (report["date"], report["issue"], report["recorded_at"]) == ("2025-03-03", 1, desk.ledger.position)
+    assert desk.published() == {0: 1000}
+
+
+def test_a_day_past_the_end_of_its_calendar_is_missing_and_not_a_holiday():
+    market = Situation().closes("2025-03-03", {"600001.SH": 10}).basket("2025-03-03", {"600001.SH": 1})
+    ledger = market.calc("composition", "2025-03-03", currency="CNY", calendar="XSHG").ledger
+    statuses = [ledger.status(on=day).column("status") for day in ("2025-10-01", "2099-03-03")]
+    assert statuses == [["closed"], ["missing"]]
+
+
+def test_an_index_that_was_never_calculated_is_missing_unless_it_was_ended(desk):
+    desk.define("Y")
+    assert desk.ledger.status("Y").column("status") == ["missing"]
+    desk.ledger.end("Y", "2025-03-01")
+    assert desk.ledger.status("Y").column("status") == ["ended"]
