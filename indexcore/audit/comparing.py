@@ -17,13 +17,12 @@ def between_days(recorded: RecordedDay, replayed: RecordedDay) -> str | None:
     """Describe the first difference between two days, or return `None` if they are the same."""
     if replayed.is_same_as(recorded.events):
         return None
-    for old, new in zip(recorded.events, replayed.events, strict=False):
-        if type(old) is not type(new):
-            return f"the ledger has {_named(old)} where the rules give {_named(new)}"
-        if old != new:
-            held = recorded.closed.basket.securities if isinstance(old, Closed) else ()
-            return f"in {_named(old)}, {between(old, new, 'the rules give', codes=held)}"
-    return "the ledger and the rules give different numbers of events"
+    # Each day has one close, at its end, so neither can be the beginning of the other.
+    old, new = next((a, b) for a, b in zip(recorded.events, replayed.events, strict=False) if a != b)
+    if type(old) is not type(new):
+        return f"the ledger has {_named(old)} where the rules give {_named(new)}"
+    held = recorded.closed.basket.securities if isinstance(old, Closed) else ()
+    return f"in {_named(old)}, {between(old, new, 'the rules give', codes=held)}"
 
 
 def between(recorded: Any, right: Any, source: str, path: str = "", codes: Sequence[str] = ()) -> str:

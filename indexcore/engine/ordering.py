@@ -110,9 +110,6 @@ class _WithOutcomes(Reader):
         added = self._added.get(stream, [])[max(first - stored - 1, 0) : max(end - stored, 0)]
         return self._base.entries(stream, first, min(end, stored)) + added
 
-    def whole(self, stream: str) -> list[Entry]:
-        return self.entries(stream)
-
     def snapshot(self, stream: str, version: int) -> Entry | None:
         fresh = (
             entry

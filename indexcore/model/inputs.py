@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from attrs import field, frozen
 
-from indexcore.model.arrays import Floats, named_bits, pack_integers, unpack_integers
+from indexcore.model.arrays import Floats, named_bits, pack_integers
 from indexcore.model.basis import STORED_IF_SET
 from indexcore.model.topics import topic
 
@@ -20,9 +20,6 @@ class Origins:
     @classmethod
     def of(cls, files: Any, rows: Any) -> "Origins":
         return cls(pack_integers(files), pack_integers(rows))
-
-    def at(self, i: int) -> tuple[int, int]:
-        return int(unpack_integers(self.files)[i]), int(unpack_integers(self.rows)[i])
 
 
 @topic("input.facts")
