@@ -7,7 +7,7 @@ import tomllib
 import pytest
 from desks import DAYS, Desk, closes
 
-from indexcore import Ledger, NotFoundError, plugins
+from indexcore import Ledger, NotFoundError, UsageError, plugins
 from indexcore.engine.rulebook import rulebook_class
 from indexcore.store.attribution import attributed
 
@@ -110,3 +110,16 @@ def test_a_rows_history_has_every_version_with_who_why_and_from_where(desk):
     assert len(desk.ledger.inputs("securities", history=True)) == 5
     with pytest.raises(NotFoundError):
         desk.ledger.inputs("prices", security="ZZZ", history=True)
+
+
+@pytest.mark.parametrize(
+    ("table", "options", "message"),
+    [
+        ("ticks", {}, "Ticks are never corrected"),
+        ("fx", {"security": "AAA"}, "name no security"),
+        ("securities", {"end": DAYS[1]}, "have no date"),
+    ],
+)
+def test_a_history_is_not_narrowed_by_what_its_table_lacks(desk, table, options, message):
+    with pytest.raises(UsageError, match=message):
+        desk.ledger.inputs(table, history=True, **options)

@@ -15,9 +15,12 @@ from indexcore.engine import calculation
 from indexcore.errors import NotFoundError
 from indexcore.market import sessions
 from indexcore.model import events as e
+from indexcore.model.definition import Definition
 from indexcore.model.inputs import PricesRecorded
 from indexcore.model.runs import Run
+from indexcore.model.topics import BY_NAME
 from indexcore.store.chain import seal
+from indexcore.store.codec import Encoded
 from rules.rulebooks.composition.rulebook import Composition
 
 
@@ -150,6 +153,15 @@ def test_a_reworded_reason_is_no_difference_but_an_expected_hash_sees_the_rewrit
             None,
             "replayed",
         ),
+        (changing(PricesRecorded, 1, THU, withdrawn=lambda _: True), "result", 3, THU, "but the rules stop"),
+        (
+            changing(PricesRecorded, 1, FRI, withdrawn=lambda _: True),
+            "result",
+            3,
+            FRI,
+            "rules do not give it",
+        ),
+        (changing(Definition, 2, rulebook=lambda _: "absent"), "unreadable", 3, None, "'absent'"),
     ],
 )
 def test_an_event_that_was_changed_and_sealed_again_is_named(path, change, kind, position, day, words):
@@ -169,6 +181,23 @@ def test_any_event_in_the_place_of_another_fails_without_a_traceback(path):
         path.write_bytes(sound)
         rewrite(path, lambda entry, victim=victim: stranger if entry.state == victim.state else entry.event)
         assert not audit(path).passed, victim.topic
+
+
+def test_an_event_that_is_sealed_but_cannot_be_decoded_is_named(path):
+    rewrite(path, lambda x: Encoded(BY_NAME[x.topic], b"?") if x.topic == "index.dividend" else x.event)
+    assert found(path)[:2] == ("record", 3) and "(index.dividend) cannot be decoded" in found(path)[3]
+
+
+@pytest.mark.parametrize("followed", [False, True])
+def test_an_event_that_no_calculation_recorded_is_named(path, followed):
+    with Ledger(path) as ledger:
+        draft = ledger._store.draft()
+        draft.append("index/X", e.Noted(dt.date(2025, 3, 7), "none", ""))
+        position = ledger._store.commit(draft, "calc", "")
+        if followed:
+            ledger.import_tables(close("2025-03-10", "A", 130))
+            ledger.calc()
+    assert found(path)[:2] == ("record", position) and "belongs to no calculation" in found(path)[3]
 
 
 def test_a_wrong_snapshot_is_named(path):

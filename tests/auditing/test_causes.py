@@ -3,7 +3,7 @@
 import ah50_market as ah
 import bond_market
 import pytest
-from auditing.small import FRI, MON, THU, TUE, WED, WEEK, calculated, close, week
+from auditing.small import FRI, MON, TERMS, THU, TUE, WED, WEEK, calculated, close, week
 from situations import Situation
 
 
@@ -165,3 +165,29 @@ def test_a_rebalance_that_undoes_an_earlier_difference_brings_no_new_blame():
     basket = {"compositions": Situation().basket(MON, {"A": 20, "B": 10}).tables["compositions"]}
     restate(ledger, basket, {"prices": [{"date": TUE, "security": "A", "traded_value": 5}]})
     assert named(ledger, FRI) == [f"compositions X {MON} A"]
+
+
+def test_a_late_spin_off_is_named_for_the_share_that_it_brings_in():
+    late = action(WED, "A", "spin_off", ratio=1, amount=50, other_security="C")
+    assert named(restate(calculated().ledger, late), FRI) == [f"actions {WED} A spin_off"]
+
+
+def test_a_member_that_a_whole_list_left_out_is_named():
+    situation = week().member(MON, "ALL", "A", "B", change=None)
+    for code in "ABC":
+        situation.shares(MON, code, 10, 1)
+    ledger = situation.calc("custom", MON, parameters={"lists": ["ALL"]}, **TERMS).ledger
+    restate(ledger, situation.member(MON, "ALL", "C", change=None).tables)
+    assert named(ledger, TUE) == [f"memberships {MON} ALL C"]
+
+
+def test_of_very_many_lasting_causes_the_largest_are_named_and_the_count_is_a_least():
+    """All 205 base closes are corrected, each by more than the one before. 200 rows are followed."""
+    codes = [f"S{n:03}" for n in range(205)]
+    situation = Situation().closes([MON, TUE], dict.fromkeys(codes, 10)).basket(MON, dict.fromkeys(codes, 1))
+    ledger = calculated(situation).ledger
+    restate(ledger, situation.closes(MON, {code: 11 + n / 100 for n, code in enumerate(codes)}).tables)
+    assert named(ledger, TUE) == [
+        *(f"prices {MON} {code}" for code in codes[:-6:-1]),
+        "and at least 195 more",
+    ]

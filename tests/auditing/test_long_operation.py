@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from situations import Situation
 from store.ledgers import sql
 
-from indexcore import Ledger
+from indexcore import Ledger, LedgerError
 from indexcore.audit import reading
 from indexcore.history import segments
 from indexcore.history.history import History
@@ -125,6 +125,16 @@ def test_an_audit_finds_a_continued_record_that_is_wrong(path, field, value, wor
         for since in (None, ledger.log().column("hash")[-3]):
             (finding,) = ledger.audit(since=since, strict=False).findings
             assert (finding.kind, finding.position) == ("record", ledger.position) and words in finding.detail
+
+
+def test_a_query_refuses_a_record_that_goes_on_from_itself(path):
+    def change(entry):
+        is_last = isinstance(entry.event, ContinuedRun) and entry.originator_version == 61
+        return evolve(entry.event, earlier=61) if is_last else entry.event
+
+    rewrite(path, change)
+    with Ledger(path) as ledger, pytest.raises(LedgerError, match="goes on from a later one"):
+        ledger.levels("X")
 
 
 def test_a_history_that_an_earlier_release_listed_in_full_goes_on(tmp_path, monkeypatch):

@@ -7,6 +7,8 @@ from auditing.small import FRI, MON, TERMS, THU, TUE, calculated, close, week
 from commands import run
 from pytest import approx
 
+from indexcore import Ledger, NotFoundError
+
 
 @pytest.fixture
 def ledger(tmp_path, monkeypatch):
@@ -76,6 +78,24 @@ def test_what_if_compares_with_what_calc_would_give_when_the_index_is_stale(ledg
     table = ledger.what_if("prices.csv", to=THU)
     assert [row["basis_points"] for row in table if row["variant"] == "price"] == [0, 1000, 0, 0]
     assert "not up to date" in table.warnings[0]
+
+
+def test_what_if_says_which_side_stops_early(ledger, tmp_path):
+    ledger.import_tables({"prices": [{"date": THU, "security": code} for code in "AB"]}, withdraw=True)
+    (tmp_path / "late.csv").write_text(f"date,security,close\n{THU},A,120\n")
+
+    def stops(file):
+        return [text.partition(",")[0] for text in ledger.what_if(file).warnings if "stops early" in text]
+
+    assert stops("late.csv") == ["Without these files"]
+    assert stops("prices.csv") == ["Without these files", "With these files"]
+
+
+def test_what_if_needs_an_index(ledger):
+    bare = Ledger(":memory:")
+    bare.import_tables(week().tables)
+    with pytest.raises(NotFoundError, match="has no index"):
+        bare.what_if("prices.csv")
 
 
 def test_what_if_can_try_an_index_that_is_not_defined(tmp_path):

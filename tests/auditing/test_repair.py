@@ -12,13 +12,16 @@ from pathlib import Path
 
 import commands
 import pytest
-from auditing.small import FRI, MON, TERMS, TUE, close, week
+from attrs import evolve
+from auditing.small import FRI, MON, TERMS, TUE, close, stored, week
 from store.conftest import location, postgres, sqlite  # noqa: F401
 from store.ledgers import forge, sql
 
-from indexcore import Ledger, LedgerError
+from indexcore import IndexcoreError, Ledger, LedgerError
 from indexcore.audit.repairing import repair
-from indexcore.store.chain import Entry
+from indexcore.model.topics import BY_NAME
+from indexcore.store.chain import Entry, seal
+from indexcore.store.codec import Encoded
 from indexcore.store.mending.rows import RawRows
 
 COLUMNS = ("originator_id", "originator_version", "topic", "state")
@@ -227,6 +230,53 @@ def test_a_damaged_snapshot_is_taken_again(patient):
         patient.passes_audit()
     assert [m.how for m in patient.repair().mended] == ["taken again from the events"]
     assert patient.is_mended() and patient.passes_audit()
+
+
+@pytest.mark.parametrize("fault", ["another state", "no state"])
+def test_a_wrong_snapshot_that_matches_its_hash_is_taken_again(file, fault):
+    old = next(x for x in stored(file.location, "stored_snapshots") if x.originator_id == "index/X")
+    state = evolve(old.event, divisor=4.0) if fault == "another state" else Encoded(BY_NAME[old.topic], b"?")
+    forged = seal(old.originator_id, old.originator_version, old.position, state, old.previous_hash)
+    sql(file.location, "UPDATE {snapshots} SET state = ? WHERE state = ?", forged.state, old.state)
+    assert [m.how for m in file.repair().mended] == ["taken again from the events"]
+    assert file.is_mended() and file.passes_audit()
+
+
+def test_a_row_that_is_no_part_of_the_chain_is_taken_out(file):
+    forge(file.location, 5000, "table/fx/2025", 1, 1, commit_event(file), bytes(32))
+    assert [(m.events, m.how) for m in file.repair().mended] == [(1, "taken out, as no part of the chain")]
+    assert file.is_mended() and file.passes_audit()
+
+
+def test_a_deleted_input_with_no_export_is_named_by_its_neighbours(file):
+    file.delete(file.find("table/prices", 1))
+    (unmended,) = file.repair(strict=False).unmended
+    assert unmended.startswith("At position 1, what stood after event 1 of table/prices/2025-03")
+    assert "before event 3 of table/prices/2025-03" in unmended
+
+
+def test_no_commit_is_added_to_a_head_that_is_still_damaged(file):
+    file.flip(file.sound[-1])
+    with_damaged_head = rows(file.location)
+    file.flip(file.find("table/prices"))
+    report = file.repair(file.old, strict=False)
+    assert (len(report.mended), len(report.unmended), rows(file.location)) == (1, 1, with_damaged_head)
+
+
+@pytest.mark.parametrize(
+    ("statement", "message"),
+    [("DROP TABLE {events}", "cannot be mended where it is"), ("DELETE FROM {events}", "no ledger at")],
+)
+def test_a_ledger_with_no_events_cannot_be_mended(file, statement, message):
+    sql(file.location, statement)
+    with pytest.raises(IndexcoreError, match=message):
+        file.repair()
+
+
+def test_a_repair_creates_no_ledger(tmp_path):
+    with pytest.raises(IndexcoreError, match="no ledger at"):
+        Ledger(tmp_path / "absent.db").repair()
+    assert list(tmp_path.iterdir()) == []
 
 
 def test_a_sound_ledger_and_a_dry_run_are_left_alone(patient):

@@ -142,3 +142,15 @@ def test_a_restored_ledger_has_the_snapshots_that_calc_took(tmp_path):
     ours, theirs = (each._reader().snapshot(streams.days(INDEX), 99) for each in (ledger, restored))
     assert str(theirs.event.day) == "2025-02-03"
     assert theirs.state == ours.state
+
+
+def test_a_calendar_that_two_indices_need_is_recorded_once():
+    situation = market().add("compositions", index="Y", date=MON, security="BB", shares=1)
+    ledger = defined(situation).ledger
+    ledger.define(
+        {"id": "Y", "rulebook": "composition", "base_date": MON, "base_value": 1, "currency": "USD"}
+    )
+    ledger.import_tables({"securities": [{"security": "BB", "exchange": "XLON"}]})
+    ledger.import_tables(prices(WED, BB=100), withdraw=True)
+    ledger.calc(carry=True)
+    assert ledger._reader().version(streams.calendar("XLON")) == 1

@@ -4,6 +4,7 @@ import importlib
 import multiprocessing.connection
 import os
 import signal
+import sys
 import time
 
 import numpy as np
@@ -193,3 +194,22 @@ def test_what_dask_would_log_holds_no_password():
 def test_senseless_options_are_refused(options):
     with pytest.raises(IndexcoreError, match="jobs"):
         Ledger(":memory:").calc(**options)
+
+
+def test_workers_need_a_ledger_that_they_can_open_and_a_cluster_needs_dask(monkeypatch):
+    with pytest.raises(IndexcoreError, match="cannot open a ledger that is in memory"):
+        desk(":memory:").calc(jobs=2)
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(IndexcoreError, match="needs the cluster extra"):
+        list(cluster_module.on_cluster("unused", print, lambda _: []))
+
+
+def test_a_worker_with_another_release_refuses():
+    with pytest.raises(IndexcoreError, match=r"not 0\.1\. Install the same on all"):
+        workers._reader(workers._Ledger("ours", ":memory:", 1, b"", "0.1"))
+
+
+def test_a_workers_own_error_comes_back_with_its_traceback():
+    with pytest.raises(ValueError) as raised:
+        list(in_processes(1, int, ["no number"]))
+    assert raised.value.__notes__[0].startswith("In a worker process:\nTraceback")

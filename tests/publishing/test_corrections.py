@@ -121,6 +121,18 @@ def test_with_four_eyes_whoever_corrected_a_level_cannot_restate_it(new_desk):
     assert (desk.status()["status"], desk.published("restated_to")) == ("published", {1: 1015, 2: None})
 
 
+def test_with_four_eyes_whoever_amended_the_definition_cannot_restate_its_levels(new_desk):
+    desk = new_desk(four_eyes=True)
+    desk.enter(actions=[{"ex_date": DAYS[1], "security": "AAA", "action": "dividend", "amount": 0.1}])
+    desk.work(1)
+    with attributed(user="maker"):
+        desk.ledger.define({"id": "X", "parameters": {"withholding": {"HK": 0.5}}}, start=DAYS[1])
+    desk.correct(1, "NEW", 5, user="checker")  # the index does not hold it
+    with pytest.raises(HeldError, match="maker made its corrections"):
+        desk.publish(1, user="maker")
+    assert desk.publish(1, user="checker").issue == 2
+
+
 def test_with_four_eyes_one_acceptance_does_not_release_a_day(new_desk):
     desk = new_desk(four_eyes=True)
     desk.enter(prices=closes(1, AAA=50))

@@ -5,14 +5,17 @@ import shutil
 
 import pytest
 from attrs import evolve
+from auditing.small import rewrite
 from desks import DAYS, closes
 
-from indexcore import IndexcoreError
+from indexcore import IndexcoreError, Ledger
 from indexcore.desk import daily
 from indexcore.history import publications
 from indexcore.model.publications import Correction
+from indexcore.model.topics import BY_NAME
 from indexcore.store import streams
 from indexcore.store.attribution import attributed
+from indexcore.store.codec import Encoded
 
 
 def test_a_publication_has_its_levels_hashes_user_time_and_reason(desk):
@@ -126,6 +129,7 @@ FORGERIES = {
     "but the calculation gives": {"levels": {"price USD": 1011.0}},
     "which clients did not have": {"corrections": (Correction(DAYS[1], {"price USD": 9.0}, {}, ""),)},
     "names the user": {"user": "someone else"},
+    "has no files": {"files": {}},
     "does not follow on": {"issue": 1},
     "no publication of an earlier position": {"position": 99},
 }
@@ -148,3 +152,12 @@ def test_the_audit_finds_a_publication_that_the_ledger_contradicts(desk, fault):
     (finding,) = desk.ledger.audit(strict=False).findings
     assert fault in finding.detail
     assert (finding.index, finding.position) == ("X", position)
+
+
+def test_the_audit_finds_a_publication_that_cannot_be_decoded(desk):
+    desk.work(1).ledger.close()
+    path = desk.folder / "desk.db"
+    rewrite(path, lambda x: Encoded(BY_NAME[x.topic], b"?") if x.topic == "desk.published" else x.event)
+    with Ledger(path) as ledger:
+        (finding,) = ledger.audit(strict=False).findings
+    assert (finding.kind, finding.index) == ("record", "X") and "cannot be decoded" in finding.detail
