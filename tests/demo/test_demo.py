@@ -7,7 +7,7 @@ import pytest
 from commands import run
 
 from indexcore import Ledger
-from indexcore.demo import placing
+from indexcore.demo import placing, sample
 from indexcore.errors import LedgerError
 from indexcore.store.store import Store
 
@@ -77,6 +77,15 @@ def test_a_named_demo_is_shown_again_unchanged(folder, first_run):
     assert "holds an earlier demo" in result.stdout
     assert suggested(result.stdout)[0][-1] == "my demo.db"
     assert files(folder) == before
+
+
+def test_an_older_demo_gets_no_commands_for_indices_that_it_lacks(folder):
+    with Ledger("old.db") as ledger:
+        for index in ("HLINE", "CSIA50", "SHARIAH", "CGB"):
+            ledger.define(sample.installed().definitions()[index])
+    result = run("demo", "--ledger", "old.db")
+    assert (result.exit_code, suggested(result.stdout)) == (0, [])
+    assert "An older release made it" in result.stdout
 
 
 def test_the_environment_names_the_ledger(folder, monkeypatch):

@@ -34,6 +34,9 @@ def command(reason: str | None) -> None:
     click.echo(f"Filled the new ledger {location}.\n" if new else f"{location} holds an earlier demo.\n")
     rows = [tuple(index[column] for column in _SHOWN) for index in indices]
     output.show(Table(_SHOWN, rows, warnings=indices.warnings))
+    if not story.definitions().keys() <= set(indices.column("id")):
+        click.echo("\nIts data is generated. An older release made it: for today's demo, name a new ledger.")
+        return
     click.echo("\n".join(("", *story.notes(), "", "Try next:")))
     option = f" --ledger {output.quoted(location)}" if given or renamed else ""
     for step, shows in story.next_steps().items():
