@@ -54,12 +54,13 @@ def test_it_cannot_serve_as_reference_weights():
         ledger_of(counted().tables, [X, twice(), definition("SUB", "custom", MON, TERMS, **own)])
 
 
-def test_a_source_holds_nothing_before_its_base_date_and_only_named_ones_can_be_read():
-    reader, eve = ledger_of(week().tables, [X])._reader(), dt.date(2025, 3, 2)
-    source = IndexSource(reader, Market.of(reader), "X", None)
+@pytest.mark.parametrize("index", ["X", "TWICE"])
+def test_a_source_holds_nothing_before_its_base_date_and_only_named_ones_can_be_read(index):
+    reader, eve = ledger_of(week().tables, [X, twice()])._reader(), dt.date(2025, 3, 2)
+    source = IndexSource(reader, Market.of(reader), index, None)
     assert (source.state(eve, True), source.look_through(eve, True), source.members(eve)) == (None, (), set())
     with pytest.raises(RuleError, match="no parameter names as `index:Y`"):
-        SourceView(Market.of(reader), {"X": source}, None, eve).index("Y")
+        SourceView(Market.of(reader), {index: source}, None, eve).index("Y")
 
 
 @pytest.mark.parametrize(

@@ -7,10 +7,12 @@ import pytest
 from auditing.small import FRI, MON, TERMS, TUE, WED, calculated, week
 from bond_market import two_zeros
 
-from indexcore import Basis, InputError, MissingDataError, NotFoundError, RuleError
+from indexcore import Basis, InputError, LedgerError, MissingDataError, NotFoundError, RuleError
+from indexcore.audit.reading import PagedReader
 from indexcore.market import sessions
 from indexcore.model import events, evolve, valuation
 from indexcore.model.basket import Basket
+from indexcore.model.schema import TAXES
 from indexcore.model.state import IndexState
 from rules.rulebooks.composition.rulebook import Composition
 
@@ -113,3 +115,13 @@ def test_interest_is_not_attributed_without_the_bonds_terms():
     ledger.import_tables({"bonds": [{"security": "B"}]}, withdraw=True)
     with pytest.raises(MissingDataError, match="B is no longer in `bonds`"):
         ledger.attribution("X")
+
+
+def test_stored_columns_of_unequal_length_make_no_rows():
+    with pytest.raises(ValueError, match="the column rate has 2 rows, not 1"):
+        TAXES.records([[dt.date(2025, 3, 3)], ["US"], [0.3, 0.15]])
+
+
+def test_an_audits_pages_do_not_hide_a_missing_event(ledger):
+    with pytest.raises(LedgerError, match="event 2 of runs/X is missing"):
+        PagedReader(ledger._reader(), ledger.position).stored("runs/X", 2)
