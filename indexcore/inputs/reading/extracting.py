@@ -15,7 +15,7 @@ from indexcore.inputs.reading.layouts.layout import Layout, Stop
 from indexcore.inputs.reading.parsing import bars, open_days
 from indexcore.inputs.reading.parsing.batch import Batch
 from indexcore.inputs.reading.parsing.parser import Parser
-from indexcore.inputs.reading.planning import holdings, unread, wide, wide_attributes
+from indexcore.inputs.reading.planning import holdings, titles, unread, wide, wide_attributes
 from indexcore.inputs.reading.planning.planner import Planner
 from indexcore.inputs.reading.planning.plans import Names, TablePlan, columns_wanted
 from indexcore.inputs.reading.planning.usage import Usage
@@ -69,8 +69,10 @@ class Extractor:
             findings.warn("there are no rows under the header.")
         chosen = self._chosen(plans, body)
         self._stop(stops, body, np.logical_or.reduce(chosen))
-        if not self.withdraw and not plans[0].spread:
-            unread.review(plans, heading, findings)
+        if not self.withdraw:
+            titles.check(plans, heading.title, names)
+            if not plans[0].spread:
+                unread.review(plans, heading, findings)
         batches = self._batches(plans, chosen, body, grid, heading, file) if len(body.rows) else []
         vendor = plans[0].layout.name
         return Extract(batches, "" if vendor == self.own.name else vendor, _signs(plans[0], found))
@@ -89,7 +91,7 @@ class Extractor:
         A `--where` whose column is found is noted as used; `Usage` refuses one that no file has a column for.
         """
         for key in (*plan.told.where, *plan.told.unless):
-            found = planner.drafter.header_of(key, plan)
+            found = planner.drafter.filtered_header(key, plan)
             if key in self.given.where or key in self.given.unless:
                 if found:  # otherwise it may be meant for another file
                     self.usage.note("where", key)
@@ -179,7 +181,7 @@ def _request(plans: Sequence[TablePlan], heading: Heading, texts: Sequence[Heade
     """Return the request for the columns that the plans and `texts` need."""
     wanted = columns_wanted(plans) | {header.at: False for header in texts}
     whole_rows = plans[0].schema in (PRICES, SERIES, *PAIR_TABLES) and not plans[0].layout.ragged
-    return Request(heading.skip, heading.cells, wanted, whole_rows)
+    return Request(heading.skip, heading.cells, wanted, whole_rows, plans[0].told.decimal)
 
 
 def _signs(plan: TablePlan, heading: Heading) -> list[str]:

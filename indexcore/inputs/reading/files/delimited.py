@@ -17,6 +17,7 @@ from indexcore.inputs.reading import limits
 from indexcore.inputs.reading.grids.cells import Cells, filled
 from indexcore.inputs.reading.grids.grid import FOOTER_ROWS, Body, Grid, Record, Request, is_footer
 from indexcore.inputs.reading.problems import FileFindings, UnreadableError
+from indexcore.inputs.reading.spellings.numbers import decimal_mark
 
 # Below this, loading polars takes longer than it saves.
 BULK_BYTES = 2 * limits.MEBIBYTE
@@ -95,9 +96,9 @@ class Delimited(Grid):
         def read(start: int, end: int) -> tuple[int, int, Columns | None]:
             block = self._content[start:end]
             lines = int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
-            return end, lines, self._bulk(block, lines, request)
+            return end, lines, self._bulk(block, lines, request, points)
 
-        bounds = [start]
+        points, bounds = self._has_decimal_points(request), [start]
         while bounds[-1] < tail:
             bounds.append(self._content.find(b"\n", min(bounds[-1] + BLOCK_BYTES, tail) - 1) + 1)
         if len(bounds) <= 2:
@@ -106,14 +107,25 @@ class Delimited(Grid):
         with ThreadPoolExecutor(_BLOCKS_AT_ONCE) as pool:
             yield from pool.map(read, bounds[:-1], bounds[1:])
 
-    def _bulk(self, block: bytes, lines: int, request: Request) -> Columns | None:
-        """Read a block's columns with polars. Return `None` unless each line is one whole row of data."""
+    def _has_decimal_points(self, request: Request) -> bool:
+        """Tell whether a point in a figure is surely a decimal point. In 71.500 it may separate thousands."""
+        figures = [at for at, numeric in request.wanted.items() if numeric]
+        first = (cells[at] for _, cells in self.head[request.skip :] for at in figures if at < len(cells))
+        if mark := request.decimal or decimal_mark(first):
+            return mark == "."
+        return self.separator == "," or (self.separator != ";" and b"," not in self._content)
+
+    def _bulk(self, block: bytes, lines: int, request: Request, points: bool) -> Columns | None:
+        """Read a block's columns with polars. Return `None` unless each line is one whole row of data.
+
+        Only with `points`, which says that the decimal mark is a point, does polars parse the figures too.
+        """
         from indexcore.inputs.reading.files import frames
 
         width = len(self.head[request.skip][1])
         if width < len(request.header):
             return None
-        numbers = self.separator == "," or b"," not in block
+        numbers = points and (self.separator == "," or b"," not in block)
         columns = frames.read_block(block, self.separator, lines, width, request, numbers=numbers)
         if columns is None:
             return None

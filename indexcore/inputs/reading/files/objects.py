@@ -96,7 +96,7 @@ class PandasFrame(Grid):
 
 def _cells(series: Any, numeric: bool) -> Cells:
     if series.dtype.kind == "f" and series.dtype.itemsize < 8:
-        series = series.astype(str).astype(float)  # the number as it is written
+        series = series.astype("string").astype("Float64")  # the number as it is written
     if numeric and series.dtype.kind in "fiu":
         return Cells.of_numbers(series.to_numpy(float, na_value=np.nan))
     try:

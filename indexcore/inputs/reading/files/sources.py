@@ -86,6 +86,8 @@ def _folder(folder: Path, findings: Findings) -> list[Path]:
     try:
         for parent, folders, names in os.walk(folder, onerror=fail):
             folders[:] = sorted(name for name in folders if not _NOT_DATA.search(name))
+            for link in filter(Path.is_symlink, (Path(parent, name) for name in folders)):
+                findings.warn("not read, since it is a link to a folder; name it to read it.", name_of(link))
             found += (path for name in sorted(names) if _is_table(path := Path(parent, name), findings))
             limits.check(len(found), limits.FILES, "files")
         if not found:
@@ -158,7 +160,12 @@ def members(name: str, content: bytes, findings: Findings, *, toml: bool = False
         entries = archive.infolist()
         limits.check(len(entries), limits.FILES, "files")
         limits.check_unpacked(sum(entry.file_size for entry in entries), len(content), limits.FILE_BYTES)
-        tables = [e for e in entries if not e.is_dir() and _is_table(Path(name, e.filename), findings)]
+        entries = [
+            e
+            for e in entries
+            if not e.is_dir() and not any(map(_NOT_DATA.search, Path(e.filename).parent.parts))
+        ]
+        tables = [e for e in entries if _is_table(Path(name, e.filename), findings)]
         if not tables:
             raise UnreadableError("this archive holds no CSV, text, Excel, Parquet or JSON file")
         for entry in [e for e in entries if _TOML.fullmatch(Path(e.filename).name)] if toml else tables:

@@ -14,13 +14,17 @@ from indexcore.errors import did_you_mean
 from indexcore.inputs.reading import limits
 from indexcore.inputs.reading.grids.grid import Grid
 from indexcore.inputs.reading.problems import FileFindings, UnreadableError
-from indexcore.inputs.reading.spellings.numbers import Percentage
+from indexcore.inputs.reading.spellings.numbers import Percentage, shows_percent
 
 Faults = dict[tuple[int, int], str]
 Overlooked = tuple[Faults, list[tuple[int, int]]]
-_CELL = rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"'
-_ERROR = re.compile(_CELL + rb'[^>]*\bt="e"[^>]*>(?:<f[^>]*>[^<]*</f>|<f[^>]*/>)?<v>([^<]*)')
-_UNCALCULATED = re.compile(_CELL + rb'(?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
+# The start of a cell's tag, with its column and row. Attributes come in any order, and tags may have a prefix.
+_CELL = rb'<(?:\w+:)?c(?=[^>]*?\sr="([A-Z]+)(\d+)")\s'
+_FORMULA, _VALUE = rb"<(?:\w+:)?f[^>]*(?:/>|>[^<]*</[\w:]*f>)", rb"<(?:\w+:)?v"
+_ERROR = re.compile(_CELL + rb'[^>]*\bt="e"[^>]*>\s*(?:%b)?\s*%b>([^<]*)' % (_FORMULA, _VALUE))
+_UNCALCULATED = re.compile(
+    _CELL + rb'(?![^>]*t="str")[^>]*>\s*%b\s*(?:%b(?: ?/>|></[\w:]*v>))?\s*</[\w:]*c>' % (_FORMULA, _VALUE)
+)
 _PERCENT_FORMATS = {"9", "10"}
 
 
@@ -89,7 +93,7 @@ def _overlooked(content: bytes) -> dict[str, Overlooked]:
         xml = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
         _check_extent(xml)
         faults = {_place(*m[:2]): m[2].decode() for m in _ERROR.findall(xml)} if b't="e"' in xml else {}
-        if b"</f>" in xml:
+        if b"</f>" in xml or b":f>" in xml:
             faults |= {_place(*m): "#UNCALCULATED!" for m in _UNCALCULATED.findall(xml)}
         percents = re.findall(_CELL + rb'[^>]*\bs="(?:%b)"' % b"|".join(styles), xml) if styles else []
         found[sheet.get("name", "")] = faults, [_place(*match) for match in percents]
@@ -108,7 +112,7 @@ def _overlooked_in_xls(content: bytes, findings: FileFindings) -> dict[str, Over
             ragged_rows=True,
             ignore_workbook_corruption=True,
         )
-        percent = {n for n, shape in book.format_map.items() if _is_percent(shape.format_str or "")}
+        percent = {n for n, shape in book.format_map.items() if shows_percent(shape.format_str or "")}
         styles = {style.xf_index for style in book.xf_list if style.format_key in percent}
     except Exception:  # xlrd raises whatever a damaged file trips
         findings.warn(
@@ -128,10 +132,6 @@ def _overlooked_in_xls(content: bytes, findings: FileFindings) -> dict[str, Over
     return found
 
 
-def _is_percent(code: str) -> bool:
-    return "%" in re.sub(r'"[^"]*"|\\.', "", code)
-
-
 def _xml(archive: zipfile.ZipFile, name: str) -> ElementTree.Element:
     return ElementTree.fromstring(archive.read(name))
 
@@ -141,7 +141,7 @@ def _percent_styles(archive: zipfile.ZipFile) -> list[bytes]:
         return []
     styles = _xml(archive, "xl/styles.xml")
     codes = {e.get("numFmtId", ""): e.get("formatCode", "") for e in styles.iterfind("{*}numFmts/{*}numFmt")}
-    formats = _PERCENT_FORMATS | {n for n, code in codes.items() if _is_percent(code)}
+    formats = _PERCENT_FORMATS | {n for n, code in codes.items() if shows_percent(code)}
     used = enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
     return [b"%d" % n for n, style in used if style.get("numFmtId") in formats]
 

@@ -63,7 +63,9 @@ class Blocks:
             for header, label in zip(self.stacked.headers, self.stacked.labels, strict=False)
             if header.keys[0] in headers.names_of("date")
         )  # blocks that have dates of their own may end at different rows
-        body = grid.body(Request(request.skip, self.stacked.cells, wanted, whole), findings)
+        body = grid.body(
+            evolve(request, header=self.stacked.cells, wanted=wanted, whole_rows=whole), findings
+        )
         count = len(body.rows)
         columns = {at: _stacked(body, [block.get(at) for block in self.places.values()]) for at in asked}
         labels = Cells(list(self.places), np.arange(len(self.places), dtype=np.int32).repeat(count))

@@ -40,13 +40,15 @@ class Request:
     """Which part of a grid to read.
 
     The body starts after `skip` records of the head. `wanted` maps the index of each column to whether it
-    holds numbers. With `whole_rows`, a row with too few cells is refused.
+    holds numbers. With `whole_rows`, a row with too few cells is refused. `decimal` is the decimal mark,
+    if the user gave one.
     """
 
     skip: int
     header: Sequence[Any]
     wanted: Mapping[int, bool]
     whole_rows: bool = False
+    decimal: str | None = None
 
 
 @frozen(eq=False)

@@ -174,8 +174,12 @@ def _found(grid: Grid, given: Sequence[str], also: Collection[str], findings: Fi
     """Return the `given` header, else a stacked one, else the row with the most known headers."""
     head = grid.head
     if given:
+        if grid.bare and len(given) > len(head[0][1]):
+            raise UnreadableError(f"--header names {len(given)} columns, and the table has {len(head[0][1])}")
         start = next((n for n, (_, cells) in enumerate(head) if len(cells) >= len(given)), 0)
         start += _score(head[start][1], also) > 1
+        while start and _looks_like_data(head[start - 1][1]):
+            start -= 1  # it lacks its last cells
         return _heading(given, None, start, _title(head[:start]))
     if stacked := _stacked(head):
         return stacked
@@ -192,11 +196,17 @@ def _found(grid: Grid, given: Sequence[str], also: Collection[str], findings: Fi
                 "no row names columns that are known; say which is which with --map HEADER=COLUMN, "
                 "or name them with --header if the file has no header"
             )
-    if any(sum(map(filled, cells)) > 2 and any(map(dates.is_date, cells)) for cells in rows[:at]):
+    if any(map(_looks_like_data, rows[:at])):
         findings.warn(f"the header is row {head[at][0]}, and the rows above it were not read.")
     return _with_dates(
         _with_second_row(_heading(rows[at], head[at][0], at + 1, _title(head[:at])), head), head
     )
+
+
+def _looks_like_data(cells: Sequence[Any]) -> bool:
+    """Tell whether a row starts with a date and has more, or has a date among three cells or more."""
+    count = sum(map(filled, cells))
+    return count > 1 and any(map(dates.is_date, cells if count > 2 else cells[:1]))
 
 
 def _title(records: Sequence[Record]) -> str:
@@ -225,26 +235,29 @@ def _keys(cell: str) -> tuple[str, ...]:
 
 
 def _with_second_row(heading: Heading, head: Sequence[Record]) -> Heading:
-    """Skip the row under the header if it is a ruled line, a translation, or units, which the headers then take."""
+    """Skip the row under the header if it is a ruled line, a translation or units. The headers take its units."""
     cells = head[heading.skip][1] if heading.skip < len(head) else ()
-    texts = list(map(text_of, cells))
-    said = [text for text in texts if text]
-    if not said:
+    found = _units_in(list(map(text_of, cells)))
+    if found is None:
         return heading
-    if not any(map(words.folded, said)) and "%" not in said:
-        return evolve(heading, skip=heading.skip + 1)
-    if _score(said, ()) >= max(2, 0.6 * len(said)) and not re.search(r"\d", "".join(said)):
-        return evolve(heading, skip=heading.skip + 1)
-    under = [text.strip("()[]") for text in texts] + [""] * len(heading.headers)
-    plain = all(words.power(unit) is not None or "yy" in unit.lower() for unit in under if unit)
-    if (
-        not plain
-        or any(char.isdigit() for char in "".join(said))
-        or (under[0] and "yy" not in under[0].lower())
-    ):
-        return heading
-    headers = [evolve(header, unit=header.unit or under[header.at]) for header in heading.headers]
+    under = dict(enumerate(found))
+    headers = [evolve(h, unit=units.joined(h.unit, under.get(h.at, ""))) for h in heading.headers]
     return evolve(heading, headers=headers, skip=heading.skip + 1)
+
+
+def _units_in(texts: Sequence[str]) -> list[str] | None:
+    """Return the unit that each cell states, if a row is part of the header above it; else `None`."""
+    said = [text for text in texts if text]
+    if not said or re.search(r"\d", "".join(said)):
+        return None
+    if not any(map(words.folded, said)) and not any(map(words.power, said)):
+        return [text if words.unit_currency(text) else "" for text in texts]
+    if _score(said, ()) >= max(2, 0.6 * len(said)):
+        return [parsed(text)[1] for text in texts]
+    first, *others = (text.strip("()[]") for text in texts)
+    if first and "yy" not in first.lower():
+        return None
+    return [first, *others] if all(words.power(u) is not None or "yy" in u.lower() for u in others) else None
 
 
 def _with_dates(heading: Heading, head: Sequence[Record]) -> Heading:

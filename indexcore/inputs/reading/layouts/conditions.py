@@ -16,13 +16,15 @@ from indexcore.inputs.reading.grids.grid import Body
 from indexcore.inputs.reading.grids.headers import Header
 from indexcore.inputs.reading.layouts.layout import Stop, listed
 from indexcore.inputs.reading.problems import FileFindings, UnreadableError, shown
-from indexcore.inputs.reading.spellings import codes, dates, words
+from indexcore.inputs.reading.spellings import codes, words
+from indexcore.inputs.reading.spellings.dates import DateStyle
 from indexcore.model.arrays import Flags
 from indexcore.wording import counted, some
 
 # What files write for the end of something that has not ended.
 NO_END = ("", "0", "present", "current", "9999*", "*[-/.]9999", "2[1-9][0-9][0-9]*", "2099*", "*[-/.]2099")
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
+_ANY_ORDER = DateStyle()
 
 
 @frozen
@@ -37,9 +39,10 @@ class Condition:
     keeps: bool
     asked: bool = False
     onwards: bool = False  # it leaves out every row from the first such cell on
+    style: DateStyle = _ANY_ORDER  # what the user has said about the file's dates
 
     def passed(self, body: Body) -> Flags:
-        rows = fitting(body.columns[self.header.at], self.values)
+        rows = fitting(body.columns[self.header.at], self.values, self.style)
         rows = np.logical_or.accumulate(rows) if self.onwards else rows
         return rows if self.keeps else ~rows
 
@@ -51,15 +54,17 @@ def passed(conditions: Sequence[Condition], body: Body) -> Flags:
     return rows
 
 
-def fitting(cells: Cells, values: Sequence[str]) -> Flags:
+def fitting(cells: Cells, values: Sequence[str], style: DateStyle = _ANY_ORDER) -> Flags:
     """Return the rows whose cell is one of the values."""
     if cells.plain is not None:
         cells = Cells.of(list(map(words.text_of, cells.to_list())))
-    return cells.where(map(matcher(tuple(values)), cells.values))
+    if any(map(_ISO_DATE.fullmatch, values)):
+        style = style.settled_by(cells.values)
+    return cells.where(map(matcher(tuple(values), style), cells.values))
 
 
 @lru_cache(maxsize=256)
-def matcher(values: tuple[str, ...]) -> Callable[[Any], bool]:
+def matcher(values: tuple[str, ...], style: DateStyle = _ANY_ORDER) -> Callable[[Any], bool]:
     """Return a test of whether a cell is one of the values.
 
     Case does not count, `*` and `?` are wildcards, and "" is a blank.
@@ -82,7 +87,7 @@ def matcher(values: tuple[str, ...]) -> Callable[[Any], bool]:
                 or _number(text) in numbers
             ):
                 return True
-            return bool(days) and str(dates.DateStyle().read(cell)) in days
+            return bool(days) and str(style.read(cell)) in days
         return False
 
     return fits

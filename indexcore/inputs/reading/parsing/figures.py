@@ -56,7 +56,7 @@ class Figures:
         }
         marks = self._marks({**raw, **more})
         found = {
-            name: self._column(batch, name, plan.columns.get(name), cells, marks[name])
+            name: self._column(batch, name, plan.header_of(name), cells, marks[name])
             for name, cells in raw.items()
         }
         for name, each in parts.items():

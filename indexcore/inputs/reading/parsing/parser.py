@@ -15,12 +15,12 @@ from indexcore.errors import Problem
 from indexcore.inputs.reading.grids.cells import Cells, filled
 from indexcore.inputs.reading.grids.grid import Body
 from indexcore.inputs.reading.options import Options
-from indexcore.inputs.reading.parsing import rewording
+from indexcore.inputs.reading.parsing import money, rewording
 from indexcore.inputs.reading.parsing.batch import Batch
 from indexcore.inputs.reading.parsing.figures import Figures
 from indexcore.inputs.reading.planning.plans import TablePlan, Unstated
 from indexcore.inputs.reading.problems import FileFindings, UnreadableError, shown
-from indexcore.inputs.reading.spellings import codes, numbers, words
+from indexcore.inputs.reading.spellings import codes, numbers, units, words
 from indexcore.inputs.reading.spellings.dates import DateStyle
 from indexcore.model.schema import ACTIONS, DECISIONS, MEMBERSHIPS, SECURITIES, Schema
 
@@ -99,11 +99,11 @@ class Parser:
         if (dated := raw.get(batch.schema.dated_by or "")) is not None:
             hours = list(map(style.hour_in_utc, dated.values))
             self.saw_utc = any(hour is not None for hour in hours)
-            if (
-                self.saw_utc and not style.timezone
-            ):  # whether that is another day depends on the security's market
+            # Whether such a time is another day depends on the security's market, which staging knows.
+            if self.saw_utc and not style.timezone:
                 cells["hour_in_utc"] = dated.with_values(hours)
-        return batch.with_cells(**cells).with_numbers(**self._figures.read(batch, figures, parts))
+        batch = batch.with_cells(**cells).with_numbers(**self._figures.read(batch, figures, parts))
+        return money.with_stated_currencies(self._plan, batch, figures)
 
     def _reader(self, name: str, style: DateStyle) -> Callable[[Any], Any]:
         """Return the function that parses one cell of a column of dates or text. It refuses a blank in a
@@ -131,7 +131,13 @@ class Parser:
             return words.text_of
         canonical = codes.canonical if name in _CODES else words.CANONICAL.get(name, str)
         if name not in schema.columns and not self._plan.layout.holdings:
-            canonical = {"pair": _pair, "per": _per, "exchange": _exchange_if_known}.get(name, canonical)
+            mark = self._options.decimal or ("." if self._figures.separator in (",", None) else None)
+            aids: dict[str, Callable[[str], Any]] = {
+                "pair": _pair,
+                "per": partial(_per, mark),
+                "exchange": _exchange_if_known,
+            }
+            canonical = aids.get(name, canonical)
         return lambda cell: None if (text := words.name_of(cell)) is None else canonical(text)
 
     def _given(self, name: str, value: Any) -> Any:
@@ -189,10 +195,11 @@ class Parser:
         """Convert rates to rates for one unit of their base, and consolidations to splits."""
         per = batch.cells.get("per")
         if per is not None and "rate" in batch.numbers and "rate" not in self._options.unit:
-            divisors, rates = (
-                np.array([units or 1 for units in per.values], float)[per.picks],
-                batch.numbers["rate"],
-            )
+            divisors = np.array([count or 1 for count in per.values], float)[per.picks]
+            rates, header = batch.numbers["rate"], self._plan.header_of("rate")
+            if header and units.PER.search(header.unit) and (divisors != 1).any():
+                cause = "its header and the rows both say for how many units it is; give --unit rate=FACTOR"
+                raise UnreadableError(cause, column=header.text)
             return batch.with_numbers(rate=np.where(divisors == 1, rates, numbers.rounded(rates / divisors)))
         if batch.schema is not ACTIONS or "consolidation" not in (actions := batch.cells["action"]).values:
             return batch
@@ -274,13 +281,16 @@ def _pair(text: str) -> dict[str, str]:
     return pair
 
 
-def _per(text: str) -> int:
-    """Return the number of units that a text starts with, as in `100` or `100日元兑人民币`, or 1 if it has none."""
-    match = re.match(r"(?:per )?([1-9][\d,]{0,12})(?:\.0+)?(?![\d.])", text, re.I)
-    units = int(match[1].replace(",", "")) if match else 1
-    if units > _MOST_UNITS or (not match and re.search(r"\d", text)):
+def _per(mark: str | None, text: str) -> int:
+    """Return the number of units that a text starts with, as in `100` or `100日元兑人民币`, or 1 if it has none.
+
+    `mark` is the file's decimal mark, if it is known.
+    """
+    match = re.match(r"(?:per )?(\d(?:[\d.,'’ ]*\d)?)", text, re.I)
+    count = (numbers.Notation(mark).read(match[1]) or 0) if match else 1
+    if not 1 <= count <= _MOST_UNITS or count % 1 or (not match and re.search(r"\d", text)):
         raise UnreadableError(f"{shown(text)} is not the number of units that the rate is for")
-    return units
+    return int(count)
 
 
 def _exchange_if_known(text: str) -> str | None:

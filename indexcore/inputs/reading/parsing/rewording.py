@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from attrs import evolve
 
 from indexcore.inputs.reading.grids import headers
 from indexcore.inputs.reading.grids.cells import Cells
@@ -45,6 +46,9 @@ def reworded(layout: Layout, column: str, cells: Cells) -> Cells:
     if layout.blank:
         is_blank = conditions.matcher(tuple(listed(layout.blank)))
         cells = cells.with_values([None if is_blank(cell) else cell for cell in cells.values])
+        if cells.plain is not None:
+            blanks = list(filter(is_blank, np.unique(cells.plain).tolist()))
+            cells = evolve(cells, plain=np.where(np.isin(cells.plain, blanks), np.nan, cells.plain))
     if found := layout.words.get(column):
         meant = {text.casefold(): word for text, word in found.items()}
         cells = cells.with_values(

@@ -111,6 +111,7 @@ class Drafter:
     def _plan(
         self, schema: Schema[Any], vendor: Layout, told: Layout, filters: Sequence[Layout] = ()
     ) -> TablePlan:
+        """Build the plan of one table. A vendor's units hold only for its own headers, and those that are mapped."""
         layout = told.over(vendor).for_table(schema.name)
         found = columns.of_table(
             self.heading, "holdings" if layout.holdings else schema.name, vendor.map, told.map
@@ -123,6 +124,10 @@ class Drafter:
             for name, each in parts.items()
             if each and schema.types.get(name) is float and name not in found
         }
+        if vendor.unit:
+            its = [c for c, h in found.items() if _is_named_by(vendor, h) or columns.mapped(h, told.map)]
+            usual = {column: unit for column, unit in vendor.unit.items() if column in (*its, *parts)}
+            layout = evolve(layout, unit={**usual, **told.unit})
         plan = TablePlan(schema, layout, found, told=told, parts=parts)
         if schema.dated_by and not layout.holdings:
             other = columns.displaced_codes(self.heading, schema.name, found.get("security"), told.map)
@@ -164,10 +169,6 @@ class Drafter:
                 values[name] = said[name]
         if "security" not in {*given, *values} and schema in _OF_ONE_SECURITY:
             values["security"] = Unstated(self.names, self.heading.title)
-        money = plan.columns.get("close" if schema is PRICES else "amount")
-        code = money and words.unit_currency(money.unit)
-        if code and schema is not AMOUNTS and "currency" not in given:
-            values.setdefault("currency", code)
         return values
 
     def _in_title(self, column: str, label: str) -> str | None:
@@ -189,15 +190,15 @@ class Drafter:
             asked = layout is self.given or layout is self.own
             for keeps, rules in ((True, layout.where), (False, layout.unless)):
                 for key, values in rules.items():
-                    if header := self.header_of(key, plan):
-                        yield Condition(header, listed(values), keeps, asked)
+                    if header := self.filtered_header(key, plan):
+                        yield Condition(header, listed(values), keeps, asked, style=self.told.date_style)
         if plan.layout.until:
             yield Condition(self.heading.headers[0], listed(plan.layout.until), keeps=False, onwards=True)
         if plan.layout.intervals and plan.layout.set.get("change") == "remove" and "date" in plan.columns:
             yield Condition(plan.columns["date"], NO_END, keeps=False)
 
-    def header_of(self, key: str, plan: TablePlan) -> Header | None:
-        """Return the header that a condition names: by its text, or else by the column that it is read as."""
+    def filtered_header(self, key: str, plan: TablePlan) -> Header | None:
+        """Return the header that a filter names: by its text, or else by the column that it is read as."""
         found = [header for header in self.heading.headers if words.folded(header.text) == words.folded(key)]
         named = (
             []
@@ -205,6 +206,12 @@ class Drafter:
             else found or matching.showing(key, self.heading.headers)
         )
         return named[0] if named else plan.columns.get(key.removeprefix("@"))
+
+
+def _is_named_by(layout: Layout, header: Header) -> bool:
+    """Tell whether a layout maps a header, or has it among its signs."""
+    signs = (sign for sign in layout.signs if not sign.startswith("!"))
+    return bool(columns.mapped(header, layout.map)) or any(matching.showing(sign, [header]) for sign in signs)
 
 
 def _targets(fact: Layout) -> list[str]:

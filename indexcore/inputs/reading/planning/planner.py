@@ -34,6 +34,7 @@ from indexcore.wording import some
 
 OF_CLOSES = re.compile("clos|price|收盘", re.I)
 _OF_FORWARDS = re.compile("forward|fwd|outright|远期|遠期", re.I)
+_FOLDER_OF_FORWARDS = re.compile(rf"(fx\W?_?)?({_OF_FORWARDS.pattern})s?", re.I)
 
 
 @frozen(slots=False)
@@ -95,6 +96,8 @@ class Planner:
         for plan in found:
             if plan.recorded:
                 self.check(plan)
+            elif lacking := [name for name in plan.lacking if name in plan.schema.key]:
+                self._refuse_lacking(plan, lacking)
         return found
 
     def _of_own_facts(self) -> list[TablePlan]:
@@ -218,13 +221,13 @@ class Planner:
                 raise UnreadableError(f"two columns give {column}; remove one", self.heading.row, header.text)
         if schema is PRICES and not self.withdraw and not plan.told.unadjusted:
             self._refuse_adjusted_name()
-        if (
-            schema is FX
-            and not self.told.table
-            and _OF_FORWARDS.search(f"{self.names.file} {self.names.sheet}")
-        ):
+        forward = _OF_FORWARDS.search(
+            f"{self.names.file} {self.names.sheet}"
+        ) or _FOLDER_OF_FORWARDS.fullmatch(self.names.folder)
+        if schema is FX and not self.told.table and forward:
             raise UnreadableError(
-                "its name speaks of forwards, but it would be read as spot rates; give --table forwards or --table fx"
+                "its name or folder speaks of forwards, but it would be read as spot rates; "
+                "give --table forwards or --table fx"
             )
         if plan.told.security and "security" in plan.columns and schema.dated_by:
             self.findings.warn("it names its own securities, so --security was not used for it.")

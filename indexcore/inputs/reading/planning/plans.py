@@ -73,6 +73,10 @@ class TablePlan:
     def is_number(self, column: str) -> bool:
         return self.schema.types.get(column) is float or column in BARS
 
+    def header_of(self, column: str) -> Header | None:
+        """Return the header of a column. For the cells of a wide grid it is the first, whose unit they all have."""
+        return self.spread[0][0] if self.spread and column == self.spread_into else self.columns.get(column)
+
     @property
     def in_file(self) -> set[str]:
         """The columns that the grid itself gives."""
@@ -93,13 +97,12 @@ class TablePlan:
 
     @property
     def wanted(self) -> list[tuple[Header, bool]]:
-        """The headers that are read, each with whether its cells are plain numbers."""
+        """The headers that are read, each with whether its cells are numbers."""
         figures = [h for parts in self.parts.values() for h in parts]
         aside = filter(None, (self.stated_weight, self.other_codes))
         texts = [*(condition.header for condition in self.conditions), *aside]
-        plain = not self.layout.blank
         return [
-            *((header, plain and self.is_number(name)) for name, header in self.columns.items()),
+            *((header, self.is_number(name)) for name, header in self.columns.items()),
             *((header, True) for header in figures),
             *((header, self.is_number(self.spread_into)) for header, _ in self.spread),
             *((header, False) for header in texts),
@@ -107,7 +110,7 @@ class TablePlan:
 
 
 def columns_wanted(plans: Iterable[TablePlan]) -> dict[int, bool]:
-    """Map the place of each column that the plans read to whether all of them read it as plain numbers."""
+    """Map the place of each column that the plans read to whether all of them read it as numbers."""
     wanted: dict[int, bool] = {}
     for header, numeric in (each for plan in plans for each in plan.wanted):
         wanted[header.at] = numeric and wanted.get(header.at, True)

@@ -1,6 +1,5 @@
 """Checks the columns that no plan reads. Most do no harm, but some would have changed what the rows mean."""
 
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from difflib import get_close_matches
@@ -14,13 +13,10 @@ from indexcore.inputs.reading.planning.columns import ADJUSTED
 from indexcore.inputs.reading.planning.plans import WANTS_UNADJUSTED, TablePlan
 from indexcore.inputs.reading.problems import FileFindings, UnreadableError, shown
 from indexcore.inputs.reading.spellings import words
-from indexcore.model.schema import ACTIONS, AMOUNTS, MEMBERSHIPS, PRICES, SECURITIES, SHARES
+from indexcore.model.schema import ACTIONS, MEMBERSHIPS, PRICES, SECURITIES
 from indexcore.wording import some
 
 _NEAR = 0.82
-_SCALE = re.compile(
-    r"\bin (?:[A-Z]{3} )?(?:(thousand|million|billion)s|000s)\b|单位[:：] ?(百万|[千万亿])", re.I
-)
 
 
 def _unread(plans: Sequence[TablePlan], heading: Heading) -> list[Header]:
@@ -70,7 +66,6 @@ def review(plans: Sequence[TablePlan], heading: Heading, findings: FileFindings)
             raise UnreadableError(cause, heading.row, header.text)
         if (hint := _meant(plan, absent, header, cells)) and columns.mapped(header, plan.told.map) is None:
             raise UnreadableError(hint, heading.row, header.text)
-    _check_title(plans, heading)
     code = plan.columns.get("security") if plan.schema is SECURITIES and not plan.layout.source else None
     if code and code.keys[0] != "security" and columns.mapped(code, plan.told.map) is None:
         columns.check_one_code(heading, code, unread)
@@ -79,24 +74,8 @@ def review(plans: Sequence[TablePlan], heading: Heading, findings: FileFindings)
         findings.warn(f"not read, since {plan.schema.name} has no such column: {texts}.")
 
 
-def _check_title(plans: Sequence[TablePlan], heading: Heading) -> None:
-    """Refuse shares or amounts with no unit under a title such as `Figures in thousands`, which may not mean them."""
-    if (said := _SCALE.search(heading.title)) is None:
-        return
-    for plan in plans:
-        name = {SHARES: "shares", AMOUNTS: "amount"}.get(plan.schema, "")
-        header = plan.columns.get(name)
-        if header and not header.unit and name not in plan.layout.unit:
-            hint = (
-                f"give --unit {name}={said[1] or said[2] or 1000} if that is their unit, or --unit {name}=1"
-            )
-            raise UnreadableError(
-                f"its title says {shown(said[0])}, and {name} has no unit of its own; {hint}"
-            )
-
-
 def _is_later(heading: Heading, header: Header, plan: TablePlan) -> bool:
-    """Whether a column's first cells are dates after those of their rows."""
+    """Tell whether a column's first cells are dates after those of their rows."""
     if (own := plan.columns.get("date")) is None:
         return False
     rows = [cells for _, cells in heading.head[heading.skip :] if len(cells) > max(own.at, header.at)]

@@ -32,7 +32,7 @@ _ROW_NUMBERS = "unnamed0"
 
 
 def plans(planner: Planner) -> list[TablePlan]:
-    """Return the one plan of a wide grid, or none if it is not wide."""
+    """Return the plans of a wide grid, one for each unit that its columns have; or none if it is not wide."""
     if planner.heading.labels or planner.own.facts:
         return []
     plain, told, named = planner.drafter.plain(PRICES), planner.told, planner.named
@@ -52,7 +52,9 @@ def plans(planner: Planner) -> list[TablePlan]:
     ]
     if not others or (schema := _table(planner, layout, others)) is None:
         return []
-    return [_checked(planner, schema, layout if layout.table == schema.name else PLAIN, date, others)]
+    plan = _checked(planner, schema, layout if layout.table == schema.name else PLAIN, date, others)
+    units = dict.fromkeys(header.unit for header, _ in plan.spread) or [""]
+    return [evolve(plan, spread=[each for each in plan.spread if each[0].unit == unit]) for unit in units]
 
 
 def _table(planner: Planner, layout: Layout, others: Sequence[Header]) -> Schema[Any] | None:
@@ -121,7 +123,9 @@ def _checked(
             cause = f"{shown(text)} does not fit: the headers must be all currencies or all pairs"
             raise UnreadableError(cause, planner.heading.row, header.text)
         else:
-            spread.append((Header(header.at, header.text, header.keys), stands_for))
+            # Brackets in such a header are part of its name, so only a unit in the row beneath counts.
+            unit = header.unit.removeprefix(headers.parsed(header.text)[1]).strip()
+            spread.append((evolve(header, unit=unit), stands_for))
     if unread:
         planner.findings.warn(f"not read, since {vendor.name} has no such pair: {some(unread)}.")
     plan = TablePlan(

@@ -39,15 +39,16 @@ class DateStyle:
     timezone: str | None = None
 
     def settled_by(self, cells: Iterable[Any], usual: str | None = None) -> "DateStyle":
-        """Return a style with only the orders under which the most cells are dates. The `usual` order settles a tie."""
+        """Return a style with only the orders under which the most cells fit. The `usual` order settles a tie."""
         fitting = dict.fromkeys(self.orders, 0)
         for cell in cells:
-            if isinstance(cell, str) and cell[4:5] != "-" and not cell.isdigit():
+            if isinstance(cell, str) and not cell[:4].isdigit():
                 with suppress(UnreadableError):
                     text = words.value_of(cell) or ""
                     timed = _TIMED.fullmatch(text)
-                    for order in self._readings(timed[1] if timed else text):
-                        fitting[order] += 1
+                    for order, (_, month, day) in self._parts(timed[1] if timed else text).items():
+                        # 31/04/25 counts for dmy too: one slip must not make years of all the days.
+                        fitting[order] += 1 <= month <= 12 and 1 <= day <= 31
         most = max(fitting.values())
         best = tuple(order for order, count in fitting.items() if count == most)
         return DateStyle((usual,) if usual and usual in best else best, self.timezone)
@@ -128,13 +129,20 @@ class DateStyle:
     def _readings(self, text: str) -> dict[str, dt.date]:
         """Return the date that a text such as 01/02/2025 is in each of the orders that make a date of it."""
         found = {}
-        if match := _ANY_ORDER.fullmatch(text):
-            for order in self.orders:
-                parts = dict(zip(order, match.group(1, 3, 4), strict=True))
-                with suppress(ValueError):
-                    if len(parts["y"]) > 1:
-                        found[order] = dt.date(_year(parts["y"]), int(parts["m"]), int(parts["d"]))
+        for order, parts in self._parts(text).items():
+            with suppress(ValueError):
+                found[order] = dt.date(*parts)
         return found
+
+    def _parts(self, text: str) -> dict[str, tuple[int, int, int]]:
+        """Return the year, month and day of a text such as 01/02/2025 in each order, whether or not they exist."""
+        match = _ANY_ORDER.fullmatch(text)
+        named = {order: dict(zip(order, match.group(1, 3, 4), strict=True)) for order in self.orders if match}
+        return {
+            order: (_year(parts["y"]), int(parts["m"]), int(parts["d"]))
+            for order, parts in named.items()
+            if len(parts["y"]) > 1
+        }
 
 
 @lru_cache(maxsize=2**14)

@@ -33,6 +33,11 @@ class Percentage(float):
     """A spreadsheet's cell that is shown as a percentage: 0.037 for 3.7%."""
 
 
+def shows_percent(code: str) -> bool:
+    """Tell whether a spreadsheet's number format, such as `0.00%`, shows a number as a percentage."""
+    return "%" in re.sub(r'"[^"]*"|[\\_*].', "", code)
+
+
 @frozen
 class Notation:
     """How one column's numbers are written. Each is multiplied by ten to the `power`, unless it has its own unit."""

@@ -10,8 +10,13 @@ _NUMBER = re.compile(r"(\d{0,19}\.?\d{1,19}(?:e[-+]?\d\d?)?)(?: ?/ ?([1-9]\d{0,1
 # For how many shares, or units of a currency, a figure is.
 PER = re.compile(r"(?<![a-z])per[ _]?(10+)(?:[ _]?shares)?(?!\d)|[每/]?(?<!\d)(10+|十)股|每股", re.I)
 _TERM = r"(\d+(?:\.\d+)?)"
+# Remarks in brackets, punctuation, and words that only say what a plan does not give.
+_NO_TERM = re.compile(
+    r"\([^()]*\)|[\s;。、]|(?<!\d),|,(?!\d\d?(?!\d))|不(?:分配(?:利润)?|送红?股|转增(?:股本)?)"
+)
+_OTHER_CASH = re.compile(r"\((?:含税,)?(?:扣?税后|不含税|港元|港币|美元)(?:,含税)?\)")
 _PLAN = re.compile(
-    rf"每?(10|1)?股?(?:送红?股?{_TERM}股?)?(?:转增?(?:股本)?{_TERM}股?)?(?:派发?(?:现金)?(?:红利|息|现)?{_TERM}元?)?(?:\(.*\))?"
+    rf"每?(10|1)?股?(?:送红?股?{_TERM}股?)?(?:转增?(?:股本)?{_TERM}股?)?(?:派发?(?:现金)?(?:红利|息|现)?{_TERM}元?)?"
 )
 
 
@@ -37,6 +42,13 @@ def of_option(unit: str, *, per_hundred: bool = False) -> Fraction | None:
     return None if re.match(r"\s*(-|0\.?0?\s*$)", unit) else of_header(unit, per_hundred=per_hundred)
 
 
+def joined(one: str, other: str) -> str:
+    """Return the unit of a column for which two are stated, as `USD` in its header and `million` beneath."""
+    if one and other and of_header(one) == of_header(other):
+        return one if words.unit_currency(one) or not words.unit_currency(other) else other
+    return f"{one} {other}".strip()
+
+
 def as_power(factor: Fraction) -> tuple[int, float]:
     """Return a factor as (exponent, 1.0) if it is a power of ten, which can be applied exactly, else as (0, factor)."""
     power = len(str(factor.numerator)) - len(str(factor.denominator))
@@ -50,8 +62,13 @@ def is_plan(cell: object) -> bool:
 
 def of_plan(text: str, column: str) -> float:
     """Return the cash (`amount`) or the new shares (`ratio`) for one share, of a plan such as `10送3派1.5元`."""
-    plain = re.sub(r"[\s,;]", "", words.value_of(text) or "")
-    if plain.startswith("不分配"):
+    whole = words.value_of(text) or ""
+    if column == "amount" and _OTHER_CASH.search(whole):
+        raise UnreadableError(
+            f"{shown(text)} is after tax or in another currency; give its amount and currency in columns"
+        )
+    plain = _NO_TERM.sub("", whole)
+    if not plain and whole.startswith("不"):
         return 0.0
     match = _PLAN.fullmatch(plain)
     if not match or not (match[1] or plain.startswith("每股")):

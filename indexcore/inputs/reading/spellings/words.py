@@ -26,6 +26,7 @@ _NOTHING = frozenset(
 _NO_FIGURE = ("#N/A N/A", "#N/A Field Not Applicable")
 # These differ from a currency's code only by their case.
 _HUNDREDTHS = {"GBp": "GBX", "ZAc": "ZAC", "ZAr": "ZAC", "ILs": "ILA"}
+_IN_UNITS = {**_HUNDREDTHS, "£": "GBP", "€": "EUR", "RMB": "CNY"}
 _IN_HUNDREDTHS = {"gbx": "gbp|pence"}
 _LEGAL_FORM = re.compile(r"[ ,]+(?:inc|ltd|limited|llc|ag|asa|a/s|plc)\.?$", re.I)
 _PAIR = re.compile(r"([A-Z]{3})[-/_. ]?([A-Z]{3})(?:=X| CURNCY|\.FXCM|(?<=CNY)C)?|([A-Z]{3})=X")
@@ -37,41 +38,10 @@ _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00\u200b\u200e\u200f\u202a-\u202e\u2
 _GUARDED = re.compile(r"""'([-=+@].*|\d+)|="(.*)"|=(\d+)""", re.S)
 # Common currencies, so that the full ISO list is seldom loaded; then codes that it lacks or has dropped.
 _CURRENCIES = frozenset(
-    [
-        "USD",
-        "HKD",
-        "CNY",
-        "EUR",
-        "GBP",
-        "JPY",
-        "AED",
-        "CNH",
-        "GBX",
-        "ZAC",
-        "ILA",
-        "ATS",
-        "BEF",
-        "BGN",
-        "CYP",
-        "DEM",
-        "EEK",
-        "ESP",
-        "FIM",
-        "FRF",
-        "GRD",
-        "HRK",
-        "IEP",
-        "ITL",
-        "LTL",
-        "LVL",
-        "MTL",
-        "NLG",
-        "PTE",
-        "ROL",
-        "SIT",
-        "SKK",
-        "TRL",
-    ]
+    ("USD", "HKD", "CNY", "EUR", "GBP", "JPY", "AED", "CNH", "GBX", "ZAC", "ILA"),
+).union(
+    ("ATS", "BEF", "BGN", "CYP", "DEM", "EEK", "ESP", "FIM", "FRF", "GRD", "HRK"),
+    ("IEP", "ITL", "LTL", "LVL", "MTL", "NLG", "PTE", "ROL", "SIT", "SKK", "TRL"),
 )
 _KINDS = {"action": tuple(actions.KINDS), "decision": facts.DECISIONS}
 _OF_RULEBOOKS = ("list", "attribute", "status", "fix", "reason")
@@ -153,7 +123,10 @@ def value_of(cell: Any) -> str | None:
     text = text_of(cell)
     if text is None or text.lower() in _NOTHING:
         return None
-    return text if text.isascii() else unicodedata.normalize("NFKC", text).strip()
+    # Narrowing would make a digit of a footnote's mark, and 43.12 of 43.1².
+    if text.isascii() or any(unicodedata.category(char) == "No" for char in text):
+        return text
+    return unicodedata.normalize("NFKC", text).strip()
 
 
 def is_blank(cell: Any) -> bool:
@@ -270,6 +243,8 @@ def power(unit: str) -> int | None:
     """Return the power of ten of a unit such as `%`, `万股` or `HKD million`, or `None` if it is not known."""
     if unit.strip() == "%":
         return -2
+    if re.search("[¢‰‱]", unit):  # folding would drop these signs
+        return None
     powers = _spellings("power")
     named = folded(unit_currency(unit) or "")
     rest = re.sub(
@@ -282,8 +257,9 @@ def power(unit: str) -> int | None:
 
 
 def unit_currency(unit: str) -> str | None:
-    for word in re.findall(r"[A-Z]{2}\$|[A-Z]{3}|GBp|ZAc|pence|人民币|港元|港币|美元", unit):
-        if is_currency(code := _HUNDREDTHS.get(word) or _any_of("currency", str.upper, word)):
+    """Return the currency that a unit such as `HKD million` or `£` names, if any. A bare `$` names none."""
+    for word in re.findall(r"[A-Z]{2}\$|[A-Z]{3}|GBp|ZAc|pence|人民币|港元|港币|美元|[£€]", unit):
+        if is_currency(code := _IN_UNITS.get(word) or _any_of("currency", str.upper, word)):
             return code
     return None
 
