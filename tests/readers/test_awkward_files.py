@@ -79,6 +79,13 @@ def test_holdings_whose_figures_are_typed(shell):
     assert shell.rows("compositions") == [f"F {DAY} PINE 5", f"F {DAY} YEW 7"]
 
 
+def test_a_typed_date_that_is_out_of_all_range():
+    days = pl.Series([20_000] * 9 + [2**30], dtype=pl.Int32).cast(pl.Date)
+    assert "cannot be read" in refusal(
+        "prices.parquet", parquet(date=days, security=["AAPL"] * 10, close=[8] * 10)
+    )
+
+
 def test_a_blank_among_32_bit_figures_from_pandas():
     floats = pd.array([0.85, None], "Float32")
     frame = pd.DataFrame({"date": DAY, "security": ["0700.HK", "AAPL"], "shares": 5, "free_float": floats})
@@ -225,8 +232,9 @@ def test_an_archives_hidden_folders_are_passed_over():
         (zipped({"inner.zip": zipped({"prices.csv": CLOSE})}), "archive inside an archive"),
         (zipped({"README.md": ""}), "holds no CSV"),
         (zipped({"prices.csv": CLOSE}).replace(b"AAPL,8", b"AAPL,9"), "damaged or locked"),
+        (zipped({"é.csv": CLOSE}).replace("é".encode(), b"\xc8\xc8"), "damaged or locked"),
     ],
-    ids=["nested", "empty", "damaged"],
+    ids=["nested", "empty", "damaged", "damaged name"],
 )
 def test_an_archive_that_cannot_be_read(content, said):
     assert said in refusal("data.zip", content)

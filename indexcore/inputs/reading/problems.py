@@ -1,6 +1,7 @@
 """Collects every fault and doubt of one reading, so that all are reported at once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from attrs import frozen
 
@@ -78,6 +79,22 @@ class FileFindings:
 
     def warn(self, warning: str) -> None:
         self.all.warn(warning, self.label)
+
+
+@contextmanager
+def refusing(cause: str) -> Iterator[None]:
+    """Refuse the file if a library fails on its bytes. `cause` has `{}` for the library's own message.
+
+    A damaged file makes libraries raise errors of any class, and those written in Rust may panic.
+    """
+    try:
+        yield
+    except (UnreadableError, MemoryError):
+        raise
+    except BaseException as error:
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
+        raise UnreadableError(cause.format(str(error).partition("\n")[0])) from None
 
 
 def shown(cell: object) -> str:

@@ -3,16 +3,14 @@
 import datetime as dt
 import io
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import polars as pl
 import pyarrow as pa
 
 from indexcore.inputs.reading import limits
-from indexcore.inputs.reading.files.frames import FAILURES, Frame
-from indexcore.inputs.reading.problems import UnreadableError
+from indexcore.inputs.reading.files.frames import Frame
+from indexcore.inputs.reading.problems import refusing
 
 _CELL_BYTES = 8
 _LARGEST = 2 * limits.FILE_BYTES
@@ -23,7 +21,7 @@ _FRAME_MARK = re.compile(rb"\x04\x22\x4d\x18|\x28\xb5\x2f\xfd")
 def from_parquet(content: bytes) -> Frame:
     from pyarrow import parquet
 
-    with _explained("Parquet"):
+    with refusing("the Parquet file is damaged ({})"):
         about = parquet.read_metadata(pa.BufferReader(content))
         limits.check(about.num_rows, limits.ROWS, "rows")
         limits.check(about.num_columns, limits.COLUMNS, "columns")
@@ -46,7 +44,7 @@ def from_feather(content: bytes) -> Frame:
     starts = (mark.start() for mark in _FRAME_MARK.finditer(content) if mark.start() % 8 == 0)
     lengths = (int.from_bytes(content[start - 8 : start], "little") for start in starts)
     limits.check_unpacked(sum(length for length in lengths if length < 2**48), len(content), _LARGEST)
-    with _explained("Feather"):
+    with refusing("the Feather file is damaged ({})"):
         table = feather.read_table(pa.BufferReader(content))
         limits.check_unpacked(_CELL_BYTES * table.num_rows * table.num_columns, len(content), _LARGEST)
         table.validate(full=True)
@@ -77,13 +75,3 @@ def with_local_times(table: Any) -> Any:
 
 def _has_offset(kind: Any) -> bool:
     return bool(pa.types.is_timestamp(kind) and re.match("[-+].*[1-9]", kind.tz or ""))
-
-
-@contextmanager
-def _explained(kind: str) -> Iterator[None]:
-    try:
-        yield
-    except UnreadableError:
-        raise
-    except (*FAILURES, pa.ArrowException, OSError, ValueError) as error:
-        raise UnreadableError(f"the {kind} file is damaged ({str(error).partition(chr(10))[0]})") from None

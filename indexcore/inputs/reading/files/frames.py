@@ -7,36 +7,39 @@ import polars as pl
 
 from indexcore.inputs.reading import limits
 from indexcore.inputs.reading.grids.cells import Cells
-from indexcore.inputs.reading.grids.grid import Body, Grid, Request
-from indexcore.inputs.reading.problems import FileFindings, UnreadableError
+from indexcore.inputs.reading.grids.grid import PEEKED_ROWS, Body, Grid, Request
+from indexcore.inputs.reading.problems import FileFindings, refusing
 
-FAILURES = (pl.exceptions.PolarsError, pl.exceptions.PanicException)
-_PEEKED_ROWS = 5
+_UNREADABLE = "the table cannot be read ({})"
 _RUN_PROBE = 1000
 
 
 class Frame(Grid):
+    """A polars table as a grid, whose header is its columns' names."""
+
     def __init__(self, frame: pl.DataFrame) -> None:
         limits.check(frame.height, limits.ROWS, "rows")
         limits.check(frame.width, limits.COLUMNS, "columns")
         self._frame = frame
-        peeked = zip(*(_cells(column, False).to_list() for column in frame.head(_PEEKED_ROWS)), strict=True)
+        peeked = zip(*(_cells(column, False).to_list() for column in frame.head(PEEKED_ROWS)), strict=True)
         super().__init__([(0, frame.columns), *enumerate(peeked, 1)], bare=True)
 
     def body(self, request: Request, findings: FileFindings) -> Body:
-        columns = {at: _cells(self._frame.to_series(at), numeric) for at, numeric in request.wanted.items()}
+        with refusing(_UNREADABLE):  # as for a date that Python cannot hold
+            columns = {
+                at: _cells(self._frame.to_series(at), numeric) for at, numeric in request.wanted.items()
+            }
         return Body(np.arange(1, self._frame.height + 1, dtype=np.int32), columns)
 
 
 def from_arrow(table: Any) -> Frame:
-    try:
+    """Return a polars table, lazy or not, or any Arrow table, as a grid."""
+    with refusing(_UNREADABLE):
         if hasattr(table, "cast") and hasattr(table, "column_names"):  # pyarrow's
             from indexcore.inputs.reading.files.columnar import with_local_times
 
             table = with_local_times(table)
         return Frame(table.collect() if isinstance(table, pl.LazyFrame) else pl.DataFrame(table))
-    except (*FAILURES, TypeError, ValueError) as error:
-        raise UnreadableError(f"the table cannot be read ({error})") from None
 
 
 def read_block(
@@ -56,7 +59,7 @@ def read_block(
         }
         try:
             frame = pl.read_csv(block, has_header=False, separator=separator, schema=kinds)
-        except FAILURES:
+        except (pl.exceptions.PolarsError, pl.exceptions.PanicException):
             continue
         beyond = frame.get_columns()[len(request.header) :]
         if frame.height != lines or any(column.null_count() < lines for column in beyond):

@@ -7,7 +7,7 @@ from typing import Any
 
 from indexcore.inputs.reading import limits
 from indexcore.inputs.reading.grids.grid import Grid
-from indexcore.inputs.reading.problems import UnreadableError
+from indexcore.inputs.reading.problems import UnreadableError, refusing
 from indexcore.inputs.reading.spellings.numbers import Percentage, shows_percent
 
 
@@ -15,11 +15,9 @@ def tables(content: bytes) -> list[Grid]:
     """Return a grid for each table or sheet. `content` is UTF-8."""
     limits.check_size(len(content), limits.DOCUMENT_BYTES)
     parser = _Tables()
-    try:
+    with refusing("the web page or XML is damaged ({})"):
         parser.feed(content.decode())
         parser.close()
-    except AssertionError as error:  # as the parser reports a broken declaration
-        raise UnreadableError(f"the web page or XML is damaged ({error})") from None
     if not parser.found:
         raise UnreadableError("this is a web page or XML with no table in it; did the download fail?")
     for row, column in parser.percents:

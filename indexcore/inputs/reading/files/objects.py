@@ -10,10 +10,9 @@ import numpy as np
 
 from indexcore.inputs.reading import limits
 from indexcore.inputs.reading.grids.cells import Cells
-from indexcore.inputs.reading.grids.grid import Body, Grid, Record, Request
+from indexcore.inputs.reading.grids.grid import PEEKED_ROWS, Body, Grid, Record, Request
 from indexcore.inputs.reading.problems import FileFindings, UnreadableError
 
-_PEEKED_ROWS = 5
 _REMARK = re.compile(rb"\s*((```|//|#).*)?")
 
 
@@ -86,7 +85,7 @@ class PandasFrame(Grid):
         if len(levels) > 1:  # as `to_csv` would write them
             levels = [*([None, *level[1:]] for level in levels), ["date", *[None] * (frame.shape[1] - 1)]]
         head: list[Record] = [(0, level) for level in levels]
-        peeked = frame.head(_PEEKED_ROWS).itertuples(index=False, name=None)
+        peeked = frame.head(PEEKED_ROWS).itertuples(index=False, name=None)
         super().__init__([*head, *enumerate(peeked, 1)], bare=True)
 
     def body(self, request: Request, findings: FileFindings) -> Body:

@@ -3,7 +3,6 @@
 import io
 import os
 import re
-import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -13,7 +12,7 @@ from attrs import frozen
 
 from indexcore.errors import UsageError
 from indexcore.inputs.reading import limits
-from indexcore.inputs.reading.problems import FileFindings, Findings, UnreadableError
+from indexcore.inputs.reading.problems import FileFindings, Findings, UnreadableError, refusing
 
 _TABLE = re.compile(
     r"\.(csv|tsv|tab|txt|xlsx|xlsm|xls|parquet|pq|feather|arrow|ipc|jsonl|ndjson|json|html?|zip)(\.gz)?$",
@@ -141,10 +140,8 @@ def gunzipped(content: bytes) -> bytes:
         return content
     import gzip
 
-    try:
+    with refusing("the gzip file is damaged or cut short ({})"):
         return _drain(gzip.GzipFile(fileobj=io.BytesIO(content)), len(content))
-    except (OSError, EOFError, zlib.error) as error:
-        raise UnreadableError(f"the gzip file is damaged or cut short ({error})") from None
 
 
 def is_archive(name: str, content: bytes) -> bool:
@@ -155,7 +152,7 @@ def members(name: str, content: bytes, findings: Findings, *, toml: bool = False
     """Yield the tables of a zip archive, as those of a folder; or with `toml`, its TOML files."""
     import zipfile
 
-    try:
+    with refusing("the archive is damaged or locked ({})"):
         archive = zipfile.ZipFile(io.BytesIO(content))
         entries = archive.infolist()
         limits.check(len(entries), limits.FILES, "files")
@@ -171,5 +168,3 @@ def members(name: str, content: bytes, findings: Findings, *, toml: bool = False
         for entry in [e for e in entries if _TOML.fullmatch(Path(e.filename).name)] if toml else tables:
             with archive.open(entry) as member:
                 yield NamedBytes(f"{name}/{entry.filename}", member.read(entry.file_size + 1))
-    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError) as error:
-        raise UnreadableError(f"the archive is damaged or locked ({error})") from None

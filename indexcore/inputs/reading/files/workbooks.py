@@ -3,17 +3,16 @@
 import io
 import re
 import zipfile
-import zlib
 from collections.abc import Iterator
 from typing import Any
 from xml.etree import ElementTree
 
-from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from indexcore.errors import did_you_mean
 from indexcore.inputs.reading import limits
 from indexcore.inputs.reading.grids.grid import Grid
-from indexcore.inputs.reading.problems import FileFindings, UnreadableError
+from indexcore.inputs.reading.problems import FileFindings, UnreadableError, refusing
 from indexcore.inputs.reading.spellings.numbers import Percentage, shows_percent
 
 Faults = dict[tuple[int, int], str]
@@ -31,7 +30,7 @@ _PERCENT_FORMATS = {"9", "10"}
 def sheets(content: bytes, chosen: str | None, findings: FileFindings) -> Iterator[Grid]:
     """Yield a grid for the `chosen` sheet, or else for each visible one."""
     limits.check_size(len(content), limits.DOCUMENT_BYTES)
-    try:
+    with refusing("not a workbook that can be opened ({}); save it as xlsx or CSV"):
         overlooked = (
             _overlooked(content) if content.startswith(b"PK") else _overlooked_in_xls(content, findings)
         )
@@ -46,17 +45,6 @@ def sheets(content: bytes, chosen: str | None, findings: FileFindings) -> Iterat
                 continue
             rows = _rows(book.get_sheet_by_name(about.name), *overlooked.get(about.name, ({}, [])))
             yield Grid(enumerate(rows, 1), about.name)
-    except (
-        CalamineError,
-        zipfile.BadZipFile,
-        zlib.error,
-        ElementTree.ParseError,
-        KeyError,
-        EOFError,
-    ) as error:
-        raise UnreadableError(
-            f"not a workbook that can be opened ({error}); save it as xlsx or CSV"
-        ) from None
 
 
 def _rows(sheet: CalamineSheet, faults: Faults, percents: list[tuple[int, int]]) -> list[list[Any]]:

@@ -21,6 +21,7 @@ from indexcore.wording import counted
 
 Record: TypeAlias = tuple[int, Sequence[Any]]  # the row as an editor numbers it, and its cells
 HEAD_ROWS = limits.ROWS_ABOVE_HEADER + 5
+PEEKED_ROWS = 5  # the head of a typed table, whose header need not be looked for
 FOOTER_ROWS = 30
 _CHUNK_CELLS = 500_000
 _TOTAL = re.compile(r"((grand )?totals?|合计|总计|合計|總計):?", re.I)
