@@ -14,7 +14,7 @@ from indexcore.desk.provider_headers import DISTRIBUTION, LEVEL, NAV, SHARES, WE
 from indexcore.errors import UsageError, did_you_mean
 from indexcore.inputs.reading.files import formats, sources
 from indexcore.inputs.reading.files.sources import NamedBytes
-from indexcore.inputs.reading.grids import headers
+from indexcore.inputs.reading.grids import header_search, headers
 from indexcore.inputs.reading.grids.grid import Body, Grid, Request
 from indexcore.inputs.reading.grids.headers import Heading
 from indexcore.inputs.reading.layouts import conditions, layout_files, matching
@@ -136,7 +136,7 @@ def _only_table(
     for grid in formats.grids(content, options, findings):
         try:
             if grid.head:
-                heading = headers.find(grid, options.header, also, findings)
+                heading = header_search.find(grid, options.header, also, findings)
                 found.append((grid, heading, *_plan(heading, figures, options, findings.label)))
         except NoTableError as refusal:
             refusals.append(refusal)

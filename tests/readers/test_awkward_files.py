@@ -260,6 +260,10 @@ def test_a_layouts_encoding_and_stops_are_used(shell):
     assert "Währung is no share" in shell.refusal("prices.csv", content, "--layout own.toml")
 
 
+def test_a_wide_tables_column_with_no_header_is_mentioned():
+    assert "no header: column 3" in warnings("prices.csv", f"date,AAPL,,0700.HK\n{DAY},7,8,9")
+
+
 def test_blocks_of_exchange_rates():
     content = f"Price,Close,Open\nTicker,CNY=X,CNY=X\nDate,,\n{DAY},7.25,7\n"
     assert read("download.csv", content) == [(DAY, "USD", "CNY", 7.25)]

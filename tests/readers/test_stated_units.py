@@ -121,6 +121,21 @@ def test_prices_in_the_securitys_currency_are_read(shell):
     ]
 
 
+@pytest.mark.parametrize(
+    ("unit", "row"),
+    [
+        ("INR", "2 INR"),
+        ("HK$", "2 HKD"),
+        ("in US$ '000", "2000 USD"),
+        ("Pence", "2 GBX"),
+        ("港元/股", "2 HKD"),
+    ],
+)
+def test_spellings_of_a_currency_in_a_unit(shell, unit, row):
+    shell.load("dividends.csv", f"Date,Ex-Div Date,security,amount ({unit})\n2025-04-01,{DAY},PINE,2")
+    assert shell.rows("actions") == [f"{DAY} PINE dividend {row}"]
+
+
 def test_a_factor_that_makes_pounds_of_pence_changes_the_currency_too(shell):
     shell.load("dividends.csv", f"ex_date,security,amount (pence)\n{DAY},OAK.L,12", "--unit amount=0.01")
     assert shell.rows("actions") == [f"{DAY} OAK.L dividend 0.12 GBP"]

@@ -26,6 +26,7 @@ def read(source: str) -> tuple[Mapping[str, Any], str]:
 
 
 def parse(data: bytes, name: str) -> Mapping[str, Any]:
+    """Return the fields of a definition's bytes, or raise `InputError`."""
     if not (fields := toml_files.parse(data, name, "a definition")):
         raise refusal(name, "it is empty. `indexcore template` writes a definition to start from.")
     return fields

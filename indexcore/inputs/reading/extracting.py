@@ -6,7 +6,7 @@ from itertools import chain
 import numpy as np
 from attrs import evolve, frozen
 
-from indexcore.inputs.reading.grids import headers
+from indexcore.inputs.reading.grids import header_search, headers
 from indexcore.inputs.reading.grids.blocks import Blocks
 from indexcore.inputs.reading.grids.grid import Body, Grid, Request
 from indexcore.inputs.reading.grids.headers import Header, Heading
@@ -53,7 +53,7 @@ class Extractor:
         """
         findings, told = self.findings, self.given.over(self.own)
         also = matching.built_in_keys() | matching.header_keys([told])
-        found = headers.find(
+        found = header_search.find(
             grid, told.header or matching.implied_header(names.name, grid.head[0][1]), also, findings
         )
         blocks = Blocks.of(found) if any(found.labels) else None
@@ -71,7 +71,9 @@ class Extractor:
         self._stop(stops, body, np.logical_or.reduce(chosen))
         if not self.withdraw:
             titles.check(plans, heading.title, names)
-            if not plans[0].spread:
+            if plans[0].spread:
+                unread.mention_unheaded(heading, findings)
+            else:
                 unread.review(plans, heading, findings)
         batches = self._batches(plans, chosen, body, grid, heading, file) if len(body.rows) else []
         vendor = plans[0].layout.name

@@ -20,6 +20,7 @@ ROWS_ABOVE_HEADER = 50
 
 
 def check(count: int, limit: int, what: str, row: int | None = None) -> None:
+    """Refuse a count that is past its limit. `what` is the plural of what is counted."""
     if count > limit:
         raise UnreadableError(f"more than the limit of {limit:,} {what}", row)
 
@@ -30,6 +31,7 @@ def check_size(size: int, limit: int, what: str = "the file") -> None:
 
 
 def check_unpacked(size: int, packed: int, limit: int) -> None:
+    """Refuse an unpacked size, in bytes, that is past the limit or too many times the `packed` size."""
     check_size(size, limit, "unpacked, the file")
     if size > max(ALWAYS_UNPACKED_BYTES, packed * PACKING_RATIO):
         raise UnreadableError(f"it unpacks to more than the limit of {PACKING_RATIO} times its size")

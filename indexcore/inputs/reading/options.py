@@ -45,6 +45,7 @@ class Options:
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "Options":
+        """Return the checked options, given by name. `None` is an option that is not given."""
         for name in given:
             _choose(name, list(fields_dict(cls)), "an option of import")
         options = cls(**{name: value for name, value in given.items() if value is not None})
@@ -94,6 +95,7 @@ class Options:
 
 
 def schema_named(table: str) -> Schema[Any]:
+    """Return the table with this name, in any case, or raise `UsageError`."""
     _choose(table.lower(), list(SCHEMAS), "a table")
     return SCHEMAS[table.lower()]
 

@@ -1,15 +1,17 @@
 """Collects every fault and doubt of one reading, so that all are reported at once."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from typing import Any, TypeVar
 
 from attrs import frozen
 
 from indexcore.errors import InputError, Problem
 from indexcore.wording import some
 
-KEPT = 1000
-QUOTED = 60
+KEPT = 1000  # problems; any more are only counted
+QUOTED = 60  # characters of a cell, in a message
+Value = TypeVar("Value")
 
 
 class UnreadableError(ValueError):
@@ -95,6 +97,17 @@ def refusing(cause: str) -> Iterator[None]:
         if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
             raise
         raise UnreadableError(cause.format(str(error).partition("\n")[0])) from None
+
+
+def forgiving(read: Callable[[Any], Value]) -> Callable[[Any], Value | None]:
+    """Wrap a cell's parser so that it returns `None`, a blank, for a cell that it cannot read."""
+
+    def attempt(cell: Any) -> Value | None:
+        with suppress(UnreadableError):
+            return read(cell)
+        return None
+
+    return attempt
 
 
 def shown(cell: object) -> str:

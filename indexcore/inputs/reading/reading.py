@@ -30,6 +30,7 @@ class Reading:
 
     `files` starts with those that the draft has already, so that a file has one index in the whole commit.
     `layouts` collects, for each grid that was read, a layout that would read it again with no options.
+    `read_elsewhere` is offered each grid first, and returns whether it has taken it, as `live` does with ticks.
     """
 
     def __init__(
@@ -47,6 +48,7 @@ class Reading:
         self.read_elsewhere: Callable[[Grid, Names, FileFindings], bool] = lambda *_: False
 
     def read(self, given: Iterable[Source], progress: Progress) -> None:
+        """Read all the sources, then report the options and layouts that were not used. Faults go to the findings."""
         files = sources.files_in(self._shelf.take_layouts(given), self._findings)
         self._bytes = sum(map(sources.size_of, files))
         for done, file in enumerate(files):
@@ -69,6 +71,7 @@ class Reading:
             findings.refuse_file(error)
 
     def _content(self, file: Path | NamedBytes, findings: FileFindings, in_archive: bool) -> None:
+        """Read a file's tables or an archive's members, and note each file's hash."""
         name, content = findings.label, sources.content_of(file)
         if sources.is_archive(name, content):
             if in_archive:
@@ -90,6 +93,7 @@ class Reading:
         self.files[first:] = [evolve(file, sha256=digest.hexdigest()) for file in self.files[first:]]
 
     def _tables(self, name: str, content: bytes, findings: FileFindings) -> None:
+        """Open a file's content as grids, and read them."""
         content = sources.gunzipped(content)
         if formats.is_text(content):
             self._usage.note("encoding")
@@ -132,6 +136,7 @@ class Reading:
                 own.warn("not read, since it holds none of the tables.")
 
     def _grid(self, grid: Grid, names: Names, findings: FileFindings) -> None:
+        """Read one grid into batches, unless `read_elsewhere` takes it, and note the layouts that read it."""
         own = self._shelf.choose(names.name, grid)
         if not own.table and self.read_elsewhere(grid, names, findings):
             return

@@ -7,7 +7,7 @@ from indexcore.inputs.reading.grids.cells import Cells
 from indexcore.inputs.reading.options import Options
 from indexcore.inputs.reading.parsing.batch import Batch
 from indexcore.inputs.reading.problems import UnreadableError, shown
-from indexcore.inputs.reading.spellings import vocabulary, words
+from indexcore.inputs.reading.spellings import cell_text, vocabulary, words
 from indexcore.inputs.reading.spellings.dates import DateStyle
 from indexcore.inputs.reading.spellings.numbers import Notation, decimal_mark
 from indexcore.inputs.staging.validation import LARGEST
@@ -44,14 +44,14 @@ def _attribute(attribute: str | None, text: str) -> str | None:
     if attribute == "status":
         return words.one_of("status", text)
     if kind == "grade":
-        return (words.name_of(text) or text).upper()
-    if kind == "group" and words.name_of(text) is None:
+        return (cell_text.name_of(text) or text).upper()
+    if kind == "group" and cell_text.name_of(text) is None:
         raise UnreadableError(f"{shown(text)} is no {attribute}; leave the row out")
     return text
 
 
 def _decision(decision: str, cell: Any, style: DateStyle, mark: str | None) -> str | None:
-    if (text := words.value_of(cell)) is None:
+    if (text := cell_text.value_of(cell)) is None:
         return None
     if decision in SCHEDULE_DECISIONS:
         return str(style.read(cell))
@@ -61,7 +61,7 @@ def _decision(decision: str, cell: Any, style: DateStyle, mark: str | None) -> s
     number = Notation(mark, percent=-2 if decision == "factor" else None).read(cell) or 0.0
     if not 0 <= number <= LARGEST or (number == 0 and decision != "remove"):
         raise UnreadableError(f"{shown(text)} is out of range for the decision {decision}")
-    return words.text_of(number)
+    return cell_text.text_of(number)
 
 
 def warn_of_spellings(batch: Batch) -> None:

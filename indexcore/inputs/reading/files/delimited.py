@@ -34,6 +34,8 @@ _DECLARED = re.compile(rb'"?sep=([ -~\t])"?[\r\n]', re.I)
 
 
 class Delimited(Grid):
+    """Delimited text as a grid."""
+
     separator: str
 
     def __init__(self, content: bytes, others: int = 0) -> None:

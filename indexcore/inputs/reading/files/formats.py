@@ -10,7 +10,7 @@ from indexcore.inputs.reading.grids import headers
 from indexcore.inputs.reading.grids.grid import Grid
 from indexcore.inputs.reading.options import Options
 from indexcore.inputs.reading.problems import AmbiguousError, FileFindings, UnreadableError
-from indexcore.inputs.reading.spellings import words
+from indexcore.inputs.reading.spellings import cell_text
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _COLUMNAR = (b"PAR1", b"ARROW1", b"FEA1")
@@ -72,7 +72,9 @@ def _utf8(content: bytes, options: Options, findings: FileFindings) -> bytes:
         content, inferred = text.to_utf8(content, encoding, headers.vocabulary() | _ADJUSTMENTS)
     except UnreadableError as error:
         if isinstance(error, AmbiguousError) and _below_header(content, error.row or 1):
-            return re.sub(rb"[\x80-\xff]+", words.UNDECIDED.encode(), content)  # refused only if it is read
+            return re.sub(
+                rb"[\x80-\xff]+", cell_text.UNDECIDED.encode(), content
+            )  # refused only if it is read
         raise UnreadableError(f"{error}; save it as UTF-8, or give --encoding", error.row) from None
     if inferred:
         findings.warn(f"read as {_CODE_PAGES[inferred]}; if names look wrong, give --encoding.")

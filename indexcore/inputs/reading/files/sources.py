@@ -105,6 +105,7 @@ def toml_in(folder: Path) -> Iterator[Path]:
 
 
 def _is_table(path: Path, findings: Findings) -> bool:
+    """Tell by its name whether a file in a folder is a table. Warn of one that is passed over for its ending."""
     if _NOT_DATA.search(path.name):
         return False
     if not _TABLE.search(path.name):
@@ -113,6 +114,7 @@ def _is_table(path: Path, findings: Findings) -> bool:
 
 
 def content_of(file: Path | NamedBytes) -> bytes:
+    """Return a file's bytes, or raise `UnreadableError` if it cannot be read or is too large."""
     if isinstance(file, NamedBytes):
         content = file.content
     else:
@@ -136,6 +138,7 @@ def _drain(stream: io.BufferedIOBase, packed: int) -> bytes:
 
 
 def gunzipped(content: bytes) -> bytes:
+    """Return the content unpacked if it is gzip, and otherwise as it is."""
     if not content.startswith(b"\x1f\x8b"):
         return content
     import gzip

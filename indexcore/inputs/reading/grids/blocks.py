@@ -11,7 +11,7 @@ from indexcore.inputs.reading.grids.cells import Cells
 from indexcore.inputs.reading.grids.grid import Body, Grid, Request
 from indexcore.inputs.reading.grids.headers import Header, Heading
 from indexcore.inputs.reading.problems import FileFindings, UnreadableError
-from indexcore.inputs.reading.spellings import words
+from indexcore.inputs.reading.spellings import cell_text
 
 
 @frozen
@@ -70,7 +70,9 @@ class Blocks:
         columns = {at: _stacked(body, [block.get(at) for block in self.places.values()]) for at in asked}
         labels = Cells(list(self.places), np.arange(len(self.places), dtype=np.int32).repeat(count))
         long = Body(np.tile(body.rows, len(self.places)), {**columns, 0: labels}, labels)
-        figures = [columns[at].where(map(words.is_blank, columns[at].values)) for at in asked if asked[at]]
+        figures = [
+            columns[at].where(map(cell_text.is_blank, columns[at].values)) for at in asked if asked[at]
+        ]
         return long.keep(~np.logical_and.reduce(figures)) if figures else long
 
 

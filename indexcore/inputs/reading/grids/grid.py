@@ -96,6 +96,7 @@ class Grid:
             self.head.append(record)
 
     def body(self, request: Request, findings: FileFindings) -> Body:
+        """Read the wanted columns of all the data. It can be called only once, since it uses up the records."""
         records = chain(self.head[request.skip :], self._rest)
         return Body.joined(list(self._collect(records, request, findings, last=True)))
 
@@ -168,6 +169,7 @@ def is_footer(cells: Sequence[Any], request: Request) -> bool:
 
 
 def _is_total(first: str, others: Sequence[Any]) -> bool:
+    """Tell whether a row is a word such as `Total` and then only figures. With a date, the word may be a ticker."""
     dated = any(
         isinstance(c, dt.date) or re.fullmatch(r"(19|20)\d\d-?[01]\d-?[0-3]\d", str(c)) for c in others
     )

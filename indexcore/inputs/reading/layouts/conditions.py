@@ -16,7 +16,7 @@ from indexcore.inputs.reading.grids.grid import Body
 from indexcore.inputs.reading.grids.headers import Header
 from indexcore.inputs.reading.layouts.layout import Stop, listed
 from indexcore.inputs.reading.problems import FileFindings, UnreadableError, shown
-from indexcore.inputs.reading.spellings import codes, words
+from indexcore.inputs.reading.spellings import cell_text, codes
 from indexcore.inputs.reading.spellings.dates import DateStyle
 from indexcore.model.arrays import Flags
 from indexcore.wording import counted, some
@@ -57,7 +57,7 @@ def passed(conditions: Sequence[Condition], body: Body) -> Flags:
 def fitting(cells: Cells, values: Sequence[str], style: DateStyle = _ANY_ORDER) -> Flags:
     """Return the rows whose cell is one of the values."""
     if cells.plain is not None:
-        cells = Cells.of(list(map(words.text_of, cells.to_list())))
+        cells = Cells.of(list(map(cell_text.text_of, cells.to_list())))
     if any(map(_ISO_DATE.fullmatch, values)):
         style = style.settled_by(cells.values)
     return cells.where(map(matcher(tuple(values), style), cells.values))
@@ -77,9 +77,9 @@ def matcher(values: tuple[str, ...], style: DateStyle = _ANY_ORDER) -> Callable[
 
     def fits(cell: Any) -> bool:
         with suppress(UnreadableError):
-            if words.is_blank(cell):
+            if cell_text.is_blank(cell):
                 return "" in texts
-            text = unicodedata.normalize("NFKC", words.text_of(cell) or "")
+            text = unicodedata.normalize("NFKC", cell_text.text_of(cell) or "")
             spellings = {text.removesuffix(".0").casefold(), codes.canonical(text).casefold()}
             if (
                 not texts.isdisjoint(spellings)
@@ -119,7 +119,7 @@ def _held(conditions: Sequence[Condition], body: Body, rows: Flags) -> str:
     """Say, for a message, what these rows hold in the first column whose condition some of them fail."""
     condition, failed = next((c, failed) for c in conditions if (failed := rows & ~c.passed(body)).any())
     cells = body.columns[condition.header.at].take(failed).to_list()
-    texts = dict.fromkeys("blank" if words.is_blank(cell) else shown(cell) for cell in cells)
+    texts = dict.fromkeys("blank" if cell_text.is_blank(cell) else shown(cell) for cell in cells)
     return f"{condition.header.text} is {some(list(texts))}"
 
 
@@ -130,7 +130,7 @@ def check(stop: Stop, header: Header, body: Body, rows: Flags) -> UnreadableErro
     found = np.flatnonzero(rows & fitting(cells, listed(stop.values)) & ~fitting(cells, harmless))
     if not len(found):
         return None
-    cell = shown(words.text_of(cells[found[0]]))[1:-1]
+    cell = shown(cell_text.text_of(cells[found[0]]))[1:-1]
     said = {"{leave}": f"--map {shown(header.text + '=')}", "{header}": header.text, "{cell}": cell}
     cause = re.sub(r"\{\w+\}", lambda match: said.get(match[0], match[0]), str(stop.cause))
     return UnreadableError(cause, int(body.rows[found[0]]), header.text)

@@ -49,6 +49,7 @@ def _built_in_fields() -> dict[str, Mapping[str, Any]]:
 
 @cache
 def built_in() -> Sequence[Layout]:
+    """Return the vendors' layouts in the order in which they are tried, without those that are only bases."""
     return [_layout(each) for each in _built_in_fields().values() if "signs" in each or "files" in each]
 
 
@@ -59,6 +60,7 @@ def stops(table: str) -> Sequence[Stop]:
 
 
 def _layout(given: Mapping[str, Any]) -> Layout:
+    """Build a layout from TOML fields that are known to be sound."""
     given = _with_base(given)
     facts, own = map(_layout, given.get("facts", ())), (Stop(**each) for each in given.get("stops", ()))
     return Layout(**{**given, "facts": tuple(facts), "stops": tuple(own)})
@@ -156,7 +158,7 @@ def among(files: Iterable[Path | NamedBytes], root: Path | None = None) -> Itera
 
 def one_line(layout: Layout) -> str:
     """Return a layout's settings as one line of TOML, as the ledger records them."""
-    stated = {key: value for key, value in _as_fields(layout).items() if key != "name"}
+    stated = _as_fields(layout)
     return toml_files.inline(stated) if stated else ""
 
 
@@ -168,11 +170,7 @@ def write(path: str | os.PathLike[str], layouts: Sequence[Layout]) -> None:
             f"Cannot save the layout as {target}: give the name of a .toml file that is new, or a layout."
         )
     blocks = dict.fromkeys(
-        "".join(
-            f"{key} = {toml_files.inline(value)}\n"
-            for key, value in _as_fields(each).items()
-            if key != "name"
-        )
+        "".join(f"{key} = {toml_files.inline(value)}\n" for key, value in _as_fields(each).items())
         for each in layouts
     )
     between = "\n[[layout]]\n" if len(blocks) > 1 else "\n"
@@ -180,7 +178,8 @@ def write(path: str | os.PathLike[str], layouts: Sequence[Layout]) -> None:
 
 
 def _as_fields(layout: Layout) -> dict[str, Any]:
-    stated = layout.stated
+    """Return a layout's settings as TOML would hold them, without its name."""
+    stated = evolve(layout, name="").stated
     if layout.facts:
         stated["facts"] = list(map(_as_fields, layout.facts))
     if layout.stops:

@@ -5,7 +5,7 @@ from fnmatch import fnmatchcase
 from functools import cache, lru_cache
 from typing import Any
 
-from indexcore.inputs.reading.grids import headers
+from indexcore.inputs.reading.grids import header_search, headers
 from indexcore.inputs.reading.grids.grid import Grid
 from indexcore.inputs.reading.grids.headers import Header, Heading
 from indexcore.inputs.reading.layouts import layout_files
@@ -14,7 +14,7 @@ from indexcore.inputs.reading.problems import UnreadableError
 from indexcore.inputs.reading.spellings import dates
 
 _NO_OTHER = "!*"
-_ROW_NUMBERS = {"", "unnamed0", "index"}
+_ROW_NUMBERS = {"", headers.ROW_NUMBERS, "index"}
 
 
 @lru_cache(maxsize=1024)
@@ -104,6 +104,8 @@ def own(layouts: Sequence[Layout], grid: Grid) -> Layout:
 def _fits(layout: Layout, grid: Grid) -> bool:
     if layout.header:
         widest = max(len(cells) for _, cells in grid.head)
-        return bool(layout.files) or (widest >= len(layout.header) and not headers.names_known_columns(grid))
+        return bool(layout.files) or (
+            widest >= len(layout.header) and not header_search.names_known_columns(grid)
+        )
     rows = (headers.of_cells(cells) for _, cells in grid.head)
     return any(_has_signs(layout, row, {key for header in row for key in header.keys}) for row in rows)

@@ -30,9 +30,7 @@ class Shelf:
         self, named: PathLike | Sequence[PathLike] | None = None, inbox: PathLike | None = None
     ) -> None:
         self._layouts: list[OwnLayout] = []
-        self._idle: dict[
-            str, bool
-        ] = {}  # the named files that have not been used, and whether they name their files
+        self._idle: dict[str, bool] = {}  # each named file that is still unused, and whether it has `files`
         self._of_inbox = inbox is not None
         for path in named if isinstance(named, list | tuple) else [named] if named else ():
             if not isinstance(path, str | os.PathLike):
@@ -47,6 +45,7 @@ class Shelf:
         self._idle[_file_of(layouts[0])] = any(layout.files for layout in layouts)
 
     def add_among(self, files: Iterable[Path | NamedBytes]) -> None:
+        """Add the layouts among a folder's or an archive's TOML files."""
         self._layouts += layout_files.among(files)
 
     def take_layouts(self, given: Iterable[Source]) -> list[Source]:
@@ -111,4 +110,5 @@ class Shelf:
 
 
 def _file_of(layout: Layout) -> str:
+    """Return the name of the TOML file that a user's layout came from."""
     return layout.name.partition(": ")[0]

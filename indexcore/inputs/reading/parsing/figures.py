@@ -1,8 +1,7 @@
 """Columns of numbers: their decimal mark, their unit, and the rows that have none."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -15,8 +14,8 @@ from indexcore.inputs.reading.grids.headers import Header
 from indexcore.inputs.reading.options import Options
 from indexcore.inputs.reading.parsing.batch import Batch
 from indexcore.inputs.reading.planning.plans import BARS, TablePlan
-from indexcore.inputs.reading.problems import UnreadableError, shown
-from indexcore.inputs.reading.spellings import numbers, units, words
+from indexcore.inputs.reading.problems import UnreadableError, forgiving, shown
+from indexcore.inputs.reading.spellings import cell_text, numbers, units, words
 from indexcore.inputs.reading.spellings.numbers import Notation
 from indexcore.model.actions import CASH_ACTIONS
 from indexcore.model.arrays import Flags, Floats
@@ -100,9 +99,8 @@ class Figures:
         """
         plan, per_hundred = self.plan, self.plan.schema in (PRICES, AMOUNTS, ACTIONS)
         own = header.unit if header else ""
-        if (
-            name in plan.layout.divide and name in plan.parts
-        ):  # a unit that only one of the two states is that of both
+        if name in plan.layout.divide and name in plan.parts:
+            # If only one term of a quotient states a unit, it is that of both.
             own = own or next(filter(None, (part.unit for part in plan.parts[name])), "")
             return own, units.of_header(own)
         if told := str(self.options.unit.get(name, "")):
@@ -141,11 +139,11 @@ class Figures:
         """Parse one column into floats in the table's own unit, with NaN for a blank."""
         if batch.schema is ACTIONS and any(map(units.is_plan, raw.values)):
             plans = batch.read(
-                name, raw, lambda cell: None if words.is_blank(cell) else units.of_plan(str(cell), name)
+                name, raw, lambda cell: None if cell_text.is_blank(cell) else units.of_plan(str(cell), name)
             )
             return np.array(plans.to_list(), float)
         notation, rest = self._notation(name, header, mark)
-        cells = batch.read(name, raw, _forgiving(notation.read) if name in BARS else notation.read)
+        cells = batch.read(name, raw, forgiving(notation.read) if name in BARS else notation.read)
         spelt = np.array(cells.values, float)
         if raw.plain is None:
             values: Floats = spelt[cells.picks]
@@ -205,14 +203,3 @@ def _without_terms(batch: Batch, in_file: set[str]) -> Flags:
     if term not in in_file:
         return np.zeros(len(batch), bool)
     return np.isin(np.nan_to_num(batch.numbers[term]), (0, 1) if action == "split" else (0,))
-
-
-def _forgiving(read: Callable[[Any], float | None]) -> Callable[[Any], float | None]:
-    """Wrap a parser so that a cell which cannot be read becomes a blank."""
-
-    def attempt(cell: Any) -> float | None:
-        with suppress(UnreadableError):
-            return read(cell)
-        return None
-
-    return attempt

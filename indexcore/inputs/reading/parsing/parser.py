@@ -3,7 +3,6 @@
 import datetime as dt
 import re
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from functools import lru_cache, partial
 from itertools import chain
 from typing import Any
@@ -15,14 +14,14 @@ from indexcore.errors import Problem
 from indexcore.inputs.reading.grids.cells import Cells, filled
 from indexcore.inputs.reading.grids.grid import Body
 from indexcore.inputs.reading.options import Options
-from indexcore.inputs.reading.parsing import money, rewording
+from indexcore.inputs.reading.parsing import money, rewording, terms
 from indexcore.inputs.reading.parsing.batch import Batch
 from indexcore.inputs.reading.parsing.figures import Figures
 from indexcore.inputs.reading.planning.plans import TablePlan, Unstated
-from indexcore.inputs.reading.problems import FileFindings, UnreadableError, shown
-from indexcore.inputs.reading.spellings import codes, numbers, units, words
+from indexcore.inputs.reading.problems import FileFindings, UnreadableError, forgiving, shown
+from indexcore.inputs.reading.spellings import cell_text, codes, numbers, words
 from indexcore.inputs.reading.spellings.dates import DateStyle
-from indexcore.model.schema import ACTIONS, DECISIONS, MEMBERSHIPS, SECURITIES, Schema
+from indexcore.model.schema import DECISIONS, MEMBERSHIPS, SECURITIES, Schema
 
 _CODES = ("security", "other_security", "alias")
 _BLANK = "it is blank, and every row needs it"
@@ -82,7 +81,8 @@ class Parser:
         for name, value in self._options.values.items():
             if name in plan.in_file and name not in (*plan.values, *_NOT_COMPARED):
                 batch = self._compared(batch, name, self._given(name, value))
-        return _with_ids_of_periods(self._figures.without_gaps(self._in_own_terms(batch)))
+        batch = terms.with_consolidations_as_splits(terms.with_rates_for_one(batch, plan))
+        return terms.with_ids_of_periods(self._figures.without_gaps(batch))
 
     def _parsed(
         self, batch: Batch, raw: Mapping[str, Cells], parts: Mapping[str, Sequence[Cells]], style: DateStyle
@@ -126,19 +126,19 @@ class Parser:
         if name == "value" and schema is DECISIONS:
             return lambda cell: cell  # what it is depends on the decision
         if name == "reason" and schema is MEMBERSHIPS:
-            return lambda cell: (text := words.text_of(cell)) and words.reason(text)
+            return lambda cell: (text := cell_text.text_of(cell)) and words.reason(text)
         if name in _PROSE:
-            return words.text_of
+            return cell_text.text_of
         canonical = codes.canonical if name in _CODES else words.CANONICAL.get(name, str)
         if name not in schema.columns and not self._plan.layout.holdings:
             mark = self._options.decimal or ("." if self._figures.separator in (",", None) else None)
             aids: dict[str, Callable[[str], Any]] = {
                 "pair": _pair,
                 "per": partial(_per, mark),
-                "exchange": _exchange_if_known,
+                "exchange": forgiving(words.exchange),
             }
             canonical = aids.get(name, canonical)
-        return lambda cell: None if (text := words.name_of(cell)) is None else canonical(text)
+        return lambda cell: None if (text := cell_text.name_of(cell)) is None else canonical(text)
 
     def _given(self, name: str, value: Any) -> Any:
         """Parse a value that the user or the layout gives for a whole column."""
@@ -191,27 +191,6 @@ class Parser:
         self.contradictions[name] = batch.problem(i, name, cause)
         return batch
 
-    def _in_own_terms(self, batch: Batch) -> Batch:
-        """Convert rates to rates for one unit of their base, and consolidations to splits."""
-        per = batch.cells.get("per")
-        if per is not None and "rate" in batch.numbers and "rate" not in self._options.unit:
-            divisors = np.array([count or 1 for count in per.values], float)[per.picks]
-            rates, header = batch.numbers["rate"], self._plan.header_of("rate")
-            if header and units.PER.search(header.unit) and (divisors != 1).any():
-                cause = "its header and the rows both say for how many units it is; give --unit rate=FACTOR"
-                raise UnreadableError(cause, column=header.text)
-            return batch.with_numbers(rate=np.where(divisors == 1, rates, numbers.rounded(rates / divisors)))
-        if batch.schema is not ACTIONS or "consolidation" not in (actions := batch.cells["action"]).values:
-            return batch
-        if "ratio" in batch.numbers:
-            # A consolidation always leaves fewer shares, whichever way round its terms are written.
-            ratios = batch.numbers["ratio"]
-            inverted = actions.where(action == "consolidation" for action in actions.values) & (ratios > 1)
-            batch = batch.with_numbers(ratio=np.divide(1, ratios, out=ratios.copy(), where=inverted))
-        return batch.with_cells(
-            action=actions.with_values(["split" if a == "consolidation" else a for a in actions.values])
-        )
-
     def _melted(self, batch: Batch, body: Body, style: DateStyle) -> Batch:
         """Turn a wide table into a long one, with a row for each filled cell."""
         plan = self._plan
@@ -234,25 +213,8 @@ class Parser:
         return batch.keep(~blank | batch.faulty)
 
 
-def _with_ids_of_periods(batch: Batch) -> Batch:
-    """Give ids to a security's actions that share an ex-date but are for different periods, so they stay
-    distinct.
-
-    Each takes its period as its id, except the one for the earliest period.
-    """
-    if "period" not in batch.cells or "id" in batch.cells:
-        return batch
-    keys = list(zip(*(batch.cells[name].to_list() for name in ("ex_date", "security")), strict=True))
-    periods = [(period or "").removesuffix(".0") for period in batch.cells["period"].to_list()]
-    firsts: dict[Any, str] = {}
-    for key, period in zip(keys, periods, strict=True):
-        firsts[key] = min(period, firsts.get(key, period))
-    ids = [None if period == firsts[key] else period for key, period in zip(keys, periods, strict=True)]
-    return batch.with_cells(id=Cells.of(ids)) if any(ids) else batch
-
-
 def _code(cell: Any) -> str:
-    if (text := words.name_of(cell)) is None:
+    if (text := cell_text.name_of(cell)) is None:
         raise UnreadableError(_BLANK)
     return codes.canonical(text)
 
@@ -291,9 +253,3 @@ def _per(mark: str | None, text: str) -> int:
     if not 1 <= count <= _MOST_UNITS or count % 1 or (not match and re.search(r"\d", text)):
         raise UnreadableError(f"{shown(text)} is not the number of units that the rate is for")
     return int(count)
-
-
-def _exchange_if_known(text: str) -> str | None:
-    with suppress(UnreadableError):
-        return words.exchange(text)
-    return None

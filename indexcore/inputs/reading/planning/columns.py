@@ -1,7 +1,7 @@
 """Matches a grid's headers to a table's columns."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from statistics import fmean
 
 from indexcore.inputs.reading.grids import headers
@@ -41,10 +41,22 @@ def of_table(
         if found["security"] is not rivals[0][1] and "name" in headers.columns_of(table):
             found.setdefault("name", rivals[0][1])
     if "close" in ranked and ranked["close"][0][0] == _PREFERRED and len(ranked["close"]) > 1:
-        found = {
-            column: header for column, header in found.items() if column not in ("high", "low")
-        }  # beside an unadjusted close, the high and low are adjusted ones
+        # Beside an unadjusted close, the high and low are adjusted ones.
+        found = {column: header for column, header in found.items() if column not in ("high", "low")}
     return found
+
+
+def to_spread(heading: Heading, aside: Iterable[Header], mapping: Mapping[str, str]) -> list[Header]:
+    """Return the headers of a wide grid's figures: all but those `aside`, row numbers and those that are left out."""
+    places = {header.at for header in aside}
+    return [
+        header
+        for header in heading.headers
+        if header.at not in places
+        and header.text
+        and header.keys[0] != headers.ROW_NUMBERS
+        and mapped(header, mapping) != ""
+    ]
 
 
 def displaced_codes(

@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from math import fsum
-from typing import Any
 
 import numpy as np
 from attrs import evolve
@@ -11,8 +10,8 @@ from indexcore.inputs.reading.grids.grid import Body
 from indexcore.inputs.reading.layouts import conditions
 from indexcore.inputs.reading.layouts.conditions import Condition
 from indexcore.inputs.reading.planning.plans import TablePlan
-from indexcore.inputs.reading.problems import FileFindings, UnreadableError
-from indexcore.inputs.reading.spellings import numbers, words
+from indexcore.inputs.reading.problems import FileFindings, UnreadableError, forgiving
+from indexcore.inputs.reading.spellings import cell_text, numbers
 from indexcore.model.arrays import Flags, Floats
 from indexcore.wording import counted, some
 
@@ -60,9 +59,8 @@ def kept(plan: TablePlan, body: Body, findings: FileFindings) -> Flags:
         for name in ("index", "date")
         if name in plan.columns
     ]
-    funds = (
-        len(set(zip(*(map(str, cells) for cells in keys), strict=True))) or 1
-    )  # a file may hold several funds or days
+    # A file may hold several funds or days.
+    funds = len(set(zip(*(map(str, cells) for cells in keys), strict=True))) or 1
     total = fsum(np.nan_to_num(weights)) / funds
     if plan.stated_weight and rows.any() and abs(total - 1) > _WHOLE + _ROUNDING * len(weights) / funds:
         findings.warn(
@@ -90,13 +88,8 @@ def _weights(plan: TablePlan, body: Body) -> Floats:
         return np.full(len(body.rows), np.nan)
     cells = body.columns[plan.stated_weight.at].to_list()
     notation = numbers.Notation(plan.layout.decimal or numbers.decimal_mark(cells) or ".", percent=0)
-
-    def read(cell: Any) -> float | None:
-        with suppress(UnreadableError):
-            return 0.0 if str(cell).startswith("<") else notation.read(cell)
-        return None
-
-    weights: Floats = np.array(list(map(read, cells)), float)
+    read = forgiving(notation.read)
+    weights: Floats = np.array([0.0 if str(cell).startswith("<") else read(cell) for cell in cells], float)
     weights[np.isinf(weights)] = np.nan
     percent = (
         "%" in plan.stated_weight.unit or np.nansum(weights) > 1.5 or any("%" in str(cell) for cell in cells)
@@ -105,8 +98,9 @@ def _weights(plan: TablePlan, body: Body) -> Floats:
 
 
 def _name(plan: TablePlan, body: Body, i: int) -> str:
+    """Return what a warning calls a line: its name, else its code, else its row."""
     for column in ("name", "security"):
         with suppress(UnreadableError, KeyError):
-            if name := words.name_of(body.columns[plan.columns[column].at][i]):
+            if name := cell_text.name_of(body.columns[plan.columns[column].at][i]):
                 return name
     return f"row {body.rows[i]}"

@@ -29,6 +29,7 @@ class Names:
 
     @property
     def table(self) -> Schema[Any] | None:
+        """The table whose name starts the sheet's name, or else the file's."""
         for name in map(words.folded, (self.sheet, self.file)):
             if found := next((schema for table, schema in SCHEMAS.items() if name.startswith(table)), None):
                 return found
@@ -36,6 +37,7 @@ class Names:
 
     @property
     def pair(self) -> dict[str, str] | None:
+        """The `base` and `quote` of the first currency pair in the sheet's name, or else in the file's."""
         pattern = r"(?<![A-Z])(?=([A-Z]{3}[-_. ]?[A-Z]{3}|[A-Z]{3}=X)(?![A-Z]))"
         pairs = filter(None, map(words.pair, re.findall(pattern, f"{self.sheet} / {self.file}".upper())))
         return next(pairs, None)

@@ -74,6 +74,13 @@ def review(plans: Sequence[TablePlan], heading: Heading, findings: FileFindings)
         findings.warn(f"not read, since {plan.schema.name} has no such column: {texts}.")
 
 
+def mention_unheaded(heading: Heading, findings: FileFindings) -> None:
+    """Warn of a wide grid's columns that have cells but no header. The first column may just number the rows."""
+    places = [str(h.at + 1) for h in heading.headers[1:] if not h.text and heading.samples(h)]
+    if places and heading.row:
+        findings.warn(f"not read, since it has no header: column {some(places)}.")
+
+
 def _is_later(heading: Heading, header: Header, plan: TablePlan) -> bool:
     """Tell whether a column's first cells are dates after those of their rows."""
     if (own := plan.columns.get("date")) is None:

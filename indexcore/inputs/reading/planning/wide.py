@@ -28,7 +28,6 @@ _HELD = {
     "forwards": "rate",
     "series": "value",
 }
-_ROW_NUMBERS = "unnamed0"
 
 
 def plans(planner: Planner) -> list[TablePlan]:
@@ -41,15 +40,8 @@ def plans(planner: Planner) -> list[TablePlan]:
         return []
     fitting = [each for each in planner.layouts if each.wide and (named is None or named.name == each.table)]
     layout = next((each for each in fitting if told.wide in (None, each.wide)), PLAIN)
-    aside = {date.at, *(condition.header.at for condition in plain.conditions)}
-    others = [
-        header
-        for header in planner.heading.headers
-        if header.at not in aside
-        and header.text
-        and header.keys[0] != _ROW_NUMBERS
-        and columns.mapped(header, {**layout.map, **told.map}) != ""
-    ]
+    aside = (date, *(condition.header for condition in plain.conditions))
+    others = columns.to_spread(planner.heading, aside, {**layout.map, **told.map})
     if not others or (schema := _table(planner, layout, others)) is None:
         return []
     plan = _checked(planner, schema, layout if layout.table == schema.name else PLAIN, date, others)

@@ -17,14 +17,8 @@ def plans(planner: Planner) -> list[TablePlan]:
     has_security = "security" in plain.columns or planner.told.security
     if not has_security or plain.given & {"attribute", "value"} or planner.by_layout(ATTRIBUTES):
         return []
-    aside = {header.at for header in (*plain.columns.values(), *(each.header for each in plain.conditions))}
-    others = [
-        header
-        for header in planner.heading.headers
-        if header.at not in aside
-        and header.keys[0] not in ("", "unnamed0")
-        and columns.mapped(header, planner.told.map) != ""
-    ]
+    aside = (*plain.columns.values(), *(condition.header for condition in plain.conditions))
+    others = [h for h in columns.to_spread(planner.heading, aside, planner.told.map) if h.keys[0]]
     if not others:
         return []
     names = [header.text.lower() for header in others]

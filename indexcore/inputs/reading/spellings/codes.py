@@ -40,6 +40,7 @@ def canonical(code: str) -> str:
 
 
 def in_market(digits: str, suffix: str) -> str:
+    """Return the standard code for these digits in a market: `0700.HK` for `700` and `HK`."""
     return f"{int(digits):0{4 if suffix == 'HK' else 6}}.{suffix}"
 
 
@@ -50,7 +51,7 @@ def bare_digits(code: str) -> tuple[str, bool] | None:
 
 
 def fits(digits: str, code: str) -> bool:
-    """Whether these are a code's digits: in full, or with all leading zeros stripped by a spreadsheet."""
+    """Tell whether these are a code's digits: in full, or with all leading zeros stripped by a spreadsheet."""
     own, _, suffix = code.partition(".")
     return digits in (own, own.lstrip("0"), own.zfill(5) if suffix == "HK" else own)
 

@@ -10,7 +10,7 @@ from typing import Any
 from attrs import frozen
 
 from indexcore.inputs.reading.problems import AmbiguousError, UnreadableError, shown
-from indexcore.inputs.reading.spellings import words
+from indexcore.inputs.reading.spellings import cell_text, words
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 MAY_BE_NEXT_DAY = "is in UTC, and may be the next day at the market; give --timezone"
@@ -44,7 +44,7 @@ class DateStyle:
         for cell in cells:
             if isinstance(cell, str) and not cell[:4].isdigit():
                 with suppress(UnreadableError):
-                    text = words.value_of(cell) or ""
+                    text = cell_text.value_of(cell) or ""
                     timed = _TIMED.fullmatch(text)
                     for order, (_, month, day) in self._parts(timed[1] if timed else text).items():
                         # 31/04/25 counts for dmy too: one slip must not make years of all the days.
@@ -54,12 +54,13 @@ class DateStyle:
         return DateStyle((usual,) if usual and usual in best else best, self.timezone)
 
     def read(self, cell: Any) -> dt.date | None:
+        """Return a cell's date, or `None` for a blank. Raise `UnreadableError` for anything else."""
         return _read_text(self, cell) if type(cell) is str else self._read(cell)
 
     def _read(self, cell: Any) -> dt.date | None:
         if type(cell) is dt.date:
             day = cell
-        elif (text := words.value_of(cell)) is None:
+        elif (text := cell_text.value_of(cell)) is None:
             return None
         else:
             try:
@@ -104,7 +105,7 @@ class DateStyle:
         if type(cell) is dt.date or (type(cell) is str and len(cell) <= 10 and not cell.isdigit()):
             return None
         with suppress(ValueError, OverflowError):
-            moment = self._in_utc(words.value_of(cell) or "")
+            moment = self._in_utc(cell_text.value_of(cell) or "")
             return None if moment is None else moment.hour
         return None
 

@@ -10,7 +10,7 @@ import numpy as np
 from attrs import frozen
 
 from indexcore.inputs.reading.problems import AmbiguousError, UnreadableError, shown
-from indexcore.inputs.reading.spellings import words
+from indexcore.inputs.reading.spellings import cell_text, words
 from indexcore.model.arrays import Floats
 
 _PLAIN = re.compile(r"[0-9]{1,20}(?:\.[0-9]{1,20})?")
@@ -49,13 +49,14 @@ class Notation:
     money: bool = False  # whether a currency sign may be passed over
 
     def read(self, cell: Any) -> float | None:
+        """Return a cell's number, or `None` for a blank. Raise `UnreadableError` for anything else."""
         if type(cell) is float and not self.power:
             return cell
         if isinstance(cell, Percentage):
             return self._scaled(str(cell), 2 + self._percent(cell))
         if type(cell) is str and self.mark == "." and _PLAIN.fullmatch(cell):
             return self._scaled(cell, self.power)
-        text = words.value_of(cell)
+        text = cell_text.value_of(cell)
         if text is None:
             return None
         if isinstance(cell, float | int | Decimal | np.number) and not isinstance(cell, bool):

@@ -4,7 +4,7 @@ import re
 from fractions import Fraction
 
 from indexcore.inputs.reading.problems import UnreadableError, shown
-from indexcore.inputs.reading.spellings import words
+from indexcore.inputs.reading.spellings import cell_text, words
 
 _NUMBER = re.compile(r"(\d{0,19}\.?\d{1,19}(?:e[-+]?\d\d?)?)(?: ?/ ?([1-9]\d{0,18}))?", re.I)
 # For how many shares, or units of a currency, a figure is.
@@ -62,7 +62,7 @@ def is_plan(cell: object) -> bool:
 
 def of_plan(text: str, column: str) -> float:
     """Return the cash (`amount`) or the new shares (`ratio`) for one share, of a plan such as `10送3派1.5元`."""
-    whole = words.value_of(text) or ""
+    whole = cell_text.value_of(text) or ""
     if column == "amount" and _OTHER_CASH.search(whole):
         raise UnreadableError(
             f"{shown(text)} is after tax or in another currency; give its amount and currency in columns"

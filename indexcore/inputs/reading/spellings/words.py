@@ -1,6 +1,5 @@
-"""Text in cells, and the canonical form of the words that rules compare."""
+"""The canonical form of the words that rules compare: currencies, exchanges, actions and the like."""
 
-import datetime as dt
 import re
 import unicodedata
 from collections.abc import Callable
@@ -8,34 +7,20 @@ from difflib import get_close_matches
 from functools import cache, lru_cache, partial
 from typing import Any
 
-import numpy as np
-
 from indexcore.errors import did_you_mean
-from indexcore.inputs.reading import limits
-from indexcore.inputs.reading.problems import AmbiguousError, UnreadableError, shown
+from indexcore.inputs.reading.problems import UnreadableError, shown
 from indexcore.inputs.reading.spellings import exchanges, vocabulary
 from indexcore.inputs.reading.toml_files import data_file
 from indexcore.market.sessions import AMBIGUOUS
 from indexcore.model import actions, facts
 
-UNDECIDED = "\ufdd0"  # no character of Unicode; it stands for bytes whose code page is not known
-_NOTHING = frozenset(
-    ("nan", "nat", "<na>", "n/a", "n.a.", "na", "null", "none", "-", "--", "---", "–", "—", "\\n")
-)
-# Bloomberg's words for a day with no figure. Its other errors, such as a request that failed, are refused.
-_NO_FIGURE = ("#N/A N/A", "#N/A Field Not Applicable")
 # These differ from a currency's code only by their case.
 _HUNDREDTHS = {"GBp": "GBX", "ZAc": "ZAC", "ZAr": "ZAC", "ILs": "ILA"}
 _IN_UNITS = {**_HUNDREDTHS, "£": "GBP", "€": "EUR", "RMB": "CNY"}
-_IN_HUNDREDTHS = {"gbx": "gbp|pence"}
+_MONEY = re.compile(r"[A-Z]{2}\$|[A-Z]{3}|GBp|ZAc|[Pp]ence|人民币|港元|港币|美元|[£€]")
 _LEGAL_FORM = re.compile(r"[ ,]+(?:inc|ltd|limited|llc|ag|asa|a/s|plc)\.?$", re.I)
 _PAIR = re.compile(r"([A-Z]{3})[-/_. ]?([A-Z]{3})(?:=X| CURNCY|\.FXCM|(?<=CNY)C)?|([A-Z]{3})=X")
 _UNITS_OF_BASE = re.compile(r"[(\[]?(?:per )?(?<![\d.])(10+)(?![\d.])[)\]]?")
-_ERROR = re.compile(r"#(N/A.*|[A-Z/0]+[!?]|#+)")
-_INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
-# Guarded text: the apostrophe that our own CSV puts before a formula, or a spreadsheet user's way of keeping
-# leading zeros.
-_GUARDED = re.compile(r"""'([-=+@].*|\d+)|="(.*)"|=(\d+)""", re.S)
 # Common currencies, so that the full ISO list is seldom loaded; then codes that it lacks or has dropped.
 _CURRENCIES = frozenset(
     ("USD", "HKD", "CNY", "EUR", "GBP", "JPY", "AED", "CNH", "GBX", "ZAC", "ILA"),
@@ -74,82 +59,8 @@ def _spellings(kind: str) -> dict[str, str]:
 
 
 def known(kind: str) -> list[str]:
+    """Return the canonical words of a kind, such as `action`."""
     return list(dict.fromkeys(_spellings(kind).values()))
-
-
-def text_of(cell: Any) -> str | None:
-    """Return any cell as trimmed text, or `None` if it is blank. Refuse a spreadsheet's error such as `#REF!`."""
-    if not isinstance(cell, str):
-        return _written(cell)
-    if len(cell) > limits.CELL_CHARACTERS:
-        raise UnreadableError(f"longer than the limit of {limits.CELL_CHARACTERS:,} characters")
-    if not (cell.isascii() and cell.isprintable()):
-        if UNDECIDED in cell:
-            raise AmbiguousError(
-                "the text is not UTF-8, and its encoding is unclear; save it as UTF-8, or give --encoding"
-            )
-        cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell).replace("\xa0", " "))
-        cell = cell.encode(errors="replace").decode()  # half of a surrogate pair could not be stored
-    text = cell.strip()
-    if text.startswith(("'", "=")) and (guarded := _GUARDED.fullmatch(text)):
-        text = guarded[guarded.lastindex or 0].strip()
-    if text.startswith("#") and _ERROR.fullmatch(text):
-        if text in _NO_FIGURE:
-            return None
-        raise UnreadableError(f"the spreadsheet has {text[:40]} here, and no value")
-    return str(text) or None
-
-
-def _written(cell: Any) -> str | None:
-    """Return a cell that is not a string as text, or `None` if it stands for a missing value."""
-    if isinstance(cell, np.datetime64):
-        cell = cell.astype("datetime64[s]").item()
-    if isinstance(cell, list | tuple | dict | set | bytes | np.ndarray):
-        raise UnreadableError(f"a cell holds one value, not a {type(cell).__name__}")
-    if isinstance(cell, bool | np.bool_):
-        return "true" if cell else "false"
-    if isinstance(cell, dt.datetime) and cell == cell:
-        return cell.isoformat().removesuffix("T00:00:00")
-    if isinstance(cell, int) and cell.bit_length() > 1000:
-        raise UnreadableError("the number is too large")
-    text = str(cell)
-    if isinstance(cell, float | np.floating):
-        text = text.removesuffix(".0")
-    return None if text in ("None", "nan", "NaN", "NaT", "<NA>") else text
-
-
-def value_of(cell: Any) -> str | None:
-    """Return the text of a date or number cell, with full-width characters narrowed. `n/a` and the like give `None`."""
-    text = text_of(cell)
-    if text is None or text.lower() in _NOTHING:
-        return None
-    # Narrowing would make a digit of a footnote's mark, and 43.12 of 43.1².
-    if text.isascii() or any(unicodedata.category(char) == "No" for char in text):
-        return text
-    return unicodedata.normalize("NFKC", text).strip()
-
-
-def is_blank(cell: Any) -> bool:
-    """Tell whether a cell is empty or a word such as `n/a`. An unreadable cell is not blank, nor is the ticker `NA`."""
-    try:
-        text = text_of(cell)
-    except UnreadableError:
-        return False
-    return text is None or (text.lower() in _NOTHING and text not in ("NA", "NAN", "NAT"))
-
-
-def name_of(cell: Any) -> str | None:
-    """Return a cell as an identifier, on one short line, or `None` if it is blank. `NA` is a ticker and a country."""
-    if is_blank(cell):
-        return None
-    text = " ".join(unicodedata.normalize("NFKC", text_of(cell) or "").split())
-    if len(text) > limits.CODE_CHARACTERS:
-        raise UnreadableError(
-            f"{shown(text)} is longer than the limit of {limits.CODE_CHARACTERS} characters"
-        )
-    if not text.isprintable():
-        raise UnreadableError(f"{shown(text)} has a control character in it")
-    return text
 
 
 def is_one_of(kind: str, text: str) -> bool:
@@ -198,6 +109,7 @@ _country = partial(_shaped, "country", "[A-Z]{2}", "a country's two-letter code,
 
 
 def is_currency(code: str) -> bool:
+    """Tell whether this is exactly the code of a currency, in ISO 4217 or in the markets' use."""
     if code in _CURRENCIES or not re.fullmatch("[A-Z]{3}", code):
         return code in _CURRENCIES
     import iso4217
@@ -206,6 +118,7 @@ def is_currency(code: str) -> bool:
 
 
 def currency(text: str) -> str:
+    """Return the code of a currency, given that or one of its names, or raise `UnreadableError`."""
     code = _HUNDREDTHS.get(text) or _any_of("currency", str.upper, text)
     if not is_currency(code):
         hint = "write CNY (onshore) or CNH (offshore)" if code == "RMB" else "write one such as HKD"
@@ -245,23 +158,23 @@ def power(unit: str) -> int | None:
         return -2
     if re.search("[¢‰‱]", unit):  # folding would drop these signs
         return None
-    powers = _spellings("power")
-    named = folded(unit_currency(unit) or "")
-    rest = re.sub(
-        f"^in|{named}|{_IN_HUNDREDTHS.get(named, named)}|税前|含税|rmb|人民币|港元|港币|美元|元|股|shares$",
-        "",
-        folded(unit),
+    powers, size = (
+        _spellings("power"),
+        _MONEY.sub(lambda word: "" if _currency_in_unit(word[0]) else word[0], unit),
     )
+    rest = re.sub("^in|税前|含税|rmb|元|股|shares$", "", folded(size))
     found = powers.get(folded(unit)) or (powers.get(rest) if rest else "0")
     return None if found is None else int(found)
 
 
 def unit_currency(unit: str) -> str | None:
     """Return the currency that a unit such as `HKD million` or `£` names, if any. A bare `$` names none."""
-    for word in re.findall(r"[A-Z]{2}\$|[A-Z]{3}|GBp|ZAc|pence|人民币|港元|港币|美元|[£€]", unit):
-        if is_currency(code := _IN_UNITS.get(word) or _any_of("currency", str.upper, word)):
-            return code
-    return None
+    return next(filter(None, map(_currency_in_unit, _MONEY.findall(unit))), None)
+
+
+def _currency_in_unit(word: str) -> str | None:
+    code = _IN_UNITS.get(word) or _any_of("currency", str.upper, word)
+    return code if is_currency(code) else None
 
 
 def truth(text: str) -> bool:
@@ -279,6 +192,7 @@ def _calendar(text: str) -> str:
     return _spellings("exchange").get(folded(text)) or _any_of("calendar", str.upper, _unambiguous(text))
 
 
+# By column: the function that returns the canonical form of a cell's text, or raises `UnreadableError`.
 CANONICAL: dict[str, Callable[[str], Any]] = {
     **{
         kind: partial(one_of, kind)
