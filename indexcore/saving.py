@@ -1,20 +1,15 @@
 """Files are written whole or not at all, and never over a ledger or its export."""
 
 import os
-import re
 import shutil
-import sqlite3
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from indexcore.errors import IndexcoreError
 from indexcore.store.archive import is_export
 from indexcore.store.files import created, move, scratch_in
-from indexcore.store.sqlite_connections import uri_of
-
-_BESIDE_A_DATABASE = re.compile(r"-(wal|shm|journal)$")
-_SHORTEST_DATABASE = 100
+from indexcore.store.sqlite_connections import belongs_to_a_database
 
 
 def save(path: str | os.PathLike[str], content: bytes) -> None:
@@ -91,7 +86,7 @@ def _written(path: Path, content: bytes, replaces: Path) -> Path:
 
 def check_replaceable(path: Path) -> None:
     """Refuse a path that holds a database, an export, a folder or a read-only file."""
-    if _is_database(path) or _is_database(Path(_BESIDE_A_DATABASE.sub("", str(path)))):
+    if belongs_to_a_database(path):
         raise IndexcoreError(
             f"{path} belongs to a ledger or another database, so it is not overwritten. Choose another name."
         )
@@ -103,23 +98,6 @@ def check_replaceable(path: Path) -> None:
         raise IndexcoreError(f"Cannot write {path}: it is a folder.")
     if path.exists() and not os.access(path, os.W_OK):
         raise IndexcoreError(f"Cannot write {path}: it is read-only.")
-
-
-def _is_database(path: Path) -> bool:
-    """Tell whether a file is an SQLite database.
-
-    SQLite itself is asked: opening and closing the file ourselves would drop this process's locks on an open
-    ledger.
-    """
-    if not path.is_file() or path.stat().st_size < _SHORTEST_DATABASE:
-        return False
-    try:
-        uri = f"{uri_of(path.absolute())}?mode=ro&immutable=1"
-        with closing(sqlite3.connect(uri, uri=True)) as database:
-            database.execute("PRAGMA schema_version")
-    except sqlite3.DatabaseError as error:
-        return error.sqlite_errorcode != sqlite3.SQLITE_NOTADB
-    return True
 
 
 @contextmanager

@@ -20,6 +20,7 @@ from indexcore.store.chain import Entry
 from indexcore.store.database import PAGE
 from indexcore.store.links import BrokenChainError, Chain
 from indexcore.store.reader import Reader
+from indexcore.store.sqlite_connections import open_to_read
 from indexcore.store.store import Store
 from indexcore.store.verify import chain_of, parse_hash, unexpected_hash, verify, walk
 
@@ -236,7 +237,7 @@ def _opened(path: Path) -> Iterator[IO[bytes] | gzip.GzipFile]:
     try:
         if not path.is_file():
             raise _refusal(path, "is not a file" if path.exists() else "does not exist")
-        with path.open("rb") as file:
+        with open_to_read(path) as file:
             yield gzip.GzipFile(fileobj=file) if file.peek(2).startswith(_GZIP) else file
     except EOFError:
         raise _refusal(path, "is cut short") from None

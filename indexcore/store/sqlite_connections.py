@@ -4,11 +4,14 @@
 and has no setting for how a commit reaches the disk.
 """
 
+import errno
 import os
+import re
 import sqlite3
 import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
+from io import BufferedReader
 from pathlib import Path, PurePath
 from urllib.parse import quote
 
@@ -18,6 +21,8 @@ from indexcore.errors import LedgerError
 from indexcore.store.database import LOCK_TIMEOUT_SECONDS
 
 LOG_LIMIT_BYTES = 32 * 2**20  # a longer write-ahead log is copied into the file
+_BESIDE_A_DATABASE = re.compile(r"-(wal|shm|journal)$")
+_SHORTEST_DATABASE = 100  # bytes
 _IDLE_CONNECTIONS = 8
 _IMMUTABLE = "&immutable=1"
 
@@ -125,6 +130,33 @@ def open_to_write(uri: str) -> sqlite3.Connection:
         f"PRAGMA wal_autocheckpoint = 0; PRAGMA journal_size_limit = {LOG_LIMIT_BYTES}"
     )
     return connection
+
+
+def belongs_to_a_database(path: Path) -> bool:
+    """Tell whether a file is an SQLite database, or the log or journal beside one, without opening it ourselves."""
+    return any(map(_is_database, {path, Path(_BESIDE_A_DATABASE.sub("", str(path)))}))
+
+
+def _is_database(path: Path) -> bool:
+    if not path.is_file() or path.stat().st_size < _SHORTEST_DATABASE:
+        return False
+    try:
+        with closing(open_uri(f"{uri_of(path.absolute())}?mode=ro{_IMMUTABLE}")) as database:
+            database.execute("PRAGMA schema_version")
+    except sqlite3.DatabaseError as error:
+        return error.sqlite_errorcode != sqlite3.SQLITE_NOTADB
+    return True
+
+
+def open_to_read(path: Path) -> BufferedReader:
+    """Open a file that the user has named. Raise `OSError` if it cannot be read, or belongs to a database.
+
+    Closing any descriptor of a file drops all the process's locks on it. Were that an open ledger, another process
+    would then remove its log, and commits would be lost.
+    """
+    if os.access(path, os.R_OK) and belongs_to_a_database(path):
+        raise OSError(errno.EINVAL, "it belongs to a ledger or another database")
+    return path.open("rb")
 
 
 def is_on_a_share(path: PurePath) -> bool:

@@ -8,6 +8,7 @@ from indexcore import plugins
 from indexcore.errors import did_you_mean
 from indexcore.inputs.reading import toml_files
 from indexcore.inputs.reading.toml_files import LARGEST_BYTES, refusal
+from indexcore.store.sqlite_connections import open_to_read
 
 
 def read(source: str) -> tuple[Mapping[str, Any], str]:
@@ -16,7 +17,7 @@ def read(source: str) -> tuple[Mapping[str, Any], str]:
     if source in rulebooks and not path.is_file():
         return {"id": source, "rulebook": source}, source
     try:
-        with path.open("rb") as file:
+        with open_to_read(path) as file:
             return parse(file.read(LARGEST_BYTES + 1), path.name), path.name
     except IsADirectoryError:
         raise refusal(source, f"it is a folder. Name the file, such as {path / 'index.toml'}.") from None

@@ -13,6 +13,7 @@ from attrs import frozen
 from indexcore.errors import UsageError
 from indexcore.inputs.reading import limits
 from indexcore.inputs.reading.problems import FileFindings, Findings, UnreadableError, refusing
+from indexcore.store.sqlite_connections import open_to_read
 
 _TABLE = re.compile(
     r"\.(csv|tsv|tab|txt|xlsx|xlsm|xls|parquet|pq|feather|arrow|ipc|jsonl|ndjson|json|html?|zip)(\.gz)?$",
@@ -120,7 +121,9 @@ def content_of(file: Path | NamedBytes) -> bytes:
     else:
         try:
             limits.check_size(file.stat().st_size, limits.FILE_BYTES)
-            with file.open("rb") as stream:  # a pipe has no size to look at
+            # Asking SQLite about each of a folder's thousands of tables would slow the import.
+            with file.open("rb") if _TABLE.search(file.name) else open_to_read(file) as stream:
+                # A pipe has no size to look at.
                 content = stream.read() if file.is_file() else _drain(stream, limits.FILE_BYTES)
         except OSError as error:
             raise UnreadableError(f"cannot be read: {error.strerror}") from None

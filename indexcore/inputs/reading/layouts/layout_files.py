@@ -18,6 +18,7 @@ from indexcore.inputs.reading.files.sources import NamedBytes
 from indexcore.inputs.reading.layouts import layout_keys
 from indexcore.inputs.reading.layouts.layout import Layout, Stop
 from indexcore.saving import save
+from indexcore.store.sqlite_connections import open_to_read
 
 # In the order in which they are tried.
 _VENDORS = ("prices", "fx", "actions", "holdings", "reference")
@@ -99,7 +100,7 @@ def _parsed(file: Path | NamedBytes) -> Mapping[str, Any]:
     if isinstance(file, NamedBytes):
         return toml_files.parse(file.content, name, "a layout")
     try:
-        with file.open("rb") as stream:
+        with open_to_read(file) as stream:
             return toml_files.parse(stream.read(toml_files.LARGEST_BYTES + 1), name, "a layout")
     except OSError as error:
         raise toml_files.refusal(name, f"it cannot be read ({error.strerror}).") from None
