@@ -1,6 +1,7 @@
 """Units and currencies that a file states outside its figures. All figures are made up."""
 
 import pytest
+from imported import read, refusal
 
 DAY = "2025-05-05"
 
@@ -15,6 +16,7 @@ def shell(shell):
     "content",
     [
         f"date,PINE,YEW\n,million,thousand\n{DAY},8,9",
+        f"YEW,PINE,date\nthousand,million,yyyy-mm-dd\n9,8,{DAY}",
         f"date,PINE,YEW\n,million,\n{DAY},8,9000",
         f"date,security,shares\n日期,代码,股本(万股)\n{DAY},PINE,800\n{DAY},YEW,0.9",
         f"date,security,shares (m)\n日期,代码,股本(百万)\n{DAY},PINE,8\n{DAY},YEW,0.009",
@@ -111,6 +113,12 @@ def test_a_vendors_unit_is_not_applied_to_figures_that_are_not_the_vendors(shell
 )
 def test_prices_in_another_currency_than_the_securitys_are_refused(shell, content, said):
     assert said in shell.refusal("prices.csv", content)
+
+
+def test_a_face_value_in_another_currency_than_the_bonds_is_refused():
+    content = "date,security,amount ({} million)\n2025-03-27,240001.IB,5"
+    assert "CNY, not USD" in refusal("amounts.csv", content.format("USD"))
+    assert read("amounts.csv", content.format("CNY"))[0][2] == 5_000_000
 
 
 def test_prices_in_the_securitys_currency_are_read(shell):

@@ -65,7 +65,7 @@ def warn_of_undated_changes(rows: Sequence[Row], prices: Prices, findings: Findi
 
 
 def check_prices(batch: Batch, register: Register) -> None:
-    """Where a file says which currency its prices are in, refuse the rows that are in another."""
+    """Where a file says which currency its prices or amounts are in, refuse the rows that are in another."""
     if not (said := batch.cells.get("currency")):
         return
     codes, days = batch.cells["security"], batch.cells["date"]

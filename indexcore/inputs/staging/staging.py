@@ -38,6 +38,7 @@ from indexcore.model.inputs import SourceFile
 from indexcore.model.progress import Progress, silent
 from indexcore.model.schema import (
     ALIASES,
+    AMOUNTS,
     BONDS,
     COMPOSITIONS,
     CURRENCIES,
@@ -180,7 +181,7 @@ class _Import:
         if batch.schema in _REGISTERED and "security" in batch.cells:
             self.register.add(batch)
         validation.check_ranges(batch)
-        if batch.schema is PRICES:
+        if batch.schema in (PRICES, AMOUNTS):
             currencies.check_prices(batch, self.register)
         batch = values.with_canonical_values(batch, batch.layout)
         values.warn_of_spellings(batch)

@@ -107,7 +107,8 @@ def _keys(cell: str) -> tuple[str, ...]:
 def _with_second_row(heading: Heading, head: Sequence[Record]) -> Heading:
     """Skip the row under the header if it is a ruled line, a translation or units. The headers take its units."""
     cells = head[heading.skip][1] if heading.skip < len(head) else ()
-    found = _units_in(list(map(text_of, cells)))
+    dated = (h.at for h in heading.headers if not headers.names_of("date").isdisjoint(h.keys))
+    found = _units_in(list(map(text_of, cells)), next(dated, 0))
     if found is None:
         return heading
     under = dict(enumerate(found))
@@ -115,8 +116,11 @@ def _with_second_row(heading: Heading, head: Sequence[Record]) -> Heading:
     return evolve(heading, headers=with_units, skip=heading.skip + 1)
 
 
-def _units_in(texts: Sequence[str]) -> list[str] | None:
-    """Return the unit that each cell states, if a row is part of the header above it; else `None`."""
+def _units_in(texts: Sequence[str], key: int) -> list[str] | None:
+    """Return the unit that each cell states, if a row is part of the header above it; else `None`.
+
+    `key` is the place of a column that every row of data fills: the dates, or else the first.
+    """
     said = [text for text in texts if text]
     if not said or re.search(r"\d", "".join(said)):
         return None
@@ -126,10 +130,9 @@ def _units_in(texts: Sequence[str]) -> list[str] | None:
         return [text if words.unit_currency(text) else "" for text in texts]
     if _score(said, ()) >= max(2, 0.6 * len(said)):
         return [headers.parsed(text)[1] for text in texts]
-    first, *others = (text.strip("()[]") for text in texts)
-    if first and "yy" not in first.lower():
-        return None
-    return [first, *others] if all(words.power(u) is not None or "yy" in u.lower() for u in others) else None
+    found = ["" if "yy" in text.lower() else text.strip("()[]") for text in texts]  # less a date's pattern
+    keyed = all(any(found[at : at + 1]) for at in (0, key))
+    return None if keyed or None in map(words.power, found) else found
 
 
 def _with_dates(heading: Heading, head: Sequence[Record]) -> Heading:
