@@ -274,6 +274,11 @@ def test_a_field_that_one_block_has_twice_is_refused():
     assert "two columns give it for AAPL" in refusal("download.csv", content)
 
 
+def test_a_block_in_another_unit_is_not_lost():
+    header = "证券代码,总股本 [交易日期] 2025-03-03 [单位] 万股,总股本 [交易日期] 2025-06-03 [单位] 股"
+    assert "is not headed like" in refusal("shares.csv", f"{header}\n600036.SH,5,60000")
+
+
 def test_a_folders_name_settles_the_table():
     assert read("forwards/a.csv", f"date,base,quote,rate\n{DAY},EUR,USD,1.1") == [(DAY, "EUR", "USD", 1.1)]
     ledger = ledger_with()

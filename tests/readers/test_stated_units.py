@@ -33,6 +33,19 @@ def test_a_header_may_give_the_currency_and_the_row_beneath_the_size(shell):
     assert shell.rows("prices") == [f"{DAY} PINE 8 3000000"]
 
 
+def test_a_sign_under_the_header_is_a_unit(shell):
+    shell.load("dividends.csv", f"ex_date,security,amount\n,,£\n{DAY},OAK.L,0.12")
+    assert shell.rows("actions") == [f"{DAY} OAK.L dividend 0.12 GBP"]
+    assert "'¢' is not a number" in shell.refusal(
+        "dividends.csv", f"ex_date,security,amount\n,,¢\n{DAY},PINE,12"
+    )
+
+
+def test_a_ticker_is_not_taken_for_the_pattern_of_a_date(shell):
+    shell.load("securities.csv", "security,currency\nYY,USD", "--exchange XNAS")
+    assert "YY USD XNAS" in shell.rows("securities")
+
+
 def test_two_sizes_for_one_column_are_asked_about(shell):
     content = f"date,security,shares (thousands)\n,,million\n{DAY},PINE,8"
     assert "--unit shares=" in shell.refusal("shares.csv", content)

@@ -10,7 +10,7 @@ from indexcore.inputs.reading.grids import headers
 from indexcore.inputs.reading.grids.cells import Cells
 from indexcore.inputs.reading.grids.grid import Body, Grid, Request
 from indexcore.inputs.reading.grids.headers import Header, Heading
-from indexcore.inputs.reading.problems import FileFindings, UnreadableError
+from indexcore.inputs.reading.problems import FileFindings, UnreadableError, shown
 from indexcore.inputs.reading.spellings import cell_text
 
 
@@ -41,6 +41,7 @@ class Blocks:
                         raise UnreadableError(
                             f"two columns give it for {label}; remove one", stacked.row, header.text
                         )
+        _check_alike(list(fields.values()), places, stacked.row)
         found = [Header(0, stacked.labelled, (stacked.labelled,)), *fields.values()]
         label, first = next(iter(places.items()))
         head = [
@@ -74,6 +75,17 @@ class Blocks:
             columns[at].where(map(cell_text.is_blank, columns[at].values)) for at in asked if asked[at]
         ]
         return long.keep(~np.logical_and.reduce(figures)) if figures else long
+
+
+def _check_alike(fields: Sequence[Header], places: dict[str, dict[int, int]], row: int | None) -> None:
+    """Refuse a field that is headed otherwise in some blocks, as with another unit. Those would not be read."""
+    firsts: dict[str, Header] = {}
+    for field in fields:
+        first = firsts.setdefault(field.keys[0], field)
+        if any(field.at in block and first.at not in block for block in places.values()):
+            raise UnreadableError(
+                f"it is not headed like {shown(first.text)}; import the two apart", row, field.text
+            )
 
 
 def _cell(cells: Sequence[object], at: int | None) -> object:

@@ -15,6 +15,8 @@ from indexcore.inputs.reading.grids.headers import Header, Heading, text_of
 from indexcore.inputs.reading.problems import FileFindings, NoTableError, UnreadableError
 from indexcore.inputs.reading.spellings import dates, units, words
 
+_RULED = re.compile(r"(?:[^\w%‰‱¢£€]|_)+")  # punctuation, and no sign of a unit
+_DATE_PATTERN = re.compile("yyyy|yy.?mm|(mm|dd).?yy", re.I)
 _DATED = re.compile(r"\[[^]]*日期\] ?([^[]+)")
 
 
@@ -124,13 +126,11 @@ def _units_in(texts: Sequence[str], key: int) -> list[str] | None:
     said = [text for text in texts if text]
     if not said or re.search(r"\d", "".join(said)):
         return None
-    if not any(map(words.folded, said)) and not any(
-        map(words.power, said)
-    ):  # a ruled line, or signs such as £
-        return [text if words.unit_currency(text) else "" for text in texts]
+    if _RULED.fullmatch("".join(said)):
+        return []
     if _score(said, ()) >= max(2, 0.6 * len(said)):
         return [headers.parsed(text)[1] for text in texts]
-    found = ["" if "yy" in text.lower() else text.strip("()[]") for text in texts]  # less a date's pattern
+    found = ["" if _DATE_PATTERN.search(text) else text.strip("()[]") for text in texts]
     keyed = all(any(found[at : at + 1]) for at in (0, key))
     return None if keyed or None in map(words.power, found) else found
 

@@ -38,9 +38,8 @@ def _stated(plan: TablePlan, name: str, raw: Cells | None, count: int) -> Iterat
     factor = None if told is None else units.of_option(str(told))
     for header in filter(None, (*plan.parts.get(name, ()), plan.header_of(name))):
         if code := words.unit_currency(header.unit):
-            yield Cells.repeated(
-                _converted(code, factor and factor / (units.of_header(header.unit) or 1)), count
-            )
+            beyond_header = factor and factor / (units.of_header(header.unit) or 1)
+            yield Cells.repeated(_converted(code, beyond_header), count)
     if raw is not None:
         signs = [
             words.unit_currency(c) if isinstance(c, str) and _SIGN.search(c) else None for c in raw.values
@@ -51,9 +50,9 @@ def _stated(plan: TablePlan, name: str, raw: Cells | None, count: int) -> Iterat
 
 def _converted(code: str, factor: Fraction | None) -> str:
     """Return the currency that figures are in after the user's factor: 100 makes pence of pounds, and 0.01 pounds."""
-    return (HUNDREDTHS if factor == 100 else MINOR_UNITS if factor == Fraction(1, 100) else {}).get(
-        code, code
-    )
+    if factor == 100:
+        return HUNDREDTHS.get(code, code)
+    return MINOR_UNITS.get(code, code) if factor == Fraction(1, 100) else code
 
 
 def _merged(batch: Batch, name: str, stated: Cells) -> Batch:
