@@ -4,14 +4,14 @@ import os
 import select
 import socket
 import threading
-from contextlib import suppress
+from contextlib import closing, suppress
 from urllib.parse import urlsplit
 from uuid import uuid4
 
 import pytest
 from store.ledgers import fill, record, sql, texts
 
-from indexcore import IndexcoreError
+from indexcore import IndexcoreError, Ledger
 
 
 @pytest.fixture
@@ -71,7 +71,7 @@ def test_the_rights_in_the_manual_are_enough_and_usage_is_asked_for(database, ro
 
 
 class Relay:
-    """Passes connections on to the test's own server. Once armed, it cuts the first that commits a COPY."""
+    """Passes connections on to the test's own server. Once armed, it cuts the first that commits a write."""
 
     def __init__(self, location, *, commit_arrives, stays_down):
         url = urlsplit(location)
@@ -87,14 +87,14 @@ class Relay:
                 threading.Thread(target=self.relay, args=self.listener.accept()[:1], daemon=True).start()
 
     def relay(self, client):
-        copied = False
+        writing = False
         with suppress(OSError), client, socket.create_connection(self.server) as server:
             while True:
                 source = select.select([client, server], [], [])[0][0]
                 if not (data := source.recv(65536)) or (self.cuts and self.stays_down):
                     return
-                copied |= self.armed and b"FROM STDIN" in data
-                if copied and source is client and b"COMMIT" in data:
+                writing |= self.armed and (b"FROM STDIN" in data or b"LOCK TABLE" in data)
+                if writing and source is client and b"COMMIT" in data:
                     self.armed, self.cuts = False, self.cuts + 1
                     if self.commit_arrives:
                         server.sendall(data)
@@ -137,3 +137,16 @@ def test_a_commit_that_cannot_be_looked_up_is_called_uncertain(cut, postgres, op
     with pytest.raises(IndexcoreError, match="will show whether position 4 is yours"):
         record(store, "a4")
     assert open_store(postgres).position() == 4
+
+
+def test_a_repair_whose_answer_is_lost_is_called_uncertain(postgres, tmp_path):
+    relay = Relay(postgres, commit_arrives=True, stays_down=False)
+    with closing(relay.listener), Ledger(relay.location) as ledger:
+        ledger.import_tables({"taxes": [{"date": "2025-01-01", "country": "CN", "rate": 0.1}]})
+        ledger.export(tmp_path / "export")
+        sql(postgres, "UPDATE {events} SET state = ? WHERE originator_id = 'table/taxes/all'", b"x")
+        relay.armed = True
+        with pytest.raises(IndexcoreError, match="repair may have been recorded"):
+            ledger.repair(tmp_path / "export")
+        ledger.repair(tmp_path / "export")
+        assert ledger.log().column("kind") == ["import", "repair"]

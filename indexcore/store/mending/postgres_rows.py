@@ -16,6 +16,9 @@ from indexcore.store.mending.rows import COLUMNS, RawRows
 class _PostgresRows(RawRows):
     def __init__(self, connection: psycopg.Connection[Any], names: dict[str, Composable]) -> None:
         self._connection, self._names = connection, names
+        self.may_be_edited = (
+            False  # once the commit is sent, a lost connection does not say whether it arrived
+        )
 
     def snapshots(self) -> Iterator[StoredEvent]:
         if self._run("SELECT to_regclass(?)", self._names["snapshots"].as_string())[0][0]:
@@ -28,6 +31,7 @@ class _PostgresRows(RawRows):
             self._run(f"SET LOCAL lock_timeout = '{LOCK_TIMEOUT_SECONDS}s'")
             self._run("LOCK TABLE {events} IN EXCLUSIVE MODE")
             yield
+            self.may_be_edited = True
 
     def _number_on(self) -> None:
         self._run(
@@ -49,9 +53,15 @@ class _PostgresRows(RawRows):
 
 @contextmanager
 def opened(parameters: dict[str, Any], events: Composable, snapshots: Composable) -> Iterator[RawRows]:
+    rows = None
     try:
         with psycopg.connect(**parameters, autocommit=True) as connection:
-            yield _PostgresRows(connection, {"events": events, "snapshots": snapshots})
+            yield (rows := _PostgresRows(connection, {"events": events, "snapshots": snapshots}))
     except psycopg.Error as error:
         reason = str(error).strip().partition("\n")[0].rstrip(".")
-        raise LedgerError(f"PostgreSQL says: {reason}. The ledger was left as it is.") from None
+        fate = (
+            "The repair may have been recorded, whole. Run `repair` again to find out."
+            if rows and rows.may_be_edited
+            else "The ledger was left as it is."
+        )
+        raise LedgerError(f"PostgreSQL says: {reason}. {fate}") from None
