@@ -10,7 +10,7 @@ from benchmarks.workload import Workload
 from indexcore import Ledger
 
 DAYS = 34  # the last is in the middle of a month, and so has an average number of days to replay since a snapshot
-REPEATS = 2
+REPEATS = 4
 
 
 def run(folder: Path) -> list[Result]:

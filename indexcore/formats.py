@@ -6,7 +6,8 @@ import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
-from itertools import islice
+from itertools import islice, repeat
+from operator import is_
 from types import NoneType
 from typing import Any, TypeGuard
 
@@ -59,6 +60,8 @@ def to_csv(table: Table) -> str:
 
 def _csv_column(cells: Sequence[Any]) -> Iterable[str]:
     """Return `_csv_cell` of each cell. A column of one kind is converted once for each of its values."""
+    if cells[0] is cells[-1] and all(map(is_, cells, repeat(cells[0]))):  # such as a file's date or hash
+        return repeat(_csv_cell(cells[0]), len(cells))
     kinds = set(map(type, cells))
     if kinds == {float}:
         return map(float.__repr__ if 0.0 in cells else _digits, cells)  # a cache takes -0.0 for 0.0

@@ -3,6 +3,7 @@
 import datetime as dt
 import hashlib
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 from pathlib import Path
 
 from attrs import evolve, frozen
@@ -111,9 +112,11 @@ class Parts:
         self.add("actions", ask(self._index, "actions", on=self.on, days=self._contents.action_days))
         self._add_pro_forma()
 
+    @cached_property
     def holdings_digest(self) -> str:
-        """Return a hash of the holdings at the close and the next open, which does not depend on the ledger's
-        position.
+        """A hash of the holdings at the close and the next open, which does not depend on the ledger's position.
+
+        Ask for it only after `add_levels_and_holdings`.
         """
         found = (self.tables[part] for part in ("close", "next-open") if part in self.tables)
         held = [

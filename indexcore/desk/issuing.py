@@ -78,7 +78,7 @@ def decide(index: DeskView, day: dt.date, contents: Contents, user: str, reason:
         user=user,
         reason=reason,
         contents=contents,
-        holdings=parts.holdings_digest() if whole else "",
+        holdings=parts.holdings_digest if whole else "",
         corrections=pending.ready,
         notices=due.new,
         withdrawn=due.withdrawn,
@@ -118,7 +118,7 @@ def _whole_set(index: DeskView, day: dt.date, contents: Contents, sent: str | No
     """
     parts = Parts(index, index.recorded(day), contents)
     parts.add_levels_and_holdings()
-    if parts.holdings_digest() == sent:
+    if parts.holdings_digest == sent:
         return None
     if holds := gate.findings_on(index, day):
         raise gate.held_error(holds)

@@ -13,6 +13,8 @@ from indexcore.wording import counted
 
 def sizes(window: SearchWindow) -> Iterator[Suspicion]:
     """Yield a suspicion for each spell in which a list has the wrong size, even one that began before the window."""
+    if not window.market.facts.parts(MEMBERSHIPS):
+        return
     for name, size in vocabulary.installed().list_sizes.items():
         rows = window.market.facts.all(MEMBERSHIPS)
         dates = sorted({row.date for row in rows if row.list == name and row.date <= window.last})
