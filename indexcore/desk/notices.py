@@ -144,9 +144,10 @@ def _of_correction(day: dt.date, correction: Correction) -> Notice:
 def _of_definition(index: DeskView, day: dt.date, corrections: Backlog) -> Iterator[Notice]:
     """Yield notices of amendments and of the index's end: all that lie ahead, and backdated ones not yet told."""
     now, last = index.definition, index.last_published
-    told: Definition = (
-        index.reader.entry(streams.definition(index.id), last.definition).event if last else now
-    )
+    stream = streams.definition(index.id)
+    told: Definition = now
+    if last and last.definition != index.reader.version(stream):
+        told = index.reader.entry(stream, last.definition).event
     since = last.published_to if last else dt.date.min
 
     def backdated(start: dt.date, what: str) -> Notice:

@@ -77,11 +77,11 @@ def _record(
     releases = []
     for done, index in enumerate(indices):
         progress("Publishing", done, len(indices))
-        for relied_on in (streams.INPUTS, streams.definition(index), streams.runs(index)):
-            draft.version(relied_on)
         releases.append(staging.release(DeskView(reader, index)))
+        draft.rely_on(reader, streams.INPUTS, streams.definition(index), streams.runs(index))
     outbox.flush()
     for index, event in staging.new.items():
+        draft.rely_on(reader, streams.publications(index))
         draft.append(streams.publications(index), event)
     manifests = [list(event.files)[-1] for event in staging.new.values()]
     position = store.commit(draft, "publish", _summary(staging.new), manifests)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from indexcore.errors import MissingDataError
-from indexcore.market.fx import ChainChoice, rounded_along
+from indexcore.market.fx import ChainChoice
 from indexcore.market.market import Market
 from indexcore.market.prices import NEVER, Codes
 from indexcore.model.actions import COUNT_CHANGES, PRICE_ACTIONS, Offer
@@ -41,8 +41,8 @@ class Equities:
         """How much of `quote` one `base` buys, rounded as the provider does."""
         if base == quote:
             return 1.0
-        legs = self._market.rates(self._conventions.fix).legs(base, quote, day, self._choice)
-        return rounded_along(base, legs, self._conventions.fx_decimals)
+        rates = self._market.rates(self._conventions.fix)
+        return rates.rounded(base, quote, day, self._choice, self._conventions.fx_decimals)
 
     def rates_into(self, quote: str, currencies: Codes, day: dt.date) -> dict[str, float]:
         """Return the `rate` of each of the currencies into `quote`."""

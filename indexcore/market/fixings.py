@@ -5,12 +5,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 
 from indexcore.market.facts import Facts
-from indexcore.market.fx import ChainChoice, Pair, PairHistories, Rates, along, chain_among
+from indexcore.market.fx import ChainChoice, Pair, PairHistories, Rates, along, chain_among, rounded_along
 from indexcore.model.facts import FxRate
 from indexcore.model.schema import Schema
 
 DAY, _WEEK = dt.timedelta(days=1), dt.timedelta(days=7)
-_CHAINS_KEPT = 4096  # the pro formas of many indices ask for the same rates
+_ANSWERS_KEPT = 4096  # many indices, and their pro formas, ask for the same rates
 _RECENT_DAYS = 21  # in which nearly every pair that is still quoted has a rate
 _Latest = tuple[frozenset[Pair], dict[Pair, FxRate]]
 
@@ -27,16 +27,28 @@ class Fixings(Rates):
         super().__init__((), fix, table.name)
         self._facts, self._schema, self._until = facts, table, until
         self._direct: dict[tuple[str, dt.date], dict[str, float]] = {}
-        self._lately: dict[
-            int, tuple[dt.date, _Latest]
-        ] = {}  # by the number of days; for the last day asked about
+        # By the number of days; for the last day asked about.
+        self._lately: dict[int, tuple[dt.date, _Latest]] = {}
         # As far as is known, the fix has no row of its own up to the first of these days, and has one by the second.
         self._blank_through, self._own_by = dt.date.min, dt.date.max
-        self._since: tuple[dt.date, PairHistories] | None = (
-            None  # histories, and the first day that they serve
-        )
+        # Histories, and the first day that they serve.
+        self._since: tuple[dt.date, PairHistories] | None = None
         self._first_asked = dt.date.max
         self._chains: dict[tuple[str, str, dt.date, ChainChoice], list[FxRate]] = {}
+        self._rounded: dict[tuple[str, str, dt.date, ChainChoice, int | None], float] = {}
+
+    def rounded(
+        self, base: str, quote: str, day: dt.date, choice: ChainChoice, decimals: int | None
+    ) -> float:
+        """Return how much of `quote` one `base` buys, rounded half up to `decimals`."""
+        question = base, quote, day, choice, decimals
+        if (rate := self._rounded.get(question)) is None:
+            if len(self._rounded) >= _ANSWERS_KEPT:
+                self._rounded.clear()
+            rate = self._rounded[question] = rounded_along(
+                base, self.legs(base, quote, day, choice), decimals
+            )
+        return rate
 
     def direct(self, quote: str, day: dt.date) -> Mapping[str, float]:
         """Return what a unit buys of `quote`, for each currency that has a rate against it on that very day.
@@ -100,7 +112,7 @@ class Fixings(Rates):
             return [row]
         question = base, quote, day, choice
         if (legs := self._chains.get(question)) is None and (legs := self._chained(*question)):
-            if len(self._chains) >= _CHAINS_KEPT:
+            if len(self._chains) >= _ANSWERS_KEPT:
                 self._chains.clear()
             self._chains[question] = legs
         return legs and list(legs)

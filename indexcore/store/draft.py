@@ -57,6 +57,13 @@ class Draft(Reader):
             )
         return found + appended[max(first - before - 1, 0) : max(end - before, 0)]
 
+    def rely_on(self, reader: Reader, *streams: str) -> None:
+        """Make the commit fail if another writer changes these streams first.
+
+        `reader` is at the draft's position, and may know their lengths already.
+        """
+        self._versions.update((stream, reader.version(stream)) for stream in streams)
+
     @contextmanager
     def as_stored(self) -> Iterator[Reader]:
         """Lend a reader without the appended events. The draft relies on whatever is read through it."""

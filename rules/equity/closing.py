@@ -105,9 +105,14 @@ def _last_prices(state: IndexState, market: MarketView, securities: tuple[str, .
         prices[i] = round_half_up(
             prices[i] - state.dividends[security][0], state.basis.conventions.price_decimals
         )
-    if state.day is not None:
+    if state.day is None:
+        return prices
+    averaged = _averaged(state, market, state.day)
+    if (
+        averaged or market.observed(market.day) > state.day
+    ):  # past its last prices, a pro forma finds no newer close
         own = ~np.isnan(market.latest("close", securities, after=state.day)[0])
-        if averaged := _averaged(state, market, state.day):
+        if averaged:
             own |= np.isin(securities, averaged) & ~np.isnan(market.latest("close", securities)[0])
         if len(at := np.flatnonzero(own)):
             prices[at] = market.closes(tuple(securities[i] for i in at))

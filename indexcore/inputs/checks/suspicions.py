@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Set
+from functools import lru_cache
 from math import inf
 
 from attrs import field, frozen
@@ -85,6 +86,7 @@ class Suspicion:
         return self.finding.date
 
 
+@lru_cache(maxsize=4096)  # every index asks for the same pairs
 def pair_key(base: str, quote: str, fix: str | None) -> str:
     return f"fx {min(base, quote)}/{max(base, quote)} {fix or ''}"
 
