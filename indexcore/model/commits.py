@@ -6,7 +6,7 @@ from attrs import frozen
 
 from indexcore.model.topics import topic
 
-FORMAT = 1
+FORMAT = 2
 
 
 @topic("ledger.commit", [lambda fields: {**fields, "reason": ""}])
