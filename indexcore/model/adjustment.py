@@ -97,4 +97,4 @@ def adjust(
 def free_multiplier(actions: Iterable[Action]) -> float:
     """Return what the splits and bonus issues among one ex-date's actions multiply a holding by."""
     free = [action for action in actions if action.action in FREE_SHARES]
-    return adjust(inf, free, lambda _: 0.0, Conventions()).k
+    return adjust(inf, free, lambda _: 0.0, Conventions()).k if free else 1.0

@@ -92,8 +92,7 @@ def _payments(
         multiplier = 1.0
         for ex_date, group in groupby(reversed(own), lambda action: action.ex_date):
             that_day = list(group)
-            if any(action.action in FREE_SHARES for action in that_day):
-                multiplier *= free_multiplier(that_day)
+            multiplier *= free_multiplier(that_day)
             for action in that_day:
                 if action.action == "dividend":
                     amount = (action.amount or 0.0) if declared else market.cash(action, day)

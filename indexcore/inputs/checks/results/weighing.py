@@ -6,6 +6,7 @@ from math import exp, log, nan
 
 from indexcore.errors import MissingDataError, RuleError
 from indexcore.inputs.checks.results.days import BP, Bearing, IndexDay
+from indexcore.inputs.checks.rows.counts import log_ratio
 from indexcore.inputs.checks.suspicions import (
     CountReach,
     GapReach,
@@ -21,7 +22,6 @@ from indexcore.model.thresholds import Thresholds
 _FACE_VALUE = 100  # a bond's price is for this much of its amount
 _FOLLOWS_WITHIN = 1.06  # an index may put off a small change of the count until its next review
 _ROUNDING = 1e-6  # of counts to whole shares
-_TINY = 1e-9
 
 
 def is_over_threshold(suspicion: Suspicion, limits: Thresholds) -> bool:
@@ -31,7 +31,7 @@ def is_over_threshold(suspicion: Suspicion, limits: Thresholds) -> bool:
             return reach.sigmas > limits.move_sigmas
         case CountReach() if not suspicion.certain:
             most = limits.free_float_change if reach.column == "free_float" else limits.share_change
-            return abs(_apart(reach.new, reach.old)) > log(1 + most) + _ROUNDING
+            return abs(log_ratio(reach.new, reach.old)) > log(1 + most) + _ROUNDING
     return True
 
 
@@ -104,7 +104,7 @@ def _of_count(today: IndexDay, suspicion: Suspicion, reach: CountReach) -> Itera
     code = suspicion.finding.subject
     if code not in today.basket:
         return
-    ratio = exp(_apart(reach.new, reach.old))
+    ratio = exp(log_ratio(reach.new, reach.old))
     weight = float(today.opened.weights[today.basket.place[code]])
     shift = weight - weight / (weight + ratio * (1 - weight))
     if (suspicion.certain or abs(shift) * BP > today.thresholds.move_bp) and _follows(today, code, reach):
@@ -116,17 +116,12 @@ def _follows(today: IndexDay, code: str, reach: CountReach) -> bool:
     at = today.basket.place[code]
     held, free_float = float(today.basket.shares[at]), float(today.basket.free_float[at])
     if reach.column == "amount":
-        return abs(_apart(held * _FACE_VALUE, reach.new)) < abs(_apart(held * _FACE_VALUE, reach.old))
+        return abs(log_ratio(held * _FACE_VALUE, reach.new)) < abs(log_ratio(held * _FACE_VALUE, reach.old))
     count = nan
     with suppress(MissingDataError, RuleError):
         count = Equities(today.market, today.opened.basis.conventions).share_count(code, today.day)[0]
-    if not abs(_apart(held, count)) < log(_FOLLOWS_WITHIN):
+    if not abs(log_ratio(held, count)) < log(_FOLLOWS_WITHIN):
         return False
     if reach.column == "free_float":
         return abs(free_float - reach.new) < abs(free_float - reach.old)
-    return abs(_apart(held, count)) < abs(_apart(reach.new, reach.old)) / 2
-
-
-def _apart(one: float, other: float) -> float:
-    """Return the logarithm of one figure over another. A figure of 0 counts as a very small one."""
-    return log(max(one, _TINY) / max(other, _TINY))
+    return abs(log_ratio(held, count)) < abs(log_ratio(reach.new, reach.old)) / 2

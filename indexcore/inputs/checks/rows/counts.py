@@ -24,6 +24,7 @@ GROSS_AMOUNT_CHANGE = 8.0  # a bond's reopenings can treble its amount
 _UNDONE_WITHIN = 0.01
 _LEAST_ACTION = 0.02  # a smaller change of the count cannot be told from an ordinary one
 _MENDED_WITHIN = 1.2
+_TINY = 1e-9
 _Row = ShareCount | Amount
 _Table = Timelines[ShareCount] | Timelines[Amount]
 _WORDS = {"shares": "share count", "free_float": "free float", "amount": "amount"}
@@ -40,8 +41,8 @@ class _Change:
 
     @property
     def size(self) -> float:
-        """The logarithm of new over old. A figure of 0 counts as a very small one."""
-        return log(max(self.new, 1e-9) / max(self.old, 1e-9))
+        """The logarithm of new over old."""
+        return log_ratio(self.new, self.old)
 
     @property
     def undoes_action(self) -> bool:
@@ -167,3 +168,8 @@ def _finding(
         advice,
         (change.old, change.new),
     )
+
+
+def log_ratio(one: float, other: float) -> float:
+    """Return the logarithm of one figure over another. A figure of 0 counts as a very small one."""
+    return log(max(one, _TINY) / max(other, _TINY))

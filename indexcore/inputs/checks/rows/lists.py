@@ -13,7 +13,7 @@ from indexcore.wording import counted
 
 def sizes(window: SearchWindow) -> Iterator[Suspicion]:
     """Yield a suspicion for each spell in which a list has the wrong size, even one that began before the window."""
-    if not window.market.facts.parts(MEMBERSHIPS):
+    if not window.market.facts.parts(MEMBERSHIPS):  # then the vocabularies need not be loaded
         return
     for name, size in vocabulary.installed().list_sizes.items():
         rows = window.market.facts.all(MEMBERSHIPS)
